@@ -1,0 +1,142 @@
+"""Options and a program make an analysis that can be stepped, paused and resumed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import takewhile
+from time import perf_counter
+
+from engine.history import History, Moment
+from engine.machine.abstract import Frame, State
+from engine.machine.system import MachineSystem
+from engine.naming import Names
+from engine.options import Limits, Options
+from engine.pauses import collector_paused
+from engine.pushdown.naive import NaiveSolver
+from engine.pushdown.solver import Application, Solver
+from engine.pushdown.summary import SummarySolver
+from engine.pushdown.worklist import WorklistSolver
+from engine.snapshot import Snapshot
+from engine.syntax.terms import Program
+
+_SOLVERS: dict[str, Callable[[MachineSystem], Solver[State, Frame]]] = {
+    "summary": SummarySolver,
+    "worklist": WorklistSolver,
+    "naive": NaiveSolver,
+}
+SLICE = 0.02
+"""Seconds between checks of the limits on time and memory."""
+
+
+class Fixpoint:
+    """An analysis on its way to the fixed point. Only a `watched` one keeps a history."""
+
+    def __init__(self, program: Program, options: Options, watched: bool = False) -> None:
+        started = perf_counter()
+        self.history = History() if watched else None
+        with collector_paused():
+            self.system = MachineSystem(program, options, self.history.growths if self.history else None)
+        # A finite stack leaves no pushes and pops to match, which is all that the solvers differ in.
+        self._solver = _SOLVERS[options.solver if options.stack == "pushdown" else "summary"](self.system)
+        self.graph = self._solver.graph
+        self.names = Names(program, self.system.domain, self.graph)
+        self.iterations = 0
+        self.finished = False
+        self.stopped: str | None = None
+        """The limit that the last run ran into."""
+        self._iteration: Iterator[Application] | None = None
+        self._memory: int | None = None
+        if self.history:
+            self.history.moments.append(self._now())
+        self.seconds = perf_counter() - started
+
+    def _now(self) -> Moment:
+        graph, machine = self.graph, self.system.machine
+        return Moment(
+            len(graph.states), len(graph.edges), len(graph.summaries), len(graph.implied),
+            len(self.history.growths) if self.history else 0, len(machine.calls), len(machine.faults),
+        )  # fmt: skip
+
+    def _recorded(self, history: History) -> Iterator[Application]:
+        last = None
+        for last in self._solver.iterate():
+            if (now := self._now()) != history.moments[-1]:
+                history.applications.append(last)
+                history.moments.append(now)
+            yield last
+        if history.ends[-1] == len(history.moments) - 1:
+            history.applications.append(last)
+            history.moments.append(self._now())
+        history.ends.append(len(history.moments) - 1)
+
+    def advance(self, limits: Limits, iterations: float = float("inf")) -> None:
+        """Works for one slice of time, or until `iterations` are complete in all."""
+        started = perf_counter()
+        self.stopped = self._exceeded(limits)
+        most, states = limits.max_states or float("inf"), self.graph.states
+        with collector_paused():
+            while not (self.finished or self.stopped) and self.iterations < iterations:
+                if self._iteration is None:
+                    self._iteration = self._recorded(self.history) if self.history else self._solver.iterate()
+                for _ in self._iteration:
+                    if len(states) > most or perf_counter() > started + SLICE:
+                        break
+                else:
+                    self._iteration = None
+                    self.iterations += 1
+                    self.finished = self._solver.finished
+                    continue
+                break
+        self.seconds += perf_counter() - started
+
+    def _exceeded(self, limits: Limits) -> str | None:
+        if self.finished:
+            return None
+        if limits.max_states and len(self.graph.states) > limits.max_states:
+            return f"{limits.max_states:,} states"
+        if limits.timeout is not None and self.seconds >= limits.timeout:
+            return f"{limits.timeout:g} s"
+        if limits.max_memory and self.seconds > 0.25:
+            import psutil
+
+            used = psutil.Process().memory_info().rss
+            self._memory = self._memory or used
+            if used - self._memory > limits.max_memory * 10**6:
+                return f"{limits.max_memory:,} MB of memory"
+        return None
+
+    @property
+    def progress(self) -> str:
+        states = len(self.graph.states)
+        return f"{states:,} states · {states / self.seconds:,.0f} a second · {self._solver.pending:,} pending"
+
+    def run(self, limits: Limits, progress: Callable[[Fixpoint], None] | None = None) -> Snapshot:
+        self.stopped = None
+        with collector_paused():
+            while not (self.finished or self.stopped):
+                self.advance(limits)
+                if progress:
+                    progress(self)
+        moment, most = self._now(), limits.max_states
+        if most and moment.states > most and not self.finished:
+            edges = self.graph.first_edge[most]
+            summaries = sum(1 for _ in takewhile(lambda summary: max(summary[2:]) < edges, self.graph.summaries))
+            moment = moment._replace(states=most, edges=edges, summaries=summaries, implied=0)
+        return self._snapshot(moment, self.iterations, self.ticks, self.finished)
+
+    @property
+    def ticks(self) -> int:
+        """The number of the newest tick."""
+        return len(self.history.moments) - 1 if self.history else 0
+
+    def snapshot(self, tick: int | None = None) -> Snapshot:
+        """The analysis as it stands or, if it is watched, as it stood at a tick."""
+        if not self.history:
+            return self._snapshot(self._now(), self.iterations, 0, self.finished)
+        tick = self.ticks if tick is None else tick
+        complete = self.finished and tick == self.ticks
+        return self._snapshot(self.history.moments[tick], self.history.iteration_of(tick), tick, complete)
+
+    def _snapshot(self, moment: Moment, iteration: int, tick: int, complete: bool) -> Snapshot:
+        stopped = self.stopped if tick == self.ticks else None
+        return Snapshot(self.system, self.graph, self.names, self.history, moment, iteration, tick, complete, stopped, self.seconds)

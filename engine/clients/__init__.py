@@ -1,0 +1,1 @@
+"""Questions put to the result of an analysis."""

@@ -1,0 +1,42 @@
+"""The short way from a snapshot to a figure, for callers that can wait for Graphviz."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from engine.clients.returns import spurious_returns
+from engine.drawing import formats
+from engine.drawing.folding import fold
+from engine.drawing.layout import Geometry, lay_out
+from engine.drawing.outline import Outline
+from engine.drawing.picture import Marks, View
+from engine.drawing.shapes import Colours, Panel, compose
+from engine.snapshot import Snapshot
+
+DATA_FORMATS = ("dot", "gv", "graphml", "json")
+"""These hold the graph itself and need no layout."""
+TEXT_FORMATS = ("svg", "tex", "tikz", *DATA_FORMATS)
+
+
+def panel(snapshot: Snapshot, view: View, title: str = "", placed: bool = True) -> Panel:
+    """A panel that is not `placed` has no geometry, and so no limit on its size."""
+    outline, spurious = Outline(snapshot), spurious_returns(snapshot) if title else []
+    picture = fold(outline, view, spurious) if placed else fold(outline, view, spurious, snapshot.graph.size)
+    notes = [picture.note, "" if snapshot.complete else "partial result"]
+    picture = replace(picture, note="; ".join(filter(None, notes)))
+    return Panel(picture, lay_out(picture) if placed else Geometry({}, {}, {}), Marks(), title)
+
+
+def as_text(panels: Sequence[Panel], extension: str, theme: Colours) -> str:
+    match extension:
+        case "svg":
+            return formats.svg(compose(panels, theme))
+        case "tex" | "tikz":
+            return formats.tikz(compose(panels, theme))
+        case "dot" | "gv":
+            return formats.as_dot(panels, theme)
+        case "graphml":
+            return formats.graphml(panels)
+        case _:
+            return formats.as_json(panels)

@@ -1,0 +1,176 @@
+"""Chooses the nodes and links of a picture. The work is in proportion to what is shown."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from engine.clients.returns import SpuriousReturn, wrong_pop
+from engine.drawing.outline import Outline
+from engine.drawing.picture import Link, Node, Picture, View
+from engine.history import Moment
+from engine.pushdown.graph import EPSILON, POP, PUSH
+from engine.syntax.terms import Call
+
+SMALL = 120
+"""A graph with more states than this opens folded."""
+_PER_PROCEDURE, _CHAIN, _LOOSE = 300, 6, 200
+_KINDS = {EPSILON: "epsilon", PUSH: "push", POP: "pop"}
+
+
+def fold(outline: Outline, view: View, spurious: Sequence[SpuriousReturn] = (), most: int = 3000) -> Picture:
+    """`most` bounds the states that get a node of their own."""
+    return _Folder(outline, view, most).picture(spurious)
+
+
+class _Folder:
+    def __init__(self, outline: Outline, view: View, most: int) -> None:
+        self._outline, self._view = outline, view
+        snapshot = self._snapshot = outline.snapshot
+        self._graph = snapshot.graph
+        self._folded = view.grouping == "procedures" or (view.grouping == "auto" and self._graph.size > SMALL)
+        self._procedures = outline.shown(view) if self._folded else set(outline.members)
+        shown = {state for state in view.revealed if state < self._graph.size}
+        for key in sorted(self._procedures, key=lambda key: min(outline.members[key])):
+            if key not in view.closed and (key in view.opened or not self._folded):
+                room = _PER_PROCEDURE if self._folded else max(most - len(shown), 0)
+                shown.update(sorted(outline.members[key])[:room])
+        self._shown = shown
+        self._keys: dict[int, str] = {}
+        history, growing = snapshot.history, snapshot.history and not snapshot.complete and not snapshot.stopped
+        self._ages: list[tuple[str, Moment]] = []
+        if history and growing:
+            self._ages = [("pending", history.before(snapshot.iteration)), ("added", history.before(snapshot.iteration - 1))]
+
+    def _age(self, sort: str, numbers: Iterable[int]) -> str:
+        newest = max(numbers, default=-1)
+        return next((age for age, since in self._ages if newest >= getattr(since, sort)), "")
+
+    def _node(self, key: str, lines: Iterable[tuple[str, str]], states: list[int], role: str) -> Node:
+        age = self._age("states", states)
+        if age == "pending" and self._age("states", [min(states)]) != age:
+            age = "added"
+        final = not self._snapshot.finals.isdisjoint(states)
+        return Node(key, tuple(lines), self._outline.owner[states[0]], tuple(states), role, 0 in states, final, age)
+
+    def _continues(self, state: int) -> int | None:
+        """The next state, if the two are a straight piece of ε-chain."""
+        graph = self._graph
+        if len(graph.outgoing[state]) != 1 or (hop := graph.outgoing[state][0]) < 0 or graph.action(hop) != EPSILON:
+            return None
+        after = graph.ends(hop)[1]
+        straight = len(graph.incoming[after]) == 1 and after not in self._snapshot.entries
+        return after if straight and after in self._shown and after not in self._keys else None
+
+    def _state_nodes(self) -> Iterator[Node]:
+        snapshot, names = self._snapshot, self._snapshot.names
+        libraries: defaultdict[int, list[int]] = defaultdict(list)
+        for state in sorted(self._shown):
+            term = snapshot.term(state)
+            if term.procedure.library:
+                libraries[term.span.start].append(state)
+                self._keys[state] = f"library{term.span.start}"
+            elif state not in self._keys:
+                chain = [state]
+                self._keys[state] = f"s{state}"
+                while (self._view.chains or self._folded) and len(chain) < _CHAIN and (after := self._continues(chain[-1])):
+                    chain.append(after)
+                    self._keys[after] = f"s{state}"
+                yield self._node(f"s{state}", ((f"s{s}", names.expression(s)) for s in chain), chain, "state")
+        for start, states in libraries.items():
+            yield self._node(f"library{start}", [("", names.expression(states[0]))], states, "library")
+
+    def _group_nodes(self, boxed: set[int]) -> Iterator[Node]:
+        outline = self._outline
+        for key in sorted(self._procedures):
+            if states := [state for state in outline.members[key] if state not in self._shown]:
+                count = f"{len(states):,} {'more ' * (key in boxed)}state{'s' * (len(states) > 1)}"
+                if hidden := len(outline.callees[key].keys() - self._procedures):
+                    count += f", +{hidden} callee{'s' * (hidden > 1)}"
+                lines = [("", count)] if key in boxed else [("", outline.title(key)), ("", count)]
+                yield self._node(f"group{key}", lines, states, "group")
+
+    def _key(self, state: int) -> str | None:
+        owner = self._outline.owner[state]
+        return self._keys.get(state) or (f"group{owner}" if owner in self._procedures else None)
+
+    def _kind(self, hop: int) -> str:
+        """A call from inside a folded node stands for the push that is hidden there too."""
+        if hop < 0:
+            return "summary"
+        source, action, _, target = self._graph.edges[hop]
+        term = self._snapshot.term(source)
+        hidden = term.procedure.library or source not in self._shown
+        pushes = hidden and target in self._snapshot.entries and isinstance(term, Call) and not term.tail
+        return "push" if pushes and self._view.graph == "dsg" else _KINDS[action]
+
+    def _links(self) -> Iterator[Link]:
+        graph, outline = self._graph, self._outline
+        hops = {hop for state in self._shown for hop in (*graph.outgoing[state], *graph.incoming[state])}
+        for key in self._procedures:
+            for callee in outline.callees[key].keys() & self._procedures:
+                hops.update(outline.callees[key][callee])
+        bundles: defaultdict[tuple[str, str, str], list[int]] = defaultdict(list)
+        for hop in sorted(hops, key=lambda hop: max(hop, ~hop)):
+            source, target = graph.ends(hop)
+            start, end, kind = self._key(source), self._key(target), self._kind(hop)
+            recursive = source in self._shown and target in self._shown and (source == target or target in self._snapshot.entries)
+            if not start or not end or (start == end and not (recursive and start[0] == "s")):
+                continue
+            if kind == "summary" and (call := self._key(graph.edges[graph.summaries[~hop][2]][3])) and call != end:
+                bundles[call, end, "order"] = []
+            if kind not in (("summary",) if self._view.graph == "dsg" else ("push", "pop")):
+                bundles[start, end, kind].append(hop)
+            elif kind == "push":
+                bundles[start, end, "order"] = []
+        for (start, end, kind), bundle in bundles.items():
+            age = self._age("summaries", (~hop for hop in bundle)) if kind == "summary" else self._age("edges", bundle)
+            yield Link(start, end, kind, self._label(start, end, kind, bundle), tuple(bundle), age)
+
+    def _label(self, start: str, end: str, kind: str, hops: list[int]) -> str:
+        if not hops:
+            return ""
+        if start.startswith("group") and end.startswith("group"):
+            return f"×{len(hops)}" * (len(hops) > 1)
+        labels = list(dict.fromkeys(map(self._snapshot.names.action, hops[:50])))
+        if kind == "push" and labels[0] == "ε":
+            return "push"
+        if start.startswith("library") or end.startswith("library"):
+            return labels[0] if self._names_user_frame(hops[0]) else labels[0].split(" ")[0]
+        return labels[0] if len(labels) == 1 else f"{labels[0].split(' ')[0]} ×{len(hops)}"
+
+    def _names_user_frame(self, hop: int) -> bool:
+        return not self._snapshot.term(self._graph.ends(hop)[1]).procedure.library
+
+    def _implied(self) -> Iterator[tuple[int, int]]:
+        graph, view = self._graph, self._view
+        for state in sorted(self._shown) if view.implied else [view.focus] if view.focus in self._shown else []:
+            direct = {state, *(after for _, after in graph.forward(state, EPSILON))}
+            yield from ((state, after) for after in graph.closure([state], EPSILON) if after not in direct)
+            if not view.implied:
+                direct = {state, *(before for _, before in graph.backward(state, EPSILON))}
+                yield from ((before, state) for before in graph.closure([state], EPSILON, backward=True) if before not in direct)
+
+    def _loose(self, pairs: Iterable[tuple[int, int]], kind: str, label: str) -> tuple[list[Link], bool]:
+        """At most a readable number of links, and whether there were more."""
+        keys = ((self._keys.get(source), self._keys.get(target)) for source, target in pairs)
+        found = list(islice(((a, b) for a, b in keys if a and b and a != b), _LOOSE + 1))
+        return [Link(a, b, kind, label) for a, b in dict.fromkeys(found[:_LOOSE])], len(found) > _LOOSE
+
+    def picture(self, spurious: Sequence[SpuriousReturn]) -> Picture:
+        graph, outline = self._graph, self._outline
+        nodes = list(self._state_nodes())
+        boxed = {node.procedure for node in nodes}
+        nodes = sorted([*nodes, *self._group_nodes(boxed)], key=lambda node: min(node.states))
+        links, notes = list(self._links()), []
+        if len(self._procedures) < len(outline.members):
+            notes.append(f"{len(self._procedures):,} of {len(outline.members):,} procedures shown")
+        visible = (each for each in spurious if graph.edges[each.push][3] in self._shown)
+        wrong = ((graph.edges[each.push][3], graph.edges[wrong_pop(self._snapshot, each)][3]) for each in visible)
+        for pairs, kind, label in ((self._implied() if self._view.graph == "ecg" else (), "implied", ""), (wrong, "spurious", "spurious")):
+            loose, more = self._loose(pairs, kind, label)
+            links += loose
+            notes += [f"only the first {_LOOSE} {kind} edges are drawn"] * more
+        boxes = tuple((key, outline.title(key)) for key in dict.fromkeys(n.procedure for n in nodes) if key in boxed)
+        return Picture(tuple(nodes), tuple(links), boxes, "; ".join(notes))

@@ -1,0 +1,97 @@
+"""What a figure shows, before anything has a place."""
+
+from __future__ import annotations
+
+import unicodedata
+from dataclasses import dataclass
+
+FONT_SIZE, SMALL_SIZE = 13.0, 11.0
+LINE, PADDING = 17.0, 9.0
+ADVANCE = 0.605
+"""The width of a character of a monospaced font, as a share of its size."""
+
+
+def text_width(text: str, size: float) -> float:
+    wide = 0 if text.isascii() else sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+    return (len(text) + wide) * size * ADVANCE
+
+
+@dataclass(frozen=True)
+class View:
+    """The user's choices of what to show. A procedure is named by the offset where it starts."""
+
+    graph: str = "dsg"
+    grouping: str = "auto"
+    """`auto` folds only a large graph; `states` and `procedures` insist."""
+    opened: frozenset[int] = frozenset()
+    closed: frozenset[int] = frozenset()
+    expanded: frozenset[int] = frozenset()
+    """Folded procedures whose callers and callees are all shown."""
+    revealed: frozenset[int] = frozenset()
+    """States that are shown even if their procedure is folded."""
+    chains: bool = False
+    implied: bool = False
+    focus: int | None = None
+    """The state whose implied ε-pairs are shown."""
+
+
+@dataclass(frozen=True)
+class Node:
+    key: str
+    lines: tuple[tuple[str, str], ...]
+    """A small tag and a text for each line."""
+    procedure: int
+    states: tuple[int, ...]
+    role: str = "state"
+    """`state` (one, or a chain), `library` or `group`."""
+    root: bool = False
+    final: bool = False
+    age: str = ""
+    """`added` by the last iteration, `pending`, or neither."""
+
+    @property
+    def indent(self) -> float:
+        return max(text_width(tag + " ", SMALL_SIZE) if tag else 0 for tag, _ in self.lines)
+
+    @property
+    def size(self) -> tuple[float, float]:
+        width = max(text_width(text, FONT_SIZE) for _, text in self.lines)
+        return round(self.indent + width + 2 * PADDING), LINE * len(self.lines) + PADDING
+
+
+@dataclass(frozen=True)
+class Link:
+    source: str
+    target: str
+    kind: str
+    """`push`, `pop`, `epsilon`, `summary`, `implied`, `spurious`, or `order`, which is not drawn."""
+    label: str = ""
+    hops: tuple[int, ...] = ()
+    age: str = ""
+
+    @property
+    def loose(self) -> bool:
+        """Drawn over the finished layout, so that showing it moves nothing."""
+        return self.kind in ("implied", "spurious")
+
+
+@dataclass(frozen=True)
+class Picture:
+    nodes: tuple[Node, ...] = ()
+    links: tuple[Link, ...] = ()
+    boxes: tuple[tuple[int, str], ...] = ()
+    """The procedures that have a frame around their nodes, with titles."""
+    note: str = ""
+    """Says what is left out, if anything is."""
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What is lit up in a picture."""
+
+    states: frozenset[int] = frozenset()
+    hops: frozenset[int] = frozenset()
+    path: frozenset[int] = frozenset()
+    path_states: frozenset[int] = frozenset()
+    real_states: frozenset[int] | None = None
+    real_edges: frozenset[int] = frozenset()

@@ -1,0 +1,1 @@
+"""Values, primitives, and the concrete and abstract CESK machines."""

@@ -1,0 +1,89 @@
+"""Abstract pairs, lists and vectors: what the abstract meaning of a primitive works with."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+
+from engine.machine.domain import CAR, CDR, LAST_SLOT, NULL, Domain, Site
+from engine.machine.stores import Store
+from engine.machine.values import Compound, Pair, Value, parts_of, quoted, String
+from engine.syntax.terms import Literal
+
+
+class Heap:
+    """The store as seen from one step. The machine points `site` at whatever allocates next."""
+
+    site: Site
+    context: Callable[[], Hashable]
+    fault: Callable[[str], None]
+
+    def __init__(self, domain: Domain, store: Store) -> None:
+        self.domain = domain
+        self.kinds = domain.kinds
+        self.gather = store.gather
+        self.scatter = store.scatter
+        self._join = store.join
+
+    def reserve(self, kind: str, size: int, slot: int = 0) -> int:
+        return self.domain.allocated(kind, self.site, self.context(), slot, size)
+
+    def make(self, kind: str, *fields: int, slot: int = 0) -> int:
+        made = self.reserve(kind, len(fields), slot)
+        for address, values in enumerate(fields, self.domain.first_field[made.bit_length() - 1]):
+            self._join(address, values)
+        return made
+
+    def make_list(self, items: Sequence[int], tail: int = NULL) -> int:
+        for index in range(len(items) - 1, -1, -1):
+            tail = self.make("pair", items[index], tail, slot=min(index, LAST_SLOT))
+        return tail
+
+    def list_of(self, elements: int, tail: int = NULL) -> int:
+        """The non-empty lists of any length over `elements`."""
+        return self.make("pair", elements, self.reserve("pair", 2) | tail) if elements else 0
+
+    def tails(self, lists: int) -> int:
+        """Everything that zero or more cdrs lead to."""
+        found, pairs = lists, 0
+        while found & self.kinds["pair"] != pairs:
+            fresh, pairs = found & self.kinds["pair"] & ~pairs, found & self.kinds["pair"]
+            found |= self.gather(fresh, CDR)
+        return found
+
+    def elements(self, lists: int) -> int:
+        return self.gather(self.tails(lists) & self.kinds["pair"], CAR)
+
+    def spread(self, leading: Sequence[int], lists: int, longest: int) -> Iterator[list[int]]:
+        """The argument lists of an `apply`. One of length `longest` stands for all longer ones."""
+        arguments = list(leading)
+        while len(arguments) < longest:
+            if lists & NULL:
+                yield list(arguments)
+            if not (pairs := lists & self.kinds["pair"]):
+                return
+            arguments.append(self.gather(pairs, CAR))
+            lists = self.gather(pairs, CDR)
+        if self.tails(lists) & NULL:
+            rest = self.elements(lists)
+            for argument in arguments[longest - 2 :]:
+                rest |= argument
+            yield [*arguments[: longest - 2], rest, rest]
+
+    def quote(self, literal: Literal) -> int:
+        """Puts quoted data into the store. Slots go to its outermost pairs first."""
+        root = quoted(literal)
+        order: list[Value] = [root]
+        bits: dict[Value, int] = {}
+        for part in order:
+            kind, size = ("pair", 2) if isinstance(part, Pair) else ("vector", 1)
+            bits[part] = self.domain.allocated(kind, literal, (), min(len(bits), LAST_SLOT), size)
+            order += [inner for inner in reversed(parts_of(part)) if isinstance(inner, Pair | Compound)]
+        for part, bit in bits.items():
+            first = self.domain.first_field[bit.bit_length() - 1]
+            for index, inner in enumerate(parts_of(part)):
+                if isinstance(inner, Pair | Compound):
+                    values = bits[inner]
+                else:
+                    values = self.domain.exact(inner.text if isinstance(inner, String) else inner)
+                self._join(first + index * isinstance(part, Pair), values)
+        return bits[root]

@@ -1,0 +1,19 @@
+"""Reading a program for the machines, which decide what the built-ins are."""
+
+from __future__ import annotations
+
+from engine.machine.primitives import PRIMITIVES
+from engine.machine.primitives.control import REFUSED
+from engine.pauses import collector_paused
+from engine.syntax.frontend import translate
+from engine.syntax.source import Source
+from engine.syntax.terms import Program, Remark
+
+
+def parse(text: str, name: str = "<text>") -> Program:
+    with collector_paused():
+        program = translate(Source(text, name), PRIMITIVES)
+    refused = program.builtins.keys() & set(REFUSED)
+    program.warnings.extend(Remark(program.builtins[each], f"{each} is not supported") for each in refused)
+    program.warnings.sort()
+    return program

@@ -1,0 +1,1 @@
+"""Rooted pushdown systems and their Dyck state graphs. Nothing here knows Scheme."""

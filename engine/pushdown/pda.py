@@ -1,0 +1,127 @@
+"""The paper's pushdown automaton, whose language is the traces of control states.
+
+Its states are the graph's, each transition reads the state that it enters, and every state accepts.
+Intersecting it with a finite automaton gives another pushdown system, and that intersection is
+empty exactly when the solver reaches no accepting state in it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
+from typing import Protocol
+
+from engine.pushdown.graph import EPSILON, POP, PUSH
+from engine.pushdown.paths import DyckGraph, Path
+from engine.pushdown.summary import SummarySolver
+from engine.pushdown.system import PushdownSystem
+
+START = -1
+"""Stands for the edge into the root."""
+
+
+class Monitor(Protocol):
+    """A finite automaton over edges that starts in mode 0.
+
+    It also has a `local` value, 0 at first, which a push saves and the matching pop restores before
+    `step` sees it. With that it can ask about the stack as well as about the trace.
+    """
+
+    def step(self, mode: int, local: int, edge: int) -> Iterable[tuple[int, int]]: ...
+    def accepts(self, mode: int) -> bool: ...
+
+
+_State = tuple[int, int, int]
+_Frame = tuple[int, int]
+
+
+class TraceAutomaton:
+    """With `matched` false, any pop may follow any push, as in a classical analysis."""
+
+    def __init__(self, graph: DyckGraph, entries: Container[int] = (), matched: bool = True) -> None:
+        self.graph, self.entries, self.matched = graph, entries, matched
+        self.pops: dict[tuple[int, int], list[int]] = {}
+        for number, (source, action, frame, _) in enumerate(graph.edges):
+            if action == POP:
+                self.pops.setdefault((source, frame), []).append(number)
+
+    def accepts(self, trace: Sequence[int]) -> bool:
+        """Whether the states, from the root on, are a trace."""
+        return not trace or self.witness(_Trace(self.graph, trace)) is not None
+
+    def witness(self, monitor: Monitor) -> Path | None:
+        """A path from the root that the monitor accepts, or None if the intersection is empty."""
+        system = _Product(self, monitor)
+        solver, checked = SummarySolver(system), 1
+        states = solver.graph.states
+        while not solver.finished:
+            for _ in solver.iterate():
+                for number in range(checked, len(states)):
+                    if monitor.accepts(states[number][1]):
+                        return self._project(system, solver, number)
+                checked = len(states)
+        return None
+
+    def _project(self, system: _Product, solver: SummarySolver[_State, _Frame], goal: int) -> Path:
+        product, built = DyckGraph(solver.graph), solver.graph
+
+        def original(edge: int) -> int:
+            source, action, frame, target = product.edges[edge]
+            label = None if action == EPSILON else built.frames[frame]
+            return system.origins[built.states[source], action, label, built.states[target]]
+
+        path = []
+        for hop in product.unfolded(product.path_to(goal))[1:]:
+            if hop >= 0:
+                path.append(original(hop))
+                continue
+            push, pop = (self.graph.edges[original(edge)] for edge in product.summaries[~hop][2:])
+            folded = (h for h, end in self.graph.forward(push[0], EPSILON) if h < 0 and end == pop[3])
+            path.append(next(folded))
+        return path
+
+
+class _Product(PushdownSystem[_State, _Frame]):
+    def __init__(self, automaton: TraceAutomaton, monitor: Monitor) -> None:
+        self.root = (START, 0, 0)
+        self.origins: dict[tuple[_State, int, _Frame | None, _State], int] = {}
+        self._automaton, self._monitor = automaton, monitor
+        self._returns = {state for state, _ in automaton.pops} if automaton.matched else set()
+
+    def _follow(self, state: _State, edge: int, action: int, frame: _Frame | None) -> Iterator[_State]:
+        target = 0 if edge == START else self._automaton.graph.edges[edge][3]
+        for mode, local in self._monitor.step(state[1], frame[1] if frame else state[2], edge):
+            self.origins[state, action, frame, (target, mode, local)] = edge
+            yield target, mode, local
+
+    def moves(self, number: int, state: _State) -> Iterator[tuple[_Frame | None, _State]]:
+        graph, matched = self._automaton.graph, self._automaton.matched
+        if state[0] == START:
+            yield from ((None, after) for after in self._follow(state, START, EPSILON, None))
+            return
+        for edge in graph.outgoing[state[0]]:
+            action = graph.action(edge) if matched else EPSILON
+            if edge >= 0 and action != POP:
+                frame = (graph.edges[edge][2], state[2]) if action == PUSH else None
+                yield from ((frame, after) for after in self._follow(state, edge, action, frame))
+
+    def pops(self, number: int, state: _State, frame_number: int, frame: _Frame) -> Iterator[_State]:
+        for edge in self._automaton.pops.get((state[0], frame[0]), ()):
+            yield from self._follow(state, edge, POP, frame)
+
+    def can_pop(self, state: _State) -> bool:
+        return state[0] in self._returns
+
+    def entry(self, state: _State) -> Hashable | None:
+        return state if state[0] in self._automaton.entries else None
+
+
+class _Trace:
+    def __init__(self, graph: DyckGraph, trace: Sequence[int]) -> None:
+        self._graph, self._trace = graph, trace
+
+    def step(self, mode: int, local: int, edge: int) -> Iterable[tuple[int, int]]:
+        target = 0 if edge == START else self._graph.edges[edge][3]
+        return [(mode + 1, 0)] if list(self._trace[mode : mode + 1]) == [target] else []
+
+    def accepts(self, mode: int) -> bool:
+        return mode == len(self._trace)

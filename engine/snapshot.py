@@ -1,0 +1,150 @@
+"""An analysis at one moment. It never changes, so one thread can read it while another solves."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import cached_property
+from itertools import islice
+
+from engine.history import History, Moment
+from engine.machine.abstract import Frame, State
+from engine.machine.domain import AbstractClosure, VariableAddress
+from engine.machine.system import MachineSystem
+from engine.naming import Names
+from engine.pushdown.graph import EPSILON, Graph
+from engine.pushdown.paths import DyckGraph
+from engine.pushdown.pda import TraceAutomaton
+from engine.pushdown.stacks import StackAutomaton
+from engine.syntax.liveness import free_in
+from engine.syntax.terms import Atom, Builtin, Lambda, Literal, Return, Term, Variable
+
+
+class Snapshot:
+    def __init__(
+        self,
+        system: MachineSystem,
+        built: Graph[State, Frame],
+        names: Names,
+        history: History | None,
+        moment: Moment,
+        iteration: int,
+        tick: int,
+        complete: bool,
+        stopped: str | None,
+        seconds: float,
+    ) -> None:
+        self.system, self.built, self.history, self.moment = system, built, history, moment
+        self.iteration, self.tick, self.seconds = iteration, tick, seconds
+        self.complete, self.stopped = complete, stopped
+        self.program, self.options, self.domain = system.program, system.options, system.domain
+        self.source = self.program.source
+        self.states = built.states[: moment.states]
+        self.graph = DyckGraph(built, moment.extent)
+        self.names = names
+        self._table = None if history else dict(system.store.table)
+
+    def term(self, state: int) -> Term:
+        return self.states[state][0]
+
+    @cached_property
+    def states_of(self) -> dict[Term, list[int]]:
+        table: dict[Term, list[int]] = {}
+        for number, state in enumerate(self.states):
+            table.setdefault(state[0], []).append(number)
+        return table
+
+    @cached_property
+    def entries(self) -> dict[int, Lambda]:
+        """The states at which a procedure's body starts."""
+        return {s: code for code in self.program.lambdas for s in self.states_of.get(code.body, ())}
+
+    @cached_property
+    def finals(self) -> set[int]:
+        """The states that can return with an empty stack."""
+        return {state for state in self.graph.closure([0], EPSILON) if isinstance(self.term(state), Return)}
+
+    @property
+    def matched(self) -> bool:
+        """Whether a return goes only to the call that it belongs to.
+
+        P4F's continuation address names the callee's entry state, provided that the store is global.
+        """
+        stack = self.options.stack
+        return stack == "pushdown" or (stack == "p4f" and self.options.store == "global")
+
+    @cached_property
+    def stacks(self) -> StackAutomaton:
+        return StackAutomaton(self.graph, self.names.frame_letter)
+
+    @cached_property
+    def traces(self) -> TraceAutomaton:
+        return TraceAutomaton(self.graph, self.entries, self.matched)
+
+    @cached_property
+    def calls(self) -> list[tuple[int, int]]:
+        """(state, callee), with the callee complemented where a built-in makes the call."""
+        noted = list(islice(self.system.machine.calls, self.moment.calls))
+        return [call for call in noted if call[0] < self.graph.size]
+
+    @cached_property
+    def faults(self) -> list[tuple[int, str]]:
+        noted = list(islice(self.system.machine.faults, self.moment.faults))
+        return [fault for fault in noted if fault[0] < self.graph.size]
+
+    # Stores and environments
+
+    def store_at(self, growths: int) -> dict[int, int]:
+        assert self.history
+        return {growth[0]: growth[1] for growth in self.history.growths[:growths]}
+
+    @cached_property
+    def store(self) -> dict[int, int]:
+        """The global store, or the join of all the states' stores."""
+        if self._table is None:
+            return self.store_at(self.moment.growths)
+        return {address: values for address, values in self._table.items() if values}
+
+    def store_of(self, state: int) -> dict[int, int]:
+        if self.options.store == "global":
+            return self.store
+        return {address: values for address, values in enumerate(self.states[state][3]) if values}
+
+    @cached_property
+    def addresses_of(self) -> dict[Variable, list[int]]:
+        table = defaultdict(list)
+        for address in self.store:
+            if isinstance(place := self.domain.addresses[address], VariableAddress):
+                table[place.variable].append(address)
+        return dict(table)
+
+    def flow(self, variable: Variable) -> int:
+        """A variable's values, joined over its contexts."""
+        values = 0
+        for address in self.addresses_of.get(variable, ()):
+            values |= self.store[address]
+        return values
+
+    def _resolve(self, code: Term | Lambda, held: tuple[int, ...], wanted: list[Variable]) -> dict[Variable, int]:
+        known = dict(zip(self.system.layout.names(code), held, strict=True))
+        found = ((v, known[v] if v in known else self.domain.find_address(v, ())) for v in wanted)
+        return {variable: address for variable, address in found if address is not None}
+
+    def environment(self, state: int) -> dict[Variable, int]:
+        term, held = self.states[state][:2]
+        return self._resolve(term, held, free_in(term))
+
+    def closure_environment(self, closure: AbstractClosure) -> dict[Variable, int]:
+        return self._resolve(closure.code, closure.environment, list(closure.code.procedure.captured))
+
+    def evaluate(self, state: int, atom: Atom) -> int:
+        """The values of one of the atoms of a state's expression."""
+        term, held = self.states[state][:2]
+        if isinstance(atom, Literal):
+            return self.system.layout.literals.get(atom, 0)
+        if isinstance(atom, Builtin):
+            return self.domain.find_primitive(atom.name)
+        if isinstance(atom, Lambda):
+            captured = self._resolve(term, held, list(self.system.layout.names(atom)))
+            return self.domain.find_closure(atom, tuple(captured.values()))
+        address = self._resolve(term, held, [atom.variable]).get(atom.variable)
+        return 0 if address is None else self.store_of(state).get(address, 0)

@@ -1,0 +1,228 @@
+"""A-normal form: the paper's three expressions, and a few more whose steps leave the stack alone.
+
+Terms are compared by identity. They form a graph without cycles and not a tree: both arms of an
+`if` that is not in tail position go on to the same term, so only calls ever push a frame.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from engine.syntax.data import Form, Scalar, VectorForm
+from engine.syntax.source import Source, Span
+
+
+@dataclass(slots=True, eq=False)
+class Procedure:
+    """A λ, or the top level. Only the expander changes one."""
+
+    name: str
+    span: Span
+    parent: Procedure | None
+    written: bool = True
+    library: str = ""
+    """The built-in, such as `map`, of whose copy this is a part."""
+    defined: bool = False
+    """It is the value of a definition or a `let`, and not a loop or an anonymous λ."""
+    captured: dict[Variable, None] = field(default_factory=dict)
+    """The variables of enclosing procedures that it uses, top-level definitions aside."""
+
+
+@dataclass(slots=True, eq=False)
+class Variable:
+    """One binding. A temporary's span is that of the expression whose value it holds."""
+
+    name: str
+    span: Span
+    owner: Procedure
+    written: bool = False
+    let_bound: bool = False
+    declared: bool = False
+    """Its address is allocated at the start of its body, before its definition runs."""
+    top_level: bool = False
+    """It is bound once in any run, so it has one address and no place in environments."""
+    assigned: bool = False
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Reference:
+    variable: Variable
+    span: Span
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Literal:
+    value: Scalar | Form | VectorForm
+    span: Span
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Builtin:
+    name: str
+    span: Span
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Lambda:
+    procedure: Procedure
+    parameters: tuple[Variable, ...]
+    rest: Variable | None
+    body: Term
+    span: Span
+
+    def accepts(self, count: int) -> bool:
+        return count >= len(self.parameters) if self.rest else count == len(self.parameters)
+
+
+Atom = Reference | Literal | Builtin | Lambda
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Return:
+    """The paper's æ."""
+
+    atom: Atom
+    span: Span
+    procedure: Procedure
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Call:
+    """The paper's (f æ). When the callee is a primitive, `result` returns its value."""
+
+    operator: Atom
+    operands: tuple[Atom, ...]
+    value: Variable
+    result: Return
+    tail: bool
+    span: Span
+    procedure: Procedure
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Let:
+    """The paper's (let ((v call)) e). Without a variable, the value is dropped."""
+
+    variable: Variable | None
+    call: Call
+    body: Term
+    span: Span
+    procedure: Procedure
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Bind:
+    """Allocates `declared`, then binds atoms: a `let` of one, or a run of definitions."""
+
+    declared: tuple[Variable, ...]
+    bindings: tuple[tuple[Variable, Atom], ...]
+    body: Term
+    span: Span
+    procedure: Procedure
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Operate:
+    """A call of a primitive that is known by name."""
+
+    variable: Variable | None
+    primitive: str
+    operands: tuple[Atom, ...]
+    body: Term
+    span: Span
+    procedure: Procedure
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Branch:
+    test: Atom
+    then: Term
+    otherwise: Term
+    span: Span
+    procedure: Procedure
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Assign:
+    variable: Variable
+    atom: Atom
+    body: Term
+    span: Span
+    procedure: Procedure
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Fail:
+    """An error that counts only if it is reached, such as an unbound variable."""
+
+    message: str
+    span: Span
+    procedure: Procedure
+
+
+Term = Return | Call | Let | Bind | Operate | Branch | Assign | Fail
+
+
+class Remark(NamedTuple):
+    span: Span
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    source: Source
+    body: Term
+    terms: list[Term]
+    """Every term, each after those that it leads to or contains."""
+    lambdas: list[Lambda]
+    variables: list[Variable]
+    """Those that the user wrote, in source order."""
+    calls: list[Call | Operate]
+    """Those that the user wrote, in source order."""
+    tail_calls: set[Span]
+    mentions: list[tuple[Span, Variable]]
+    """Each use of a written variable."""
+    regions: list[tuple[Span, Term]]
+    """Pieces of source, each with the term that any run of it starts at."""
+    quotations: list[Literal]
+    builtins: dict[str, Span]
+    """The primitives that it names, each with its first mention."""
+    warnings: list[Remark]
+
+
+def atoms_of(term: Term) -> tuple[Atom, ...]:
+    """The atoms that one step from `term` evaluates."""
+    match term:
+        case Return(atom) | Assign(_, atom) | Branch(atom):
+            return (atom,)
+        case Call(operator, operands):
+            return (operator, *operands)
+        case Operate(_, _, operands):
+            return operands
+        case Bind(_, bindings):
+            return tuple(atom for _, atom in bindings)
+        case _:
+            return ()
+
+
+def successors_of(term: Term) -> tuple[Term, ...]:
+    """The terms of the same procedure that come next."""
+    match term:
+        case Let():
+            return (term.call, term.body)
+        case Bind() | Operate() | Assign():
+            return (term.body,)
+        case Branch():
+            return (term.then, term.otherwise)
+        case _:
+            return ()
+
+
+def targets_of(term: Term) -> Iterator[Variable]:
+    """The variables that `term` gives a value."""
+    if isinstance(term, Bind):
+        yield from (variable for variable, _ in term.bindings)
+    elif isinstance(term, Let | Operate | Assign) and term.variable:
+        yield term.variable

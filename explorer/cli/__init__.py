@@ -1,0 +1,1 @@
+"""The subcommands. Qt is imported only to show a window or to paint a picture."""

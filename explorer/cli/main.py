@@ -1,0 +1,71 @@
+"""The `pdcfa` command."""
+
+from __future__ import annotations
+
+import gc
+import io
+import os
+import sys
+from typing import NoReturn
+
+import click
+
+from engine.errors import OptionError, PdcfaError, SourceError
+from engine.options import Options
+from explorer.cli.commands import COMMANDS
+from explorer.cli.options import FAILED, WRONG_USAGE, configured
+
+
+class _Commands(click.Group):
+    """Whatever is not a subcommand goes to `window`, unless it looks like a misspelt one."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        first = args[0] if args else ""
+        mistyped = first.isalpha() and not os.path.exists(first)
+        if first not in (*self.commands, "--help", "-h", "--version") and not mistyped:
+            args = ["window", *args]
+        return super().parse_args(ctx, args)
+
+
+@click.group(cls=_Commands, commands=COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="pdcfa-explorer")
+def pdcfa() -> None:
+    """Pushdown control-flow analysis of Scheme programs.
+
+    `pdcfa` alone, or `pdcfa FILE`, opens the explorer. In the commands, - is standard input.
+    """
+
+
+@pdcfa.command()
+@click.argument("file", required=False)
+@configured
+def window(file: str | None, options: Options) -> int:
+    """Open the explorer, on a program or a saved exploration."""
+    from explorer.startup import open_window
+
+    return open_window(file, None if options == Options() else options)
+
+
+def invoke(arguments: list[str]) -> int:
+    """Runs one command and returns its exit status."""
+    try:
+        return int(pdcfa.main(arguments, "pdcfa", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except click.Abort:
+        return 130
+    except PdcfaError as error:
+        click.echo(error.excerpt() if isinstance(error, SourceError) else str(error), err=True)
+        return WRONG_USAGE if isinstance(error, OptionError) else FAILED
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # An analysis keeps all that it allocates, so the cycle collector would only slow it.
+    gc.disable()
+    status = invoke(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

@@ -1,0 +1,105 @@
+"""What the subcommands share: their options, reading the program, and running an analysis."""
+
+from __future__ import annotations
+
+import functools
+import json
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+from engine.analysis import Fixpoint
+from engine.options import CONTEXTS, MAX_K, SOLVERS, STACKS, STORES, Limits, Options
+from engine.program import parse
+from engine.snapshot import Snapshot
+from engine.syntax.files import read_file, read_stream
+from engine.syntax.terms import Program
+
+FAILED, WRONG_USAGE, PARTIAL = 1, 2, 3
+Command = Callable[..., Any]
+_DEFAULT = Limits()
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+_CONFIGURATION = [
+    click.option("--context", type=click.Choice(CONTEXTS), default=CONTEXTS[0], show_default=True, help="The allocator."),
+    click.option("-k", type=click.IntRange(0, MAX_K), default=1, show_default=True, help="The depth for kcfa and callsite."),
+    click.option("--store", type=click.Choice(STORES), default=STORES[0], show_default=True, help="One store, or one in each state."),
+    click.option("--stack", type=click.Choice(STACKS), default=STACKS[0], show_default=True, help="The model of the stack."),
+    click.option("--gc", is_flag=True, help="Collect garbage abstractly; implies per-state stores."),
+    click.option("--solver", type=click.Choice(SOLVERS), default=SOLVERS[0], show_default=True, help="All give the same graph."),
+    click.option("--policy", metavar="FILE.py", help="Your own allocator, in place of --context. It is run as Python."),
+]
+_LIMITS = [
+    click.option("--max-states", type=click.IntRange(1), default=_DEFAULT.max_states, show_default=True, help="Stop past this many states."),
+    click.option("--timeout", type=click.FloatRange(0), metavar="SECONDS", help="Stop after this long."),
+    click.option("--max-memory", type=click.IntRange(1), metavar="MB", default=_DEFAULT.max_memory, show_default=True, help="Stop past this much memory."),
+]
+
+
+def configured(command: Command) -> Command:
+    """Adds the options of an analysis, and passes them on as `options`."""
+
+    @functools.wraps(command)
+    def wrapper(**given: Any) -> Any:
+        chosen = {name: given.pop(name) for name in Options.__dataclass_fields__}
+        return command(options=Options(**chosen), **given)
+
+    return functools.reduce(lambda inner, option: option(inner), reversed(_CONFIGURATION), wrapper)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class Job:
+    program: Program
+    options: Options
+    limits: Limits
+    as_json: bool
+
+    def analyse(self, options: Options | None = None, watched: bool = False, explain: bool = True) -> Snapshot:
+        from explorer.cli.progress import Progress
+
+        with Progress() as progress:
+            snapshot = Fixpoint(self.program, options or self.options, watched).run(self.limits, progress.update)
+        if explain and not snapshot.complete:
+            from engine.clients.explosion import culprits
+
+            advice = "Raise the limit to go on" + ", or use --store global" * (snapshot.options.store != "global")
+            click.echo(f"Stopped at the limit of {snapshot.stopped}; the result is partial. {culprits(snapshot)} {advice}.", err=True)
+        return snapshot
+
+    def answer(self, report: dict[str, Any], show: Callable[[dict[str, Any]], None]) -> int:
+        if self.as_json:
+            print_json(report)
+        else:
+            if not report["complete"]:
+                click.echo("PARTIAL RESULT: more may be possible than is listed here.\n")
+            show(report)
+        return 0 if report["complete"] else PARTIAL
+
+
+def print_json(report: dict[str, Any]) -> None:
+    sys.stdout.write(json.dumps(report) + "\n")
+
+
+def load(path: str) -> Program:
+    name = "<stdin>" if path == "-" else path
+    text, saved = read_stream(sys.stdin.buffer, name) if path == "-" else read_file(path)
+    if saved.note:
+        click.echo(f"{name}: note: {saved.note}", err=True)
+    return parse(text, name)
+
+
+def analysing(command: Command) -> Command:
+    """Adds FILE, the options, the limits and --json, and passes them on as a `Job`."""
+
+    @functools.wraps(command)
+    def wrapper(file: str, options: Options, as_json: bool, **given: Any) -> Any:
+        limits = Limits(**{name: given.pop(name) for name in Limits.__dataclass_fields__})
+        return command(Job(load(file), options, limits, as_json), **given)
+
+    decorated: Command = json_option(wrapper)
+    for option in reversed(_LIMITS):
+        decorated = option(decorated)
+    return click.argument("file")(configured(decorated))
