@@ -24,8 +24,8 @@ _SOLVERS: dict[str, Callable[[MachineSystem], Solver[State, Frame]]] = {
     "worklist": WorklistSolver,
     "naive": NaiveSolver,
 }
-SLICE = 0.02
-"""Seconds between checks of the limits on time and memory."""
+SLICE = 0.01
+"""Seconds between checks of the limits, and between a watcher's chances to pause."""
 
 
 class Fixpoint:
@@ -35,9 +35,13 @@ class Fixpoint:
         started = perf_counter()
         self.history = History() if watched else None
         with collector_paused():
-            self.system = MachineSystem(program, options, self.history.growths if self.history else None)
+            self.system = MachineSystem(
+                program, options, self.history.growths if self.history else None
+            )
         # A finite stack leaves no pushes and pops to match, which is all that the solvers differ in.
-        self._solver = _SOLVERS[options.solver if options.stack == "pushdown" else "summary"](self.system)
+        self._solver = _SOLVERS[options.solver if options.stack == "pushdown" else "summary"](
+            self.system
+        )
         self.graph = self._solver.graph
         self.names = Names(program, self.system.domain, self.graph)
         self.iterations = 0
@@ -77,7 +81,9 @@ class Fixpoint:
         with collector_paused():
             while not (self.finished or self.stopped) and self.iterations < iterations:
                 if self._iteration is None:
-                    self._iteration = self._recorded(self.history) if self.history else self._solver.iterate()
+                    self._iteration = (
+                        self._recorded(self.history) if self.history else self._solver.iterate()
+                    )
                 for _ in self._iteration:
                     if len(states) > most or perf_counter() > started + SLICE:
                         break
@@ -120,7 +126,9 @@ class Fixpoint:
         moment, most = self._now(), limits.max_states
         if most and moment.states > most and not self.finished:
             edges = self.graph.first_edge[most]
-            summaries = sum(1 for _ in takewhile(lambda summary: max(summary[2:]) < edges, self.graph.summaries))
+            summaries = sum(
+                1 for _ in takewhile(lambda summary: max(summary[2:]) < edges, self.graph.summaries)
+            )
             moment = moment._replace(states=most, edges=edges, summaries=summaries, implied=0)
         return self._snapshot(moment, self.iterations, self.ticks, self.finished)
 
@@ -135,8 +143,21 @@ class Fixpoint:
             return self._snapshot(self._now(), self.iterations, 0, self.finished)
         tick = self.ticks if tick is None else tick
         complete = self.finished and tick == self.ticks
-        return self._snapshot(self.history.moments[tick], self.history.iteration_of(tick), tick, complete)
+        return self._snapshot(
+            self.history.moments[tick], self.history.iteration_of(tick), tick, complete
+        )
 
     def _snapshot(self, moment: Moment, iteration: int, tick: int, complete: bool) -> Snapshot:
         stopped = self.stopped if tick == self.ticks else None
-        return Snapshot(self.system, self.graph, self.names, self.history, moment, iteration, tick, complete, stopped, self.seconds)
+        return Snapshot(
+            self.system,
+            self.graph,
+            self.names,
+            self.history,
+            moment,
+            iteration,
+            tick,
+            complete,
+            stopped,
+            self.seconds,
+        )

@@ -64,7 +64,11 @@ class Result:
     def values(self, name: str) -> list[str]:
         """The flow set of the variables with a name, or of the one given as `name@line:column`."""
         snapshot, bits = self._snapshot, 0
-        named = [v for v in snapshot.program.variables if name in (v.name, f"{v.name}@{snapshot.source.at(v.span)}")]
+        named = [
+            v
+            for v in snapshot.program.variables
+            if name in (v.name, f"{v.name}@{snapshot.source.at(v.span)}")
+        ]
         if not named:
             raise PdcfaError(f"the program has no variable {name}")
         for variable in named:
@@ -104,14 +108,20 @@ class Result:
 
         snapshot = self._snapshot
         if snapshot.history is None:
-            limits = Limits(max_states=None if snapshot.complete else snapshot.graph.size, max_memory=None)
+            limits = Limits(
+                max_states=None if snapshot.complete else snapshot.graph.size, max_memory=None
+            )
             snapshot = Fixpoint(snapshot.program, snapshot.options, watched=True).run(limits)
         return why.report(snapshot, at, value, depth)
 
     def _add_states(self, graph: networkx.DiGraph[int]) -> None:
         snapshot, names = self._snapshot, self._snapshot.names
         for state in range(snapshot.graph.size):
-            place = {"label": names.expression(state), "at": names.position(state), "procedure": names.procedure(state)}
+            place = {
+                "label": names.expression(state),
+                "at": names.position(state),
+                "procedure": names.procedure(state),
+            }
             graph.add_node(state, **place, root=state == 0, final=state in snapshot.finals)
 
     def dyck_state_graph(self) -> networkx.MultiDiGraph[int]:
@@ -132,7 +142,10 @@ class Result:
         self._add_states(graph)
         dyck = self._snapshot.graph
         for state in range(dyck.size):
-            graph.add_edges_from(((state, after) for after in dyck.closure([state], EPSILON)) if implied else (), kind="implied")
+            graph.add_edges_from(
+                ((state, after) for after in dyck.closure([state], EPSILON)) if implied else (),
+                kind="implied",
+            )
             for hop, after in dyck.forward(state, EPSILON):
                 graph.add_edge(state, after, kind="summary" if hop < 0 else "epsilon")
         return graph
@@ -144,9 +157,13 @@ class Result:
         from engine.drawing.shapes import colours
 
         if format not in figures.TEXT_FORMATS or graph not in ("dsg", "ecg"):
-            raise OptionError(f"export takes one of {', '.join(figures.TEXT_FORMATS)}, and dsg or ecg")
+            raise OptionError(
+                f"export takes one of {', '.join(figures.TEXT_FORMATS)}, and dsg or ecg"
+            )
         whole = format in figures.DATA_FORMATS
-        panel = figures.panel(self._snapshot, View(graph, "states" if whole else "auto"), placed=not whole)
+        panel = figures.panel(
+            self._snapshot, View(graph, "states" if whole else "auto"), placed=not whole
+        )
         return figures.as_text([panel], format, colours("light"))
 
     def _repr_svg_(self) -> str:
@@ -159,13 +176,17 @@ class Result:
 
 def _edge(edge: tuple[int, int, int, int], names: Names) -> Edge:
     source, action, frame, target = edge
-    return Edge(source, target, _ACTIONS[action], None if action == EPSILON else names.frame_position(frame))
+    return Edge(
+        source, target, _ACTIONS[action], None if action == EPSILON else names.frame_position(frame)
+    )
 
 
 class Analysis:
     """An analysis that advances when told to. Iterating over it gives each iteration's `Delta`."""
 
-    def __init__(self, text: str, options: Options = _DEFAULT_OPTIONS, *, name: str = "<text>") -> None:
+    def __init__(
+        self, text: str, options: Options = _DEFAULT_OPTIONS, *, name: str = "<text>"
+    ) -> None:
         self._fixpoint = Fixpoint(parse(text, name), options, watched=True)
 
     @property
@@ -185,14 +206,19 @@ class Analysis:
             fixpoint.advance(Limits(max_states=None, max_memory=None), number)
         old, new, graph = history.before(number), history.moments[-1], fixpoint.graph
         names = fixpoint.names
-        grown = {growth.address: growth.values for growth in history.growths[old.growths : new.growths]}
+        grown = {
+            growth.address: growth.values for growth in history.growths[old.growths : new.growths]
+        }
         applications = history.applications[history.ends[number - 1] + 1 :]
         return Delta(
             number,
             tuple(range(old.states, new.states)),
             tuple(_edge(edge, names) for edge in graph.edges[old.edges : new.edges]),
             tuple(summary[:2] for summary in graph.summaries[old.summaries : new.summaries]),
-            tuple((names.address(address), tuple(names.values(values))) for address, values in grown.items()),
+            tuple(
+                (names.address(address), tuple(names.values(values)))
+                for address, values in grown.items()
+            ),
             tuple(application[0].value for application in applications if application),
         )
 
@@ -205,12 +231,23 @@ class Analysis:
         return Result(self._fixpoint.snapshot())
 
 
-def analyze(text: str, options: Options = _DEFAULT_OPTIONS, limits: Limits = _DEFAULT_LIMITS, *, name: str = "<text>") -> Result:
+def analyze(
+    text: str,
+    options: Options = _DEFAULT_OPTIONS,
+    limits: Limits = _DEFAULT_LIMITS,
+    *,
+    name: str = "<text>",
+) -> Result:
     return Result(Fixpoint(parse(text, name), options).run(limits))
 
 
 def compare(
-    text: str, first: Options | None = None, second: Options = _DEFAULT_OPTIONS, limits: Limits = _DEFAULT_LIMITS, *, name: str = "<text>"
+    text: str,
+    first: Options | None = None,
+    second: Options = _DEFAULT_OPTIONS,
+    limits: Limits = _DEFAULT_LIMITS,
+    *,
+    name: str = "<text>",
 ) -> dict[str, Any]:
     """Two analyses of one text. By default the first is the second with the other kind of stack."""
     from engine.clients import comparison

@@ -7,17 +7,20 @@ from collections.abc import Hashable
 from engine.bits import members
 from engine.machine.abstract import Frame, State
 from engine.machine.domain import Allocated, Domain, Exact, FieldAddress, origin_of, value_name
-from engine.machine.values import kind_of
 from engine.pushdown.graph import EPSILON, PUSH, Graph
 from engine.syntax.printer import procedure_label, shortened, term_label, variable_label
-from engine.syntax.source import Source, Span
+from engine.syntax.source import Span
 from engine.syntax.terms import Call, Lambda, Program, Term
 
 
 class Names:
     def __init__(self, program: Program, domain: Domain, graph: Graph[State, Frame]) -> None:
         self._source, self._domain, self._graph = program.source, domain, graph
-        self._framed = {call.span for call in program.calls if isinstance(call, Call) and not call.tail and isinstance(call.operator, Lambda)}
+        self._framed = {
+            call.span
+            for call in program.calls
+            if isinstance(call, Call) and not call.tail and isinstance(call.operator, Lambda)
+        }
         self._values: dict[int, tuple[tuple[int, float, str], str]] = {}
         self._sets: dict[int, list[str]] = {}
         self._letters: dict[int, str] = {}
@@ -44,7 +47,9 @@ class Names:
     def values(self, bits: int) -> list[str]:
         """The distinct names of a set of values, in an order that no solver affects."""
         if bits not in self._sets:
-            self._sets[bits] = list(dict.fromkeys(name for _, name in sorted(map(self._ranked, members(bits)))))
+            self._sets[bits] = list(
+                dict.fromkeys(name for _, name in sorted(map(self._ranked, members(bits))))
+            )
         return self._sets[bits]
 
     def value_set(self, bits: int, most: int = 8) -> str:
@@ -52,11 +57,15 @@ class Names:
         numbers = members(bits)
         names = self.values(sum(1 << number for number in numbers[: 5 * most]))
         more = len(numbers) - most if len(numbers) > 5 * most else len(names) - most
-        return "  ".join(shortened(name, 40) for name in names[:most]) + (f"  … {more} more" if more > 0 else "")
+        return "  ".join(shortened(name, 40) for name in names[:most]) + (
+            f"  … {more} more" if more > 0 else ""
+        )
 
     def _context(self, context: Hashable) -> str:
         parts = context if isinstance(context, tuple) else (context,)
-        shown = (self._source.at(part.span) if isinstance(part, Term) else str(part) for part in parts)
+        shown = (
+            self._source.at(part.span) if isinstance(part, Term) else str(part) for part in parts
+        )
         return f" [{shortened(' '.join(shown), 60)}]" if parts else ""
 
     def address(self, number: int) -> str:
@@ -65,7 +74,11 @@ class Names:
             return variable_label(place.variable, self._source) + self._context(place.context)
         owner = self._domain.values[place.owner]
         assert isinstance(owner, Allocated)
-        parts = {"pair": ("car", "cdr"), "vector": ("elements",), "promise": ("thunk", "value")}.get(owner.kind)
+        parts = {
+            "pair": ("car", "cdr"),
+            "vector": ("elements",),
+            "promise": ("thunk", "value"),
+        }.get(owner.kind)
         part = parts[place.index] if parts else f"field {place.index + 1}"
         slot = f" #{owner.slot + 1}" if owner.slot else ""
         return f"{part} of {self.value(place.owner)}{slot}{self._context(owner.context)}"
@@ -76,7 +89,7 @@ class Names:
             return origin_of(self._domain.values[place.owner]) or Span(0, 0)
         return place.variable.span
 
-    def expression(self, state: int, width: int = 34) -> str:
+    def expression(self, state: int, width: int = 28) -> str:
         return term_label(self._graph.states[state][0], self._source, width)
 
     def state(self, state: int) -> str:
@@ -113,7 +126,11 @@ class Names:
         if hop < 0:
             return f"push…pop {self.frame(self._graph.edges[self._graph.summaries[~hop][2]][2])}"
         _, action, frame, _ = self._graph.edges[hop]
-        return "ε" if action == EPSILON else f"{'push' if action == PUSH else 'pop'} {self.frame(frame)}"
+        return (
+            "ε"
+            if action == EPSILON
+            else f"{'push' if action == PUSH else 'pop'} {self.frame(frame)}"
+        )
 
     def hop(self, hop: int) -> str:
         ends = self._graph.summaries[~hop][:2] if hop < 0 else self._graph.edges[hop][::3]

@@ -30,9 +30,16 @@ class Options:
     policy: str | None = None
 
     def __post_init__(self) -> None:
-        for name, choices in (("context", CONTEXTS), ("store", STORES), ("stack", STACKS), ("solver", SOLVERS)):
+        for name, choices in (
+            ("context", CONTEXTS),
+            ("store", STORES),
+            ("stack", STACKS),
+            ("solver", SOLVERS),
+        ):
             if getattr(self, name) not in choices:
-                raise OptionError(f"{name} is one of {', '.join(choices)}, not {getattr(self, name)!r}")
+                raise OptionError(
+                    f"{name} is one of {', '.join(choices)}, not {getattr(self, name)!r}"
+                )
         if type(self.k) is not int or not 0 <= self.k <= MAX_K:
             raise OptionError(f"k is a whole number from 0 to {MAX_K}, not {self.k!r}")
         if self.gc:
@@ -40,9 +47,19 @@ class Options:
 
     def __str__(self) -> str:
         stack = {"pushdown": "pushdown", "finite": "classical", "p4f": "P4F"}[self.stack]
-        contexts = {"poly": "poly/CFA", "kcfa": f"k-CFA (k = {self.k})", "callsite": f"{self.k}-call-site CFA"}
+        contexts = {
+            "poly": "poly/CFA",
+            "kcfa": f"k-CFA (k = {self.k})",
+            "callsite": f"{self.k}-call-site CFA",
+        }
         context = "own policy" if self.policy else contexts.get(self.context, self.context.upper())
-        store = "collected" if self.gc else "global store" if self.store == "global" else "per-state stores"
+        store = (
+            "collected"
+            if self.gc
+            else "global store"
+            if self.store == "global"
+            else "per-state stores"
+        )
         return f"{stack} {context}, {store}"
 
 

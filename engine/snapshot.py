@@ -61,7 +61,11 @@ class Snapshot:
     @cached_property
     def finals(self) -> set[int]:
         """The states that can return with an empty stack."""
-        return {state for state in self.graph.closure([0], EPSILON) if isinstance(self.term(state), Return)}
+        return {
+            state
+            for state in self.graph.closure([0], EPSILON)
+            if isinstance(self.term(state), Return)
+        }
 
     @property
     def matched(self) -> bool:
@@ -124,7 +128,9 @@ class Snapshot:
             values |= self.store[address]
         return values
 
-    def _resolve(self, code: Term | Lambda, held: tuple[int, ...], wanted: list[Variable]) -> dict[Variable, int]:
+    def _resolve(
+        self, code: Term | Lambda, held: tuple[int, ...], wanted: list[Variable]
+    ) -> dict[Variable, int]:
         known = dict(zip(self.system.layout.names(code), held, strict=True))
         found = ((v, known[v] if v in known else self.domain.find_address(v, ())) for v in wanted)
         return {variable: address for variable, address in found if address is not None}
@@ -134,7 +140,9 @@ class Snapshot:
         return self._resolve(term, held, free_in(term))
 
     def closure_environment(self, closure: AbstractClosure) -> dict[Variable, int]:
-        return self._resolve(closure.code, closure.environment, list(closure.code.procedure.captured))
+        return self._resolve(
+            closure.code, closure.environment, list(closure.code.procedure.captured)
+        )
 
     def evaluate(self, state: int, atom: Atom) -> int:
         """The values of one of the atoms of a state's expression."""

@@ -16,7 +16,9 @@ FORMATS = (*TEXT_FORMATS, "pdf", "png")
 def format_of(path: Path) -> str:
     extension = path.suffix.lower().removeprefix(".")
     if extension not in FORMATS:
-        raise OptionError(f"{path}: the extension picks the format; use one of {', '.join(FORMATS)}")
+        raise OptionError(
+            f"{path}: the extension picks the format; use one of {', '.join(FORMATS)}"
+        )
     return extension
 
 

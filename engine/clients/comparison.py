@@ -39,7 +39,14 @@ class Totals(NamedTuple):
     seconds: float
 
 
-HEADINGS = ("States", "Edges", "Spurious returns", "Singleton variables", "Calls with one callee", "Seconds")
+HEADINGS = (
+    "States",
+    "Edges",
+    "Spurious returns",
+    "Singleton variables",
+    "Calls with one callee",
+    "Seconds",
+)
 
 
 def counterpart(options: Options) -> Options:
@@ -49,7 +56,9 @@ def counterpart(options: Options) -> Options:
 
 def totals(snapshot: Snapshot, spurious: list[SpuriousReturn]) -> Totals:
     """A singleton has one value by name. Calls of a primitive by its own name are not counted."""
-    flows = (snapshot.names.values(snapshot.flow(variable)) for variable in snapshot.program.variables)
+    flows = (
+        snapshot.names.values(snapshot.flow(variable)) for variable in snapshot.program.variables
+    )
     calls = zip(snapshot.program.calls, call_flows(snapshot), strict=True)
     return Totals(
         snapshot.graph.size,
@@ -71,8 +80,9 @@ class Comparison:
             first, second = (side.names.values(side.flow(variable)) for side in self.sides)
             if first != second:
                 self.differences.append((variable, first, second))
+        self.explanation = self._explain()
 
-    def explanation(self) -> str:
+    def _explain(self) -> str:
         """What the returns of the two sides come to, and why exact returns do not mean exact values."""
         if not all(side.complete for side in self.sides):
             return "One analysis stopped at a limit, so its figures are lower bounds."
@@ -81,23 +91,35 @@ class Comparison:
             if spurious:
                 call, receiver = (side.source.snippet(span, 24) for span in spurious[-1][:2])
                 count = f"{len(spurious):,} spurious return{'s' * (len(spurious) > 1)}"
-                sentences.append(f"With {side.options}, {call} can return as if it were {receiver} ({count}).")
-        exact = [side for side, spurious in zip(self.sides, self.spurious, strict=True) if not spurious]
+                sentences.append(
+                    f"With {side.options}, {call} can return as if it were {receiver} ({count})."
+                )
+        exact = [
+            side for side, spurious in zip(self.sides, self.spurious, strict=True) if not spurious
+        ]
         if exact:
             merged = _merged_parameter(exact[-1])
-            sentences.append(f"With {exact[-1].options}, every call returns only to itself{merged}.")
+            sentences.append(
+                f"With {exact[-1].options}, every call returns only to itself{merged}."
+            )
         return " ".join(sentences)
 
 
 def _merged_parameter(snapshot: Snapshot) -> str:
     """Names a parameter at whose one address the arguments of several calls meet."""
-    sites = {(snapshot.term(state), snapshot.domain.values[callee]) for state, callee in snapshot.calls if callee >= 0}
+    sites = {
+        (snapshot.term(state), snapshot.domain.values[callee])
+        for state, callee in snapshot.calls
+        if callee >= 0
+    }
     callers = Counter(value.code for _, value in sites if isinstance(value, AbstractClosure))
     for code in [] if snapshot.options.gc else snapshot.program.lambdas:
         for parameter in code.parameters if callers[code] > 1 and code.procedure.written else ():
             for address in snapshot.addresses_of.get(parameter, ()):
                 if len(snapshot.names.values(snapshot.store[address])) > 1:
-                    values = snapshot.names.value_set(snapshot.store[address], 3).replace("  ", ", ")
+                    values = snapshot.names.value_set(snapshot.store[address], 3).replace(
+                        "  ", ", "
+                    )
                     return (
                         f", yet values still merge in the store: the calls share one address for "
                         f"{parameter.name}, so an exact return can carry any of {values}"
@@ -106,7 +128,12 @@ def _merged_parameter(snapshot: Snapshot) -> str:
 
 
 def summary(snapshot: Snapshot, figures: Totals) -> dict[str, Any]:
-    return {"name": str(snapshot.options), "options": asdict(snapshot.options), "complete": snapshot.complete, "totals": figures._asdict()}
+    return {
+        "name": str(snapshot.options),
+        "options": asdict(snapshot.options),
+        "complete": snapshot.complete,
+        "totals": figures._asdict(),
+    }
 
 
 def report(left: Snapshot, right: Snapshot) -> dict[str, Any]:
@@ -118,17 +145,24 @@ def report(left: Snapshot, right: Snapshot) -> dict[str, Any]:
                 {
                     "call": at(each.call),
                     "returns_to": at(each.receiver),
-                    "witness": describe_path(side, witness(side, each)) if index < _WITNESSES else None,
+                    "witness": describe_path(side, witness(side, each))
+                    if index < _WITNESSES
+                    else None,
                 }
                 for index, each in enumerate(spurious)
             ]
         }
-        for side, figures, spurious in zip(compared.sides, compared.totals, compared.spurious, strict=True)
+        for side, figures, spurious in zip(
+            compared.sides, compared.totals, compared.spurious, strict=True
+        )
     ]
     return {
         "format": FORMAT,
         "complete": left.complete and right.complete,
         "analyses": sides,
-        "differences": [{"name": v.name, "at": at(v.span), "values": values} for v, *values in compared.differences],
-        "explanation": compared.explanation(),
+        "differences": [
+            {"name": v.name, "at": at(v.span), "values": values}
+            for v, *values in compared.differences
+        ],
+        "explanation": compared.explanation,
     }

@@ -15,8 +15,19 @@ from engine.errors import SourceError
 from engine.machine.concrete import ConcreteMachine, Observer
 from engine.machine.domain import COMPUTED, Allocated
 from engine.machine.primitives import Primitive
-from engine.machine.values import Cell, Closure, Compound, Continuation, Pair, String, Value, kind_of, parts_of, show
-from engine.pushdown.graph import EPSILON, NO_FRAME, POP, PUSH
+from engine.machine.values import (
+    Cell,
+    Closure,
+    Compound,
+    Continuation,
+    Pair,
+    String,
+    Value,
+    kind_of,
+    parts_of,
+    show,
+)
+from engine.pushdown.graph import NO_FRAME, POP
 from engine.snapshot import Snapshot
 from engine.syntax.printer import shortened, variable_label
 from engine.syntax.source import Span
@@ -54,13 +65,17 @@ class Shadow(Observer):
             self._callees[state] |= 1 << max(callee, ~callee)
         self._edges: defaultdict[Hashable, list[int]] = defaultdict(list)
         for number, (source, action, frame, target) in enumerate(snapshot.graph.edges):
-            self._edges[source, frame if action == POP else NO_FRAME, *snapshot.states[target][:3]].append(number)
+            self._edges[
+                source, frame if action == POP else NO_FRAME, *snapshot.states[target][:3]
+            ].append(number)
 
     def image(self, value: Value) -> int:
         """The abstract values that can stand for a concrete one."""
         domain = self.snapshot.domain
         if isinstance(value, Closure):
-            return domain.find_closure(value.code, tuple(value.environment[v].note for v in self._layout.names(value.code)))
+            return domain.find_closure(
+                value.code, tuple(value.environment[v].note for v in self._layout.names(value.code))
+            )
         if isinstance(value, Pair | Compound):
             return self._origins[kind_of(value), value.origin] if value.origin else 0
         if isinstance(value, Continuation):
@@ -93,7 +108,10 @@ class Shadow(Observer):
 
     def called(self, procedure: Value, arguments: list[Value]) -> None:
         self.calls += 1
-        if isinstance(self.snapshot.term(self.states[0]), Call) and kind_of(procedure) == "procedure":
+        if (
+            isinstance(self.snapshot.term(self.states[0]), Call)
+            and kind_of(procedure) == "procedure"
+        ):
             if not any(self.image(procedure) & self._callees[state] for state in self.states):
                 raise Uncovered("a procedure is called that is not among this call's callees")
 
@@ -105,12 +123,23 @@ class Shadow(Observer):
 
     def moved(self, machine: ConcreteMachine) -> None:
         term, _, history = self.snapshot.states[self.states[0]][:3]
-        environment = tuple([machine.environment[variable].note for variable in self._layout.names(machine.term)])
-        image = (machine.term, environment, () if self._allocator.monovariant else self._allocator.tick(term, history))
+        environment = tuple(
+            [machine.environment[variable].note for variable in self._layout.names(machine.term)]
+        )
+        image = (
+            machine.term,
+            environment,
+            () if self._allocator.monovariant else self._allocator.tick(term, history),
+        )
         frames = frozenset([NO_FRAME])
         if isinstance(term, Return) and self._stack:
             frames, self._stack = self._stack
-        found = [edge for s in self.states for frame in frames for edge in self._edges.get((s, frame, *image), ())]
+        found = [
+            edge
+            for s in self.states
+            for frame in frames
+            for edge in self._edges.get((s, frame, *image), ())
+        ]
         if not found:
             raise Uncovered(f"the run goes on to {self.snapshot.source.at(machine.term.span)}")
         edges = self.snapshot.graph.edges
@@ -150,10 +179,14 @@ class Coverage:
                     self.path.append(shadow.edge)
                     self._stacks.append(shadow.frames())
             machine.run(steps)
-            if machine.finished and not shadow.image(machine.result) & result_values(shadow.snapshot):
+            if machine.finished and not shadow.image(machine.result) & result_values(
+                shadow.snapshot
+            ):
                 raise Uncovered(f"the result is {shortened(show(machine.result), 60)}")
         except Uncovered as missed:
-            self.missed = Remark(shadow.snapshot.term(shadow.states[0]).span, f"not covered: {missed}")
+            self.missed = Remark(
+                shadow.snapshot.term(shadow.states[0]).span, f"not covered: {missed}"
+            )
         except SourceError as error:
             self.error = error
 
@@ -179,5 +212,6 @@ def report(snapshot: Snapshot, steps: int) -> dict[str, Any]:
         "real_states": len(run.shadow.real_states),
         "states": snapshot.graph.size,
         "missed": missed and {"at": snapshot.source.at(missed.span), "message": missed.message},
-        "error": run.error and {"at": f"{run.error.line}:{run.error.column}", "message": run.error.message},
+        "error": run.error
+        and {"at": f"{run.error.line}:{run.error.column}", "message": run.error.message},
     }

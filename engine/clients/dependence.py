@@ -41,7 +41,9 @@ class Dependences:
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
         variables, at = snapshot.program.variables, snapshot.source.at
-        self.resources = [("", Span(0, 0))] * _UNPLACED + [(f"{v.name}@{at(v.span)}", v.span) for v in variables]
+        self.resources = [("", Span(0, 0))] * _UNPLACED + [
+            (f"{v.name}@{at(v.span)}", v.span) for v in variables
+        ]
         self._numbers: dict[str, int] = {}
         self._objects: dict[int, int] = {}
         reads: defaultdict[int, int] = defaultdict(int)
@@ -61,7 +63,9 @@ class Dependences:
             for primitive in primitives:
                 if primitive.reads:
                     objects |= walks["deep" if len(primitives) > 1 else primitive.reads](operands)
-                reads[state] |= _STRINGS if "string" in primitive.kinds or primitive.reads == "deep" else 0
+                reads[state] |= (
+                    _STRINGS if "string" in primitive.kinds or primitive.reads == "deep" else 0
+                )
                 writes[state] |= _unplaced_writes(primitive)
             reads[state] |= self._named(objects)
             writes[state] |= self._named(replay.objects_written)
@@ -89,12 +93,16 @@ class Dependences:
         return self._objects[objects]
 
     def listed(self, bits: int) -> list[tuple[str, Span]]:
-        return sorted((self.resources[n] for n in members(bits) if n >= _UNPLACED), key=lambda r: (r[1], r[0]))
+        return sorted(
+            (self.resources[n] for n in members(bits) if n >= _UNPLACED), key=lambda r: (r[1], r[0])
+        )
 
     def independent(self, procedure: Dependence) -> list[Dependence]:
         """The procedures that it does not interfere with. A partial result cannot tell."""
         others = self.procedures if self._snapshot.complete else []
-        return [other for other in others if other is not procedure and not procedure.interferes(other)]
+        return [
+            other for other in others if other is not procedure and not procedure.interferes(other)
+        ]
 
 
 def _unplaced_writes(primitive: Primitive) -> int:

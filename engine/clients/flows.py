@@ -33,7 +33,11 @@ def result_values(snapshot: Snapshot) -> int:
 
 def variable_flows(snapshot: Snapshot) -> list[dict[str, Any]]:
     return [
-        {"name": v.name, "at": snapshot.source.at(v.span), "values": snapshot.names.values(snapshot.flow(v))}
+        {
+            "name": v.name,
+            "at": snapshot.source.at(v.span),
+            "values": snapshot.names.values(snapshot.flow(v)),
+        }
         for v in snapshot.program.variables
     ]
 
@@ -51,18 +55,26 @@ def call_flows(snapshot: Snapshot) -> list[CallFlow]:
     for call in snapshot.program.calls:
         if isinstance(call, Operate):
             callees = [f"primitive:{call.primitive}"] if call in snapshot.states_of else []
-            went_on = any(snapshot.graph.outgoing[state] for state in snapshot.states_of.get(call, ()))
+            went_on = any(
+                snapshot.graph.outgoing[state] for state in snapshot.states_of.get(call, ())
+            )
             receivers = [call.span] if went_on else []
         else:
             callees, receivers = names.values(direct[call]), returns.get(call, [])
         through = [name for name in names.values(indirect[call.span]) if name not in callees]
-        returns_to = None if call.span in snapshot.program.tail_calls else list(map(snapshot.source.at, receivers))
+        returns_to = (
+            None
+            if call.span in snapshot.program.tail_calls
+            else list(map(snapshot.source.at, receivers))
+        )
         flows.append(CallFlow(call.span, callees, through, returns_to))
     return flows
 
 
 def _is_callback(term: Term) -> bool:
-    return isinstance(term, Call) and not (isinstance(term.operator, Reference) and term.operator.variable.declared)
+    return isinstance(term, Call) and not (
+        isinstance(term.operator, Reference) and term.operator.variable.declared
+    )
 
 
 def possible_errors(snapshot: Snapshot) -> list[Remark]:
@@ -76,7 +88,12 @@ def possible_errors(snapshot: Snapshot) -> list[Remark]:
             for atom in atoms_of(term):
                 declared = isinstance(atom, Reference) and atom.variable.declared
                 if declared and not snapshot.evaluate(state, atom):
-                    found.add(Remark(atom.span, f"{snapshot.source.snippet(atom.span)} is used before its definition"))
+                    found.add(
+                        Remark(
+                            atom.span,
+                            f"{snapshot.source.snippet(atom.span)} is used before its definition",
+                        )
+                    )
     return sorted(found)
 
 
@@ -102,15 +119,27 @@ def unreached(snapshot: Snapshot) -> list[Remark]:
         if term not in reached and not term.procedure.library
     ]
     outermost: list[Remark] = []
-    for remark in sorted(remarks, key=lambda r: (r.span.start, -r.span.end, r.message.startswith("this is"))):
+    for remark in sorted(
+        remarks, key=lambda r: (r.span.start, -r.span.end, r.message.startswith("this is"))
+    ):
         if not outermost or remark.span.end > outermost[-1].span.end:
             outermost.append(remark)
     return outermost
 
 
+def problems(snapshot: Snapshot) -> list[tuple[str, Remark]]:
+    kinds = {"error": possible_errors, "warning": warnings, "unreached": unreached}
+    return [(kind, remark) for kind, find in kinds.items() for remark in find(snapshot)]
+
+
 def envelope(snapshot: Snapshot) -> dict[str, Any]:
     """The keys that every JSON answer about an analysis starts with."""
-    return {"format": FORMAT, "complete": snapshot.complete, "stopped": snapshot.stopped, "options": asdict(snapshot.options)}
+    return {
+        "format": FORMAT,
+        "complete": snapshot.complete,
+        "stopped": snapshot.stopped,
+        "options": asdict(snapshot.options),
+    }
 
 
 def report(snapshot: Snapshot) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
@@ -58,7 +57,9 @@ class Pattern:
             raise self._text.error(f"{problem}; {_HELP}", Span(offset, offset + 1)) from None
         self._build(tree, 0, 1)
         self._free = [self._reachable(mode, free=True) for mode in range(len(self._arcs))]
-        self._live = [set(snapshot.graph.closure(entries, EPSILON, PUSH)) for entries in self._watched]
+        self._live = [
+            set(snapshot.graph.closure(entries, EPSILON, PUSH)) for entries in self._watched
+        ]
         callees = (snapshot.domain.values[max(callee, ~callee)] for _, callee in snapshot.calls)
         self._resumed = {value.site for value in callees if isinstance(value, Allocated)}
 
@@ -80,7 +81,9 @@ class Pattern:
             for target in parts[1:]:
                 needed |= 2 << len(self._watched)
                 self._watched.append(self._entries(target))
-            self._arcs[start].append((lambda edge, s, live: live & needed == needed and test(edge, s, live), end))
+            self._arcs[start].append(
+                (lambda edge, s, live: live & needed == needed and test(edge, s, live), end)
+            )
         else:
             first, last = self._mode(), self._mode()
             sign = "*" if tree.data == "gap" else parts[1]
@@ -103,22 +106,36 @@ class Pattern:
                 return lambda *given: not inner(*given)
             case "return_to":
                 span = self._call_span(parts[0])
-                return lambda e, *_: e != START and edges[e][1] == POP and snapshot.names.frame_span(edges[e][2]) == span
+                return lambda e, *_: (
+                    e != START
+                    and edges[e][1] == POP
+                    and snapshot.names.frame_span(edges[e][2]) == span
+                )
             case "call_to" if parts[1] not in PRIMITIVES or self._named(parts[1]):
                 callers, entries = self._call_states(parts[0]), self._entries(parts[1])
                 return lambda edge, state, _: state in entries and edges[edge][0] in callers
             case "call_to":
                 bit = snapshot.domain.find_primitive(parts[1])
                 states = {s for s, callee in snapshot.calls if 1 << max(callee, ~callee) == bit}
-                states |= {s for s, (t, *_) in enumerate(snapshot.states) if isinstance(t, Operate) and t.primitive == parts[1]}
+                states |= {
+                    s
+                    for s, (t, *_) in enumerate(snapshot.states)
+                    if isinstance(t, Operate) and t.primitive == parts[1]
+                }
                 states &= self._call_states(parts[0])
             case "call":
-                states = {s for s in self._call_states(parts[0]) if not snapshot.term(s).procedure.library}
+                states = {
+                    s for s in self._call_states(parts[0]) if not snapshot.term(s).procedure.library
+                }
             case "enter":
                 states = self._entries(parts[0])
             case "return_from":
                 procedures = {code.procedure for code in self._lambdas(parts[0])}
-                states = {s for s, (t, *_) in enumerate(snapshot.states) if isinstance(t, Return) and t.procedure in procedures}
+                states = {
+                    s
+                    for s, (t, *_) in enumerate(snapshot.states)
+                    if isinstance(t, Return) and t.procedure in procedures
+                }
             case "at":
                 offset = self._offset(parts[0])
                 if not terms_at(snapshot.program, offset):
@@ -126,7 +143,11 @@ class Pattern:
                 states = set(states_at(snapshot, offset))
             case "line":
                 self._offset(parts[0], ":1")
-                on_line = [t for t in snapshot.states_of if snapshot.source.locate(t.span.start)[0] == int(parts[0])]
+                on_line = [
+                    t
+                    for t in snapshot.states_of
+                    if snapshot.source.locate(t.span.start)[0] == int(parts[0])
+                ]
                 states = {state for term in on_line for state in snapshot.states_of[term]}
             case _:
                 self._pushed, states = 1, snapshot.finals
@@ -151,7 +172,12 @@ class Pattern:
 
     def _call_states(self, token: Token) -> set[int]:
         span, states_of = self._call_span(token), self._snapshot.states_of
-        return {s for t in states_of if t.span == span and isinstance(t, Call | Operate) for s in states_of[t]}
+        return {
+            s
+            for t in states_of
+            if t.span == span and isinstance(t, Call | Operate)
+            for s in states_of[t]
+        }
 
     def _named(self, token: Token) -> list[Lambda]:
         at, name = self._snapshot.source.at, token.removeprefix("lambda@").removeprefix("λ@")
@@ -168,17 +194,23 @@ class Pattern:
         raise self._error(f"no procedure is named {token} or starts there", token)
 
     def _entries(self, token: Token) -> set[int]:
-        return {s for code in self._lambdas(token) for s in self._snapshot.states_of.get(code.body, ())}
+        return {
+            s for code in self._lambdas(token) for s in self._snapshot.states_of.get(code.body, ())
+        }
 
     def _reachable(self, mode: int, free: bool) -> list[int]:
         reached = [mode]
         for current in reached:
-            reached += {after for test, after in self._arcs[current] if not (free and test)} - set(reached)
+            reached += {after for test, after in self._arcs[current] if not (free and test)} - set(
+                reached
+            )
         return reached
 
     def step(self, mode: int, local: int, edge: int) -> Iterator[tuple[int, int]]:
         snapshot = self._snapshot
-        source, action, _, state = (0, EPSILON, 0, 0) if edge == START else snapshot.graph.edges[edge]
+        source, action, _, state = (
+            (0, EPSILON, 0, 0) if edge == START else snapshot.graph.edges[edge]
+        )
         for bit, (entries, live) in enumerate(zip(self._watched, self._live, strict=True), 1):
             if state in entries:
                 local |= 1 << bit
@@ -188,7 +220,9 @@ class Pattern:
             local |= self._pushed
         # Between a capture and a throw, the run does things that this edge leaves out.
         call = snapshot.term(source)
-        resumes = call in self._resumed and isinstance(call, Call) and snapshot.term(state) is call.result
+        resumes = (
+            call in self._resumed and isinstance(call, Call) and snapshot.term(state) is call.result
+        )
         for current in self._reachable(mode, free=False) if resumes else self._free[mode]:
             for test, after in self._arcs[current]:
                 if test and test(edge, state, local):
@@ -210,4 +244,8 @@ def answer(snapshot: Snapshot, path: Path | None) -> str:
 def report(snapshot: Snapshot, pattern: str) -> dict[str, Any]:
     path = find(snapshot, pattern)
     witness = None if path is None else describe_path(snapshot, path)
-    return envelope(snapshot) | {"pattern": pattern, "answer": answer(snapshot, path), "witness": witness}
+    return envelope(snapshot) | {
+        "pattern": pattern,
+        "answer": answer(snapshot, path),
+        "witness": witness,
+    }

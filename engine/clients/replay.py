@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Mapping
 
 from engine.machine.abstract import Move
-from engine.machine.domain import Domain
 from engine.machine.stores import NONE, Store
 from engine.snapshot import Snapshot
 

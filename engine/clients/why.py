@@ -78,14 +78,22 @@ class Explainer:
             self._growths.setdefault(growth.address, []).append(number)
 
     def growth_of(self, fact: ValueFact) -> int:
-        return next(n for n in self._growths[fact.address] if self._history.growths[n].values >> fact.value & 1)
+        return next(
+            n
+            for n in self._growths[fact.address]
+            if self._history.growths[n].values >> fact.value & 1
+        )
 
     def tick(self, fact: Fact) -> int:
         match fact:
             case StateFact(state):
                 return self._history.tick_of("states", state)
             case HopFact(hop):
-                return self._history.tick_of("summaries", ~hop) if hop < 0 else self._history.tick_of("edges", hop)
+                return (
+                    self._history.tick_of("summaries", ~hop)
+                    if hop < 0
+                    else self._history.tick_of("edges", hop)
+                )
             case PairFact(source, _, hops):
                 return max(map(self.tick, (StateFact(source), *map(HopFact, hops))))
             case _:
@@ -106,7 +114,13 @@ class Explainer:
     def span(self, fact: Fact) -> Span:
         if isinstance(fact, ValueFact):
             return self._snapshot.names.address_span(fact.address)
-        state = fact.state if isinstance(fact, StateFact) else fact.target if isinstance(fact, PairFact) else self._graph.ends(fact.hop)[0]
+        state = (
+            fact.state
+            if isinstance(fact, StateFact)
+            else fact.target
+            if isinstance(fact, PairFact)
+            else self._graph.ends(fact.hop)[0]
+        )
         return self._snapshot.term(state).span
 
     def pair(self, source: int, target: int) -> PairFact | None:
@@ -142,8 +156,12 @@ class Explainer:
 
         # A step can read what it has just written to a global store.
         moments = (before, self._history.moments[self.tick(HopFact(edge))])
-        needed = next(n for m in moments if (n := self._needed(source, NONE, m.growths, moves)) is not None)
-        return Derivation(f"sprout: {_STEPS[type(snapshot.term(source))]}", [StateFact(source), *needed])
+        needed = next(
+            n for m in moments if (n := self._needed(source, NONE, m.growths, moves)) is not None
+        )
+        return Derivation(
+            f"sprout: {_STEPS[type(snapshot.term(source))]}", [StateFact(source), *needed]
+        )
 
     def _pop(self, source: int, frame: int, before: Moment) -> Derivation:
         graph = self._graph
@@ -152,35 +170,65 @@ class Explainer:
             return hop < before.edges if hop >= 0 else ~hop < before.summaries
 
         def pushes(state: int) -> list[int]:
-            return [hop for hop, _ in graph.backward(state, PUSH) if earlier(hop) and graph.edges[hop][2] == frame]
+            return [
+                hop
+                for hop, _ in graph.backward(state, PUSH)
+                if earlier(hop) and graph.edges[hop][2] == frame
+            ]
 
-        if found := graph.search_back(source, lambda state: bool(pushes(state)), EPSILON, allowed=earlier):
-            premises: list[Fact] = [HopFact(pushes(found[0])[0]), PairFact(found[0], source, tuple(found[1]))]
+        if found := graph.search_back(
+            source, lambda state: bool(pushes(state)), EPSILON, allowed=earlier
+        ):
+            premises: list[Fact] = [
+                HopFact(pushes(found[0])[0]),
+                PairFact(found[0], source, tuple(found[1])),
+            ]
             return Derivation("return: the frame is on top here", premises)
         push = next(number for number, edge in enumerate(graph.edges) if edge[1:3] == (PUSH, frame))
-        return Derivation("return: the frame is stored at this state's continuation address", [HopFact(push), StateFact(source)])
+        return Derivation(
+            "return: the frame is stored at this state's continuation address",
+            [HopFact(push), StateFact(source)],
+        )
 
     def _summary(self, summary: int) -> Derivation:
         _, _, push, pop = self._graph.summaries[summary]
         hops = self._graph.inside(summary)
-        between = [] if hops is None else [PairFact(self._graph.edges[push][3], self._graph.edges[pop][0], tuple(hops))]
-        return Derivation("summary: a push, then the pop of its frame", [HopFact(push), *between, HopFact(pop)])
+        between = (
+            []
+            if hops is None
+            else [PairFact(self._graph.edges[push][3], self._graph.edges[pop][0], tuple(hops))]
+        )
+        return Derivation(
+            "summary: a push, then the pop of its frame", [HopFact(push), *between, HopFact(pop)]
+        )
 
     def _value(self, fact: ValueFact) -> Derivation:
         number = self.growth_of(fact)
-        _, _, state, frame = self._history.growths[number]
+        *_, state, frame = self._history.growths[number]
         if state == NONE:
             return Derivation("inject: it is quoted in the program", [])
-        needed = self._needed(state, frame, number, lambda replay: bool(replay.table[fact.address] >> fact.value & 1))
-        pops = (hop for hop, _ in self._graph.forward(state, POP) if self._graph.edges[hop][2] == frame)
+        needed = self._needed(
+            state, frame, number, lambda replay: bool(replay.table[fact.address] >> fact.value & 1)
+        )
+        pops = (
+            hop for hop, _ in self._graph.forward(state, POP) if self._graph.edges[hop][2] == frame
+        )
         step = StateFact(state) if frame == NONE else HopFact(next(pops))
-        rule = f"{_STEPS[type(self._snapshot.term(state))]} at {self._snapshot.names.position(state)}"
+        rule = (
+            f"{_STEPS[type(self._snapshot.term(state))]} at {self._snapshot.names.position(state)}"
+        )
         return Derivation(rule, [step, *(needed or [])])
 
-    def _needed(self, state: int, frame: int, growths: int, concludes: Callable[[Replay], bool]) -> list[ValueFact] | None:
+    def _needed(
+        self, state: int, frame: int, growths: int, concludes: Callable[[Replay], bool]
+    ) -> list[ValueFact] | None:
         """A least set of store entries from which the step draws its conclusion."""
         snapshot = self._snapshot
-        store = snapshot.store_at(growths) if snapshot.options.store == "global" else snapshot.store_of(state)
+        store = (
+            snapshot.store_at(growths)
+            if snapshot.options.store == "global"
+            else snapshot.store_of(state)
+        )
 
         def enough(contents: Mapping[int, int]) -> bool:
             return concludes(Replay(snapshot, state, contents, frame))
@@ -188,14 +236,22 @@ class Explainer:
         whole = Replay(snapshot, state, store, frame)
         if not concludes(whole):
             return None
-        addresses = _least([a for a in whole.reads if a in store], lambda some: enough({a: store[a] for a in some}))
-        facts = [ValueFact(address, value) for address in addresses for value in members(store[address])]
+        addresses = _least(
+            [a for a in whole.reads if a in store], lambda some: enough({a: store[a] for a in some})
+        )
+        facts = [
+            ValueFact(address, value) for address in addresses for value in members(store[address])
+        ]
         return _least(sorted(facts, key=self.growth_of), lambda some: enough(as_store(some)))
 
     def trail(self, fact: ValueFact) -> list[ValueFact]:
         """The addresses that a value passed through, from its origin to this one."""
         trail = [fact]
-        while earlier := [p for p in self._value(trail[-1]).premises if isinstance(p, ValueFact) and p.value == fact.value]:
+        while earlier := [
+            p
+            for p in self._value(trail[-1]).premises
+            if isinstance(p, ValueFact) and p.value == fact.value
+        ]:
             trail.append(earlier[-1])
         return trail[::-1]
 
@@ -207,11 +263,21 @@ class Explainer:
         if state == NONE:
             return self.span(first)
         literals = (a for a in atoms_of(snapshot.term(state)) if isinstance(a, Literal))
-        return next((a.span for a in literals if snapshot.evaluate(state, a) >> first.value & 1), snapshot.term(state).span)
+        return next(
+            (a.span for a in literals if snapshot.evaluate(state, a) >> first.value & 1),
+            snapshot.term(state).span,
+        )
 
     def merge(self, trail: list[ValueFact]) -> ValueFact | None:
         """The first address on a trail that holds other values too."""
-        return next((f for f in trail if len(self._snapshot.names.values(self._snapshot.store[f.address])) > 1), None)
+        return next(
+            (
+                f
+                for f in trail
+                if len(self._snapshot.names.values(self._snapshot.store[f.address])) > 1
+            ),
+            None,
+        )
 
 
 def as_store(facts: Iterable[ValueFact]) -> dict[int, int]:
@@ -228,7 +294,9 @@ def _least(items: list[T], enough: Callable[[list[T]], bool]) -> list[T]:
         low, high = 0, len(items) - 1
         while low < high:
             middle = (low + high) // 2
-            low, high = (low, middle) if enough([*items[: middle + 1], *kept]) else (middle + 1, high)
+            low, high = (
+                (low, middle) if enough([*items[: middle + 1], *kept]) else (middle + 1, high)
+            )
         kept, items = [items[low], *kept], items[:low]
     return kept
 
@@ -262,13 +330,22 @@ def report(snapshot: Snapshot, position: str, value: str, depth: int) -> dict[st
             "at": source.at(explainer.span(fact)),
             "rule": rule,
             "iteration": history.iteration_of(explainer.tick(fact)),
-            "premises": [tree(premise, levels - 1) for premise in premises] if opened or not premises else None,
+            "premises": [tree(premise, levels - 1) for premise in premises]
+            if opened or not premises
+            else None,
         }
 
     trail = explainer.trail(min(facts, key=explainer.growth_of))
     merge = explainer.merge(trail)
     return envelope(snapshot) | {
         "origin": source.at(explainer.origin(trail[0])),
-        "trail": [{"address": names.address(f.address), "at": source.at(explainer.span(f)), "merges": f == merge} for f in trail],
+        "trail": [
+            {
+                "address": names.address(f.address),
+                "at": source.at(explainer.span(f)),
+                "merges": f == merge,
+            }
+            for f in trail
+        ],
         "derivation": tree(trail[-1], depth),
     }

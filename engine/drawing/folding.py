@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from dataclasses import replace
 
 from engine.clients.returns import SpuriousReturn, wrong_pop
 from engine.drawing.outline import Outline
@@ -13,13 +13,15 @@ from engine.history import Moment
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.syntax.terms import Call
 
-SMALL = 120
+SMALL = 80
 """A graph with more states than this opens folded."""
 _PER_PROCEDURE, _CHAIN, _LOOSE = 300, 6, 200
 _KINDS = {EPSILON: "epsilon", PUSH: "push", POP: "pop"}
 
 
-def fold(outline: Outline, view: View, spurious: Sequence[SpuriousReturn] = (), most: int = 3000) -> Picture:
+def fold(
+    outline: Outline, view: View, spurious: Sequence[SpuriousReturn] = (), most: int = 3000
+) -> Picture:
     """`most` bounds the states that get a node of their own."""
     return _Folder(outline, view, most).picture(spurious)
 
@@ -29,7 +31,9 @@ class _Folder:
         self._outline, self._view = outline, view
         snapshot = self._snapshot = outline.snapshot
         self._graph = snapshot.graph
-        self._folded = view.grouping == "procedures" or (view.grouping == "auto" and self._graph.size > SMALL)
+        self._folded = view.grouping == "procedures" or (
+            view.grouping == "auto" and self._graph.size > SMALL
+        )
         self._procedures = outline.shown(view) if self._folded else set(outline.members)
         shown = {state for state in view.revealed if state < self._graph.size}
         for key in sorted(self._procedures, key=lambda key: min(outline.members[key])):
@@ -38,26 +42,47 @@ class _Folder:
                 shown.update(sorted(outline.members[key])[:room])
         self._shown = shown
         self._keys: dict[int, str] = {}
-        history, growing = snapshot.history, snapshot.history and not snapshot.complete and not snapshot.stopped
+        history, growing = (
+            snapshot.history,
+            snapshot.history and not snapshot.complete and not snapshot.stopped,
+        )
         self._ages: list[tuple[str, Moment]] = []
         if history and growing:
-            self._ages = [("pending", history.before(snapshot.iteration)), ("added", history.before(snapshot.iteration - 1))]
+            self._ages = [
+                ("pending", history.before(snapshot.iteration)),
+                ("added", history.before(snapshot.iteration - 1)),
+            ]
 
     def _age(self, sort: str, numbers: Iterable[int]) -> str:
         newest = max(numbers, default=-1)
         return next((age for age, since in self._ages if newest >= getattr(since, sort)), "")
 
-    def _node(self, key: str, lines: Iterable[tuple[str, str]], states: list[int], role: str) -> Node:
+    def _node(
+        self, key: str, lines: Iterable[tuple[str, str]], states: list[int], role: str
+    ) -> Node:
         age = self._age("states", states)
         if age == "pending" and self._age("states", [min(states)]) != age:
             age = "added"
         final = not self._snapshot.finals.isdisjoint(states)
-        return Node(key, tuple(lines), self._outline.owner[states[0]], tuple(states), role, 0 in states, final, age)
+        return Node(
+            key,
+            tuple(lines),
+            self._outline.owner[states[0]],
+            tuple(states),
+            role,
+            0 in states,
+            final,
+            age,
+        )
 
     def _continues(self, state: int) -> int | None:
         """The next state, if the two are a straight piece of ε-chain."""
         graph = self._graph
-        if len(graph.outgoing[state]) != 1 or (hop := graph.outgoing[state][0]) < 0 or graph.action(hop) != EPSILON:
+        if (
+            len(graph.outgoing[state]) != 1
+            or (hop := graph.outgoing[state][0]) < 0
+            or graph.action(hop) != EPSILON
+        ):
             return None
         after = graph.ends(hop)[1]
         straight = len(graph.incoming[after]) == 1 and after not in self._snapshot.entries
@@ -74,12 +99,20 @@ class _Folder:
             elif state not in self._keys:
                 chain = [state]
                 self._keys[state] = f"s{state}"
-                while (self._view.chains or self._folded) and len(chain) < _CHAIN and (after := self._continues(chain[-1])):
+                while (
+                    (self._view.chains or self._folded)
+                    and len(chain) < _CHAIN
+                    and (after := self._continues(chain[-1]))
+                ):
                     chain.append(after)
                     self._keys[after] = f"s{state}"
-                yield self._node(f"s{state}", ((f"s{s}", names.expression(s)) for s in chain), chain, "state")
+                yield self._node(
+                    f"s{state}", ((f"s{s}", names.expression(s)) for s in chain), chain, "state"
+                )
         for start, states in libraries.items():
-            yield self._node(f"library{start}", [("", names.expression(states[0]))], states, "library")
+            yield self._node(
+                f"library{start}", [("", names.expression(states[0]))], states, "library"
+            )
 
     def _group_nodes(self, boxed: set[int]) -> Iterator[Node]:
         outline = self._outline
@@ -88,7 +121,11 @@ class _Folder:
                 count = f"{len(states):,} {'more ' * (key in boxed)}state{'s' * (len(states) > 1)}"
                 if hidden := len(outline.callees[key].keys() - self._procedures):
                     count += f", +{hidden} callee{'s' * (hidden > 1)}"
-                lines = [("", count)] if key in boxed else [("", outline.title(key)), ("", count)]
+                lines = (
+                    [("", count)]
+                    if key in boxed
+                    else [("", outline.title(key, short=True)), ("", count)]
+                )
                 yield self._node(f"group{key}", lines, states, "group")
 
     def _key(self, state: int) -> str | None:
@@ -102,12 +139,16 @@ class _Folder:
         source, action, _, target = self._graph.edges[hop]
         term = self._snapshot.term(source)
         hidden = term.procedure.library or source not in self._shown
-        pushes = hidden and target in self._snapshot.entries and isinstance(term, Call) and not term.tail
+        pushes = (
+            hidden and target in self._snapshot.entries and isinstance(term, Call) and not term.tail
+        )
         return "push" if pushes and self._view.graph == "dsg" else _KINDS[action]
 
     def _links(self) -> Iterator[Link]:
         graph, outline = self._graph, self._outline
-        hops = {hop for state in self._shown for hop in (*graph.outgoing[state], *graph.incoming[state])}
+        hops = {
+            hop for state in self._shown for hop in (*graph.outgoing[state], *graph.incoming[state])
+        }
         for key in self._procedures:
             for callee in outline.callees[key].keys() & self._procedures:
                 hops.update(outline.callees[key][callee])
@@ -115,18 +156,35 @@ class _Folder:
         for hop in sorted(hops, key=lambda hop: max(hop, ~hop)):
             source, target = graph.ends(hop)
             start, end, kind = self._key(source), self._key(target), self._kind(hop)
-            recursive = source in self._shown and target in self._shown and (source == target or target in self._snapshot.entries)
+            recursive = (
+                source in self._shown
+                and target in self._shown
+                and (source == target or target in self._snapshot.entries)
+            )
             if not start or not end or (start == end and not (recursive and start[0] == "s")):
                 continue
-            if kind == "summary" and (call := self._key(graph.edges[graph.summaries[~hop][2]][3])) and call != end:
+            if (
+                kind == "summary"
+                and (call := self._key(graph.edges[graph.summaries[~hop][2]][3]))
+                and call != end
+            ):
                 bundles[call, end, "order"] = []
             if kind not in (("summary",) if self._view.graph == "dsg" else ("push", "pop")):
                 bundles[start, end, kind].append(hop)
             elif kind == "push":
                 bundles[start, end, "order"] = []
-        for (start, end, kind), bundle in bundles.items():
-            age = self._age("summaries", (~hop for hop in bundle)) if kind == "summary" else self._age("edges", bundle)
-            yield Link(start, end, kind, self._label(start, end, kind, bundle), tuple(bundle), age)
+        for (start, end, kind), bundle in sorted(
+            bundles.items(), key=lambda item: item[0][2] == "order"
+        ):
+            age = (
+                self._age("summaries", (~hop for hop in bundle))
+                if kind == "summary"
+                else self._age("edges", bundle)
+            )
+            enters = bool(bundle) and graph.ends(bundle[0])[1] in self._snapshot.entries
+            yield Link(
+                start, end, kind, self._label(start, end, kind, bundle), tuple(bundle), age, enters
+            )
 
     def _label(self, start: str, end: str, kind: str, hops: list[int]) -> str:
         if not hops:
@@ -145,18 +203,35 @@ class _Folder:
 
     def _implied(self) -> Iterator[tuple[int, int]]:
         graph, view = self._graph, self._view
-        for state in sorted(self._shown) if view.implied else [view.focus] if view.focus in self._shown else []:
+        for state in (
+            sorted(self._shown)
+            if view.implied
+            else [view.focus]
+            if view.focus in self._shown
+            else []
+        ):
             direct = {state, *(after for _, after in graph.forward(state, EPSILON))}
-            yield from ((state, after) for after in graph.closure([state], EPSILON) if after not in direct)
+            yield from (
+                (state, after) for after in graph.closure([state], EPSILON) if after not in direct
+            )
             if not view.implied:
                 direct = {state, *(before for _, before in graph.backward(state, EPSILON))}
-                yield from ((before, state) for before in graph.closure([state], EPSILON, backward=True) if before not in direct)
+                yield from (
+                    (before, state)
+                    for before in graph.closure([state], EPSILON, backward=True)
+                    if before not in direct
+                )
 
-    def _loose(self, pairs: Iterable[tuple[int, int]], kind: str, label: str) -> tuple[list[Link], bool]:
-        """At most a readable number of links, and whether there were more."""
-        keys = ((self._keys.get(source), self._keys.get(target)) for source, target in pairs)
-        found = list(islice(((a, b) for a, b in keys if a and b and a != b), _LOOSE + 1))
-        return [Link(a, b, kind, label) for a, b in dict.fromkeys(found[:_LOOSE])], len(found) > _LOOSE
+    def _loose(self, pairs: Iterable[tuple[int, int, int]], kind: str) -> list[Link]:
+        """Links for (source, target, subject), where both ends have nodes of their own."""
+        links: dict[tuple[str, str], Link] = {}
+        for source, target, subject in pairs:
+            start, end = self._keys.get(source), self._keys.get(target)
+            if start and end and start != end:
+                links.setdefault((start, end), Link(start, end, kind, subject=subject))
+            if len(links) > _LOOSE:
+                break
+        return list(links.values())
 
     def picture(self, spurious: Sequence[SpuriousReturn]) -> Picture:
         graph, outline = self._graph, self._outline
@@ -166,11 +241,22 @@ class _Folder:
         links, notes = list(self._links()), []
         if len(self._procedures) < len(outline.members):
             notes.append(f"{len(self._procedures):,} of {len(outline.members):,} procedures shown")
-        visible = (each for each in spurious if graph.edges[each.push][3] in self._shown)
-        wrong = ((graph.edges[each.push][3], graph.edges[wrong_pop(self._snapshot, each)][3]) for each in visible)
-        for pairs, kind, label in ((self._implied() if self._view.graph == "ecg" else (), "implied", ""), (wrong, "spurious", "spurious")):
-            loose, more = self._loose(pairs, kind, label)
-            links += loose
-            notes += [f"only the first {_LOOSE} {kind} edges are drawn"] * more
-        boxes = tuple((key, outline.title(key)) for key in dict.fromkeys(n.procedure for n in nodes) if key in boxed)
+        calls = ((graph.edges[each.push][3], each, number) for number, each in enumerate(spurious))
+        wrong = (
+            (call, graph.edges[wrong_pop(self._snapshot, each)][3], n)
+            for call, each, n in calls
+            if call in self._shown
+        )
+        implied = ((a, b, 0) for a, b in self._implied()) if self._view.graph == "ecg" else ()
+        for loose in (self._loose(implied, "implied"), self._loose(wrong, "spurious")):
+            links += loose[:_LOOSE]
+            if len(loose) > _LOOSE:
+                notes.append(f"only the first {_LOOSE} {loose[0].kind} edges are drawn")
+        if first := next((link for link in links if link.kind == "spurious"), None):
+            links[links.index(first)] = replace(first, label="spurious")
+        boxes = tuple(
+            (key, outline.title(key))
+            for key in dict.fromkeys(n.procedure for n in nodes)
+            if key in boxed
+        )
         return Picture(tuple(nodes), tuple(links), boxes, "; ".join(notes))

@@ -7,10 +7,22 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from typing import Any
 
-from engine.options import FORMAT
-from engine.drawing.graphviz import Point
+from engine.drawing.geometry import Point
 from engine.drawing.picture import Node
-from engine.drawing.shapes import FONTS, LINES, Box, Colours, Curve, Dashes, Figure, Panel, Shape, Text, Triangle
+from engine.drawing.shapes import (
+    FONTS,
+    LINES,
+    Box,
+    Colours,
+    Curve,
+    Dashes,
+    Figure,
+    Panel,
+    Shape,
+    Text,
+    Triangle,
+)
+from engine.options import FORMAT
 
 _TEX = {
     **{c: rf"\char{ord(c)}{{}}" for c in "\\{}$&#^_%~<>|\"'`-"},
@@ -72,8 +84,12 @@ def tikz(figure: Figure) -> str:
         return f"pdcfa{colour[1:]}"
 
     def stroke(colour: str | None, thickness: float, dashes: Dashes) -> str:
-        pattern = " ".join(f"{'off' if i % 2 else 'on'} {length * scale:.2f}pt" for i, length in enumerate(dashes))
-        drawn = f"draw={named(colour)}, line width={thickness * scale:.2f}pt" if colour else "draw=none"
+        pattern = " ".join(
+            f"{'off' if i % 2 else 'on'} {length * scale:.2f}pt" for i, length in enumerate(dashes)
+        )
+        drawn = (
+            f"draw={named(colour)}, line width={thickness * scale:.2f}pt" if colour else "draw=none"
+        )
         return drawn + f", dash pattern={pattern}" * bool(dashes)
 
     def at(point: Point) -> str:
@@ -82,20 +98,32 @@ def tikz(figure: Figure) -> str:
     def command(shape: Shape) -> str:
         match shape:
             case Box((x, y, w, h), radius, fill, colour, thickness, dashes):
-                style = f"{stroke(colour, thickness, dashes)}, fill={named(fill) if fill else 'none'}"
+                style = (
+                    f"{stroke(colour, thickness, dashes)}, fill={named(fill) if fill else 'none'}"
+                )
                 return rf"\path[{style}, rounded corners={radius * scale:.1f}pt] {at((x, y))} rectangle {at((x + w, y + h))};"
             case Text(place, text, size, colour):
-                letters = "".join(_TEX.get(c, c if " " <= c <= "~" else f"U+{ord(c):04X}") for c in text)
+                letters = "".join(
+                    _TEX.get(c, c if " " <= c <= "~" else f"U+{ord(c):04X}") for c in text
+                )
                 style = f"anchor=base west, inner sep=0, text={named(colour)}, scale={size * scale / 8.9:.3f}"
                 return rf"\node[{style}] at {at(place)} {{{letters}}};"
             case Curve(points, colour, thickness, dashes):
-                pieces = (f" .. controls {at(a)} and {at(b)} .. {at(c)}" for a, b, c in zip(points[1::3], points[2::3], points[3::3], strict=True))
-                return rf"\path[{stroke(colour, thickness, dashes)}] {at(points[0])}{''.join(pieces)};"
+                pieces = (
+                    f" .. controls {at(a)} and {at(b)} .. {at(c)}"
+                    for a, b, c in zip(points[1::3], points[2::3], points[3::3], strict=True)
+                )
+                return (
+                    rf"\path[{stroke(colour, thickness, dashes)}] {at(points[0])}{''.join(pieces)};"
+                )
             case Triangle(corners, colour):
                 return rf"\fill[{named(colour)}] {' -- '.join(map(at, corners))} -- cycle;"
         raise AssertionError(shape)
 
-    body = [command(shape) for shape in (Box((0, 0, *figure.size), 0, figure.background, None), *figure.shapes)]  # type: ignore[arg-type]
+    body = [
+        command(shape)
+        for shape in (Box((0, 0, *figure.size), 0, figure.background, None), *figure.shapes)
+    ]  # type: ignore[arg-type]
     lines = [
         r"\documentclass{article}",
         rf"\usepackage[paperwidth={width:.0f}pt, paperheight={height:.0f}pt, margin=0pt]{{geometry}}",
@@ -144,23 +172,33 @@ def _records(panel: Panel, prefix: str) -> tuple[list[dict[str, Any]], list[dict
     return nodes, edges
 
 
-def _each(panels: Sequence[Panel]) -> Iterator[tuple[Panel, list[dict[str, Any]], list[dict[str, Any]]]]:
+def _each(
+    panels: Sequence[Panel],
+) -> Iterator[tuple[Panel, list[dict[str, Any]], list[dict[str, Any]]]]:
     for number, panel in enumerate(panels):
         yield panel, *_records(panel, f"g{number + 1}_" if len(panels) > 1 else "")
 
 
 def as_json(panels: Sequence[Panel]) -> str:
-    graphs = [{"title": panel.title, "note": panel.picture.note, "nodes": nodes, "edges": edges} for panel, nodes, edges in _each(panels)]
+    graphs = [
+        {"title": panel.title, "note": panel.picture.note, "nodes": nodes, "edges": edges}
+        for panel, nodes, edges in _each(panels)
+    ]
     return json.dumps({"format": FORMAT, "graphs": graphs}, indent=1) + "\n"
 
 
 def graphml(panels: Sequence[Panel]) -> str:
     import networkx
 
-    graph: networkx.MultiDiGraph[str] = networkx.MultiDiGraph(note="; ".join(p.picture.note for p in panels if p.picture.note))
+    graph: networkx.MultiDiGraph[str] = networkx.MultiDiGraph(
+        note="; ".join(p.picture.note for p in panels if p.picture.note)
+    )
     for panel, nodes, edges in _each(panels):
         for node in nodes:
-            graph.add_node(node.pop("id"), **node | {"states": " ".join(map(str, node["states"])), "graph": panel.title})
+            graph.add_node(
+                node.pop("id"),
+                **node | {"states": " ".join(map(str, node["states"])), "graph": panel.title},
+            )
         for number, edge in enumerate(edges, graph.number_of_edges()):
             graph.add_edge(edge.pop("source"), edge.pop("target"), number, **edge)
     return "\n".join(networkx.generate_graphml(graph)) + "\n"
@@ -169,9 +207,20 @@ def graphml(panels: Sequence[Panel]) -> str:
 def as_dot(panels: Sequence[Panel], theme: Colours) -> str:
     def quoted(text: str) -> str:
         """Graphviz reads escapes and entities even in a quoted label."""
-        return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", "\\n") + '"'
+        return (
+            '"'
+            + text.replace("\\", "\\\\")
+            .replace('"', '\\"')
+            .replace("&", "&amp;")
+            .replace("\n", "\\n")
+            + '"'
+        )
 
-    lines = ["digraph pdcfa {", '  node [shape=box, style=rounded, fontname="monospace"];', '  edge [fontname="monospace"];']
+    lines = [
+        "digraph pdcfa {",
+        '  node [shape=box, style=rounded, fontname="monospace"];',
+        '  edge [fontname="monospace"];',
+    ]
     for number, (panel, nodes, edges) in enumerate(_each(panels)):
         caption = quoted("\n".join(filter(None, (panel.title, panel.picture.note))))
         lines += [f"  subgraph cluster_{number} {{", f"    label={caption}; peripheries=0;"]
@@ -181,8 +230,16 @@ def as_dot(panels: Sequence[Panel], theme: Colours) -> str:
             lines.append(f"    {quoted(node['id'])} [label={quoted(node['label'])}{look}];")
         for edge in edges:
             colour, width, dashes = LINES[edge["kind"]]
-            style = "solid" if not dashes else "dashed" if len(dashes) == 2 and dashes[0] > 2 else "dotted"
+            style = (
+                "solid"
+                if not dashes
+                else "dashed"
+                if len(dashes) == 2 and dashes[0] > 2
+                else "dotted"
+            )
             look = f'color="{theme[colour]}", penwidth={width + 2 * edge["highlighted"]:g}, style={style}'
-            lines.append(f"    {quoted(edge['source'])} -> {quoted(edge['target'])} [label={quoted(edge['label'])}, {look}];")
+            lines.append(
+                f"    {quoted(edge['source'])} -> {quoted(edge['target'])} [label={quoted(edge['label'])}, {look}];"
+            )
         lines.append("  }")
     return "\n".join([*lines, "}\n"])

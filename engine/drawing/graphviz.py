@@ -9,25 +9,10 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-Point = tuple[float, float]
-
-
-class Route(NamedTuple):
-    """A start point and three more for each cubic piece. The arrow runs from the last to `tip`."""
-
-    points: tuple[Point, ...]
-    tip: Point
-    label: Point | None = None
-
-    def moved(self, dx: float, dy: float) -> Route:
-        points = tuple((x + dx, y + dy) for x, y in self.points)
-        label = self.label and (self.label[0] + dx, self.label[1] + dy)
-        return Route(points, (self.tip[0] + dx, self.tip[1] + dy), label)
+from engine.drawing.geometry import Point
 
 
 class Drawn(NamedTuple):
-    """In points, with y growing downwards."""
-
     size: Point
     centres: dict[int, Point]
     curves: dict[int, tuple[tuple[Point, ...], Point | None, Point | None]]
@@ -49,7 +34,9 @@ def dot(statements: str) -> Drawn:
     """Nodes are named by number, and edges have a numeric `id`."""
     import pygraphviz
 
-    graph = pygraphviz.AGraph(string=f'digraph {{ node [label=""]; edge [arrowsize=0.8]; {statements} }}')
+    graph = pygraphviz.AGraph(
+        string=f'digraph {{ node [label=""]; edge [arrowsize=0.8]; {statements} }}'
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # dot's remarks on crowded routes
         result = json.loads(graph.draw(format="json0", prog="dot"))
@@ -65,6 +52,10 @@ def dot(statements: str) -> Drawn:
             words = edge["pos"].split(";")[0].split()
             tips = [point(word) for word in words if word[0] in "es"]
             points = tuple(point(word) for word in words if word[0] not in "es")
-            curves[int(edge["id"])] = (points, tips[0] if tips else None, point(edge["lp"]) if "lp" in edge else None)
+            curves[int(edge["id"])] = (
+                points,
+                tips[0] if tips else None,
+                point(edge["lp"]) if "lp" in edge else None,
+            )
     centres = {int(node["name"]): point(node["pos"]) for node in result["objects"]}
     return Drawn((right - left, top - bottom), centres, curves)

@@ -58,14 +58,16 @@ class Outline:
         for key in order[:0:-1]:
             self._weight[self._parent[key]] += self._weight[key]
 
-    def title(self, key: int) -> str:
+    def title(self, key: int, short: bool = False) -> str:
         """A loop or an anonymous λ is named along with the definition that it stands in."""
         procedure, source = self.procedures[key], self.snapshot.source
         outer: Procedure | None = procedure
         while outer and not outer.defined:
             outer = outer.parent
         label = procedure_label(procedure, source)
-        return f"{label} in {procedure_label(outer, source)}" if outer and outer is not procedure else label
+        if outer is None or outer is procedure or (short and not procedure.name):
+            return label
+        return f"{label} in {procedure_label(outer, source)}"
 
     def shown(self, view: View) -> set[int]:
         """The weightiest branches of the call graph, and what the user has asked for."""
@@ -82,7 +84,11 @@ class Outline:
         asked = {self.owner[state] for state in view.revealed if state < len(self.owner)}
         for key in (view.opened | view.expanded) & self.members.keys():
             asked.add(key)
-            shown.update(sorted(self.callees[key], key=lambda callee: -self._weight[callee])[: _MOST if key in view.expanded else _NEIGHBOURS])
+            shown.update(
+                sorted(self.callees[key], key=lambda callee: -self._weight[callee])[
+                    : _MOST if key in view.expanded else _NEIGHBOURS
+                ]
+            )
             shown.update(self.callers[key] if key in view.expanded else ())
         for key in asked:
             shown.add(key)

@@ -68,6 +68,10 @@ class Link:
     label: str = ""
     hops: tuple[int, ...] = ()
     age: str = ""
+    enters: bool = False
+    """It leads to the start of a procedure."""
+    subject: int = 0
+    """For a spurious return, its place in the list that the picture was made from."""
 
     @property
     def loose(self) -> bool:

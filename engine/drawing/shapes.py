@@ -9,9 +9,18 @@ from math import hypot
 from typing import NamedTuple
 
 import resources
-from engine.drawing.graphviz import Point, Route
-from engine.drawing.layout import MARGIN, Geometry, Rect
-from engine.drawing.picture import FONT_SIZE, LINE, PADDING, SMALL_SIZE, Link, Marks, Node, Picture, text_width
+from engine.drawing.geometry import MARGIN, Geometry, Point, Rect, Route
+from engine.drawing.picture import (
+    FONT_SIZE,
+    LINE,
+    PADDING,
+    SMALL_SIZE,
+    Link,
+    Marks,
+    Node,
+    Picture,
+    text_width,
+)
 
 Colours = Mapping[str, str]
 Dashes = tuple[float, ...]
@@ -20,7 +29,9 @@ FONTS = ("DejaVu Sans Mono", "Menlo", "Consolas", "Liberation Mono", "monospace"
 
 @cache
 def colours(theme: str) -> Colours:
-    themes: dict[str, Colours] = tomllib.loads((resources.ROOT / "themes.toml").read_text(encoding="utf-8"))
+    themes: dict[str, Colours] = tomllib.loads(
+        (resources.ROOT / "themes.toml").read_text(encoding="utf-8")
+    )
     return themes[theme]
 
 
@@ -72,15 +83,27 @@ def grown(rect: Rect, by: float) -> Rect:
     return Rect(rect.x - by, rect.y - by, rect.width + 2 * by, rect.height + 2 * by)
 
 
-def box_shapes(title: str, rect: Rect, theme: Colours) -> Iterator[Shape]:
-    yield Box(rect, 8, theme["box"], theme["line"])
-    yield Text((rect.x + MARGIN - 3, rect.y + 17), title, SMALL_SIZE + 1, theme["muted"], bold=True)
+def box_shapes(picture: Picture, geometry: Geometry, theme: Colours) -> Iterator[Shape]:
+    titles = dict(picture.boxes)
+    for first, rect in geometry.boxes.items():
+        title = titles[picture.nodes[first].procedure]
+        yield Box(rect, 8, theme["box"], theme["line"])
+        yield Text(
+            (rect.x + MARGIN - 3, rect.y + 17), title, SMALL_SIZE + 1, theme["muted"], bold=True
+        )
 
 
 def node_shapes(node: Node, rect: Rect, theme: Colours) -> Iterator[Shape]:
     pending = node.age == "pending"
     fill = theme["added" if node.age == "added" else "node" if node.role == "state" else "group"]
-    yield Box(rect, 5, fill, theme["accent" if pending else "outline"], 1.3 if pending else 1.1, (4, 3) if pending else ())
+    yield Box(
+        rect,
+        5,
+        fill,
+        theme["accent" if pending else "outline"],
+        1.3 if pending else 1.1,
+        (4, 3) if pending else (),
+    )
     if node.final:
         yield Box(grown(rect, -3), 3, None, theme["outline"])
     if node.root:
@@ -91,11 +114,19 @@ def node_shapes(node: Node, rect: Rect, theme: Colours) -> Iterator[Shape]:
         if tag:
             yield Text((x, y), tag, SMALL_SIZE, theme["muted"])
         faint = pending or (node.role == "group" and row == len(node.lines) - 1)
-        yield Text((x + node.indent, y), text, FONT_SIZE, theme["muted" if faint else "text"], node.role == "group" and not faint)
+        yield Text(
+            (x + node.indent, y),
+            text,
+            FONT_SIZE,
+            theme["muted" if faint else "text"],
+            node.role == "group" and not faint,
+        )
 
 
 def link_shapes(link: Link, route: Route, theme: Colours) -> Iterator[Shape]:
     name, width, dashes = LINES[link.kind]
+    if link.source.startswith("group") and link.target.startswith("group"):
+        width = min(width, 1.4)
     colour = blend(theme[name], theme["paper"], 0.5) if link.age == "pending" else theme[name]
     if link.age == "added":
         yield Curve(route.points, theme["added"], width + 6)
@@ -107,25 +138,45 @@ def link_shapes(link: Link, route: Route, theme: Colours) -> Iterator[Shape]:
     if link.label and route.label:
         span = text_width(link.label, SMALL_SIZE)
         if link.loose:
-            yield Box(Rect(route.label[0] - span / 2 - 2, route.label[1] - 7, span + 4, 15), 3, theme["paper"], None)
+            yield Box(
+                Rect(route.label[0] - span / 2 - 2, route.label[1] - 7, span + 4, 15),
+                3,
+                theme["paper"],
+                None,
+            )
         yield Text((route.label[0] - span / 2, route.label[1] + 4), link.label, SMALL_SIZE, colour)
 
 
-def mark_shapes(picture: Picture, geometry: Geometry, marks: Marks, theme: Colours) -> Iterator[Shape]:
+def mark_shapes(
+    picture: Picture, geometry: Geometry, marks: Marks, theme: Colours
+) -> Iterator[Shape]:
     """Haloes, which lie under the links and the nodes."""
     for index, link in enumerate(picture.links):
-        for hops, colour in ((marks.real_edges, "real"), (marks.path, "path"), (marks.hops, "selection")):
+        for hops, colour in (
+            (marks.real_edges, "real"),
+            (marks.path, "path"),
+            (marks.hops, "selection"),
+        ):
             if not hops.isdisjoint(link.hops):
-                yield Curve(geometry.routes[index].points, theme[colour], 9 if colour == "real" else 7)
+                yield Curve(
+                    geometry.routes[index].points, theme[colour], 9 if colour == "real" else 7
+                )
     for node in picture.nodes:
         rect = geometry.nodes[node.key]
-        for states, colour, by in ((marks.real_states, "real", 7), (marks.path_states, "path", 3.5), (marks.states, "accent", 3.5)):
+        for states, colour, by in (
+            (marks.real_states, "real", 7),
+            (marks.path_states, "path", 3.5),
+            (marks.states, "accent", 3.5),
+        ):
             if states and not states.isdisjoint(node.states):
                 yield Box(grown(rect, by), 5 + by, theme[colour], None)
 
 
 def blend(first: str, second: str, share: float) -> str:
-    parts = (round(int(first[i : i + 2], 16) * (1 - share) + int(second[i : i + 2], 16) * share) for i in (1, 3, 5))
+    parts = (
+        round(int(first[i : i + 2], 16) * (1 - share) + int(second[i : i + 2], 16) * share)
+        for i in (1, 3, 5)
+    )
     return "#" + "".join(f"{part:02x}" for part in parts)
 
 
@@ -140,8 +191,7 @@ class Panel(NamedTuple):
 
 def panel_shapes(panel: Panel, theme: Colours) -> Iterator[Shape]:
     picture, geometry = panel.picture, panel.geometry
-    for key, title in picture.boxes:
-        yield from box_shapes(title, geometry.boxes[key], theme)
+    yield from box_shapes(picture, geometry, theme)
     yield from mark_shapes(picture, geometry, panel.marks, theme)
     for index, route in sorted(geometry.routes.items()):
         yield from link_shapes(picture.links[index], route, theme)
@@ -173,13 +223,19 @@ def compose(panels: Sequence[Panel], theme: Colours) -> Figure:
     left = height = 0.0
     for panel in panels:
         area, top = bounds(panel.geometry), 26.0 if panel.title else 0.0
-        shapes += [_moved(shape, left - area.x, top - area.y) for shape in panel_shapes(panel, theme)]
+        shapes += [
+            _moved(shape, left - area.x, top - area.y) for shape in panel_shapes(panel, theme)
+        ]
         note = panel.picture.note
         if panel.title:
             shapes.append(Text((left + 16, 24), panel.title, FONT_SIZE, theme["text"], bold=True))
         if note:
-            shapes.append(Text((left + 16, top + area.height + 4), note, SMALL_SIZE, theme["muted"]))
-        left += max(area.width, text_width(panel.title, FONT_SIZE) + 32, text_width(note, SMALL_SIZE) + 32)
+            shapes.append(
+                Text((left + 16, top + area.height + 4), note, SMALL_SIZE, theme["muted"])
+            )
+        left += max(
+            area.width, text_width(panel.title, FONT_SIZE) + 32, text_width(note, SMALL_SIZE) + 32
+        )
         height = max(height, top + area.height + 16 * bool(note))
     return Figure((left, height), shapes, theme["paper"])
 

@@ -12,7 +12,13 @@ from engine.bits import members
 from engine.machine.allocators import Allocator
 from engine.machine.collection import Collector
 from engine.machine.domain import (
-    FALSE, LAST_SLOT, AbstractClosure, Allocated, Domain, Environment, PrimitiveName,
+    FALSE,
+    LAST_SLOT,
+    AbstractClosure,
+    Allocated,
+    Domain,
+    Environment,
+    PrimitiveName,
 )  # fmt: skip
 from engine.machine.heap import Heap
 from engine.machine.primitives import PRIMITIVES, Primitive
@@ -21,8 +27,21 @@ from engine.machine.scope import Layout, Scope
 from engine.machine.stores import NONE, Contents, Store
 from engine.syntax.printer import procedure_label
 from engine.syntax.terms import (
-    Assign, Atom, Bind, Branch, Builtin, Call, Fail, Lambda, Let, Literal, Operate, Reference,
-    Return, Term, Variable,
+    Assign,
+    Atom,
+    Bind,
+    Branch,
+    Builtin,
+    Call,
+    Fail,
+    Lambda,
+    Let,
+    Literal,
+    Operate,
+    Reference,
+    Return,
+    Term,
+    Variable,
 )  # fmt: skip
 
 # States and frames are plain tuples, which are the cheapest keys to make and to hash.
@@ -207,7 +226,9 @@ class Machine:
         linked = callees & self._domain.kinds["fixed arity"]
         self._invoke(term, callees ^ linked | self._store.unseen(linked), operands, None)
 
-    def _invoke(self, term: Call, callees: int, operands: list[Operand], seen: set[Hashable] | None) -> None:
+    def _invoke(
+        self, term: Call, callees: int, operands: list[Operand], seen: set[Hashable] | None
+    ) -> None:
         """`seen` holds the calls that built-ins such as `apply` have already made in this step."""
         procedures = callees & self._domain.kinds["procedure"]
         if procedures != callees:
@@ -244,12 +265,17 @@ class Machine:
             self._store.join(self._allocate(code.rest, scope), self.heap.make_list(extra))
         state = self._successor(code.body, scope, self._state[4], None)
         if self._stack == "finite":
-            state = (*state[:5], (code, self._allocator.allocate(None, self._state[0], self._state[2])))
+            state = (
+                *state[:5],
+                (code, self._allocator.allocate(None, self._state[0], self._state[2])),
+            )
         elif self._stack == "p4f":
             state = (*state[:5], state[:3])
         self._moves.append((None, state))
 
-    def _call_primitive(self, term: Call, primitive: Primitive, arguments: list[int], seen: set[Hashable]) -> None:
+    def _call_primitive(
+        self, term: Call, primitive: Primitive, arguments: list[int], seen: set[Hashable]
+    ) -> None:
         if (key := (primitive.name, *arguments)) in seen:
             return
         seen.add(key)
@@ -276,5 +302,7 @@ class Machine:
         if isinstance(callee, AbstractClosure):
             return len(callee.code.parameters)
         if isinstance(callee, PrimitiveName) and PRIMITIVES[callee.name].control:
-            return max((len(code.parameters) for code in self._layout.program.lambdas), default=0) + 4
+            return (
+                max((len(code.parameters) for code in self._layout.program.lambdas), default=0) + 4
+            )
         return 2

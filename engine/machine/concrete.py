@@ -7,12 +7,35 @@ from typing import Any
 
 from engine.machine.primitives import PRIMITIVES, Primitive
 from engine.machine.primitives.table import Unsupported, World, arity_text
-from engine.machine.values import Cell, Closure, Continuation, SchemeError, Value, items_of, make_list, quoted, show
+from engine.machine.values import (
+    Cell,
+    Closure,
+    Continuation,
+    SchemeError,
+    Value,
+    items_of,
+    make_list,
+    quoted,
+    show,
+)
 from engine.options import FORMAT
 from engine.syntax.printer import procedure_label, shortened
 from engine.syntax.terms import (
-    Assign, Atom, Bind, Branch, Builtin, Call, Lambda, Let, Literal, Operate, Program, Reference,
-    Return, Term, Variable,
+    Assign,
+    Atom,
+    Bind,
+    Branch,
+    Builtin,
+    Call,
+    Lambda,
+    Let,
+    Literal,
+    Operate,
+    Program,
+    Reference,
+    Return,
+    Term,
+    Variable,
 )  # fmt: skip
 
 Bindings = dict[Variable, Cell]
@@ -87,21 +110,31 @@ class ConcreteMachine:
     def report(self) -> dict[str, Any]:
         result = show(self.result) if self.finished else None
         output = "".join(self.world.output.written)
-        return {"format": FORMAT, "complete": self.finished, "result": result, "output": output, "steps": self.steps}
+        return {
+            "format": FORMAT,
+            "complete": self.finished,
+            "result": result,
+            "output": output,
+            "steps": self.steps,
+        }
 
     def _evaluate(self, atom: Atom) -> Value:
         if type(atom) is Reference:
             variable = atom.variable
             cell = (self.top_level if variable.top_level else self.environment).get(variable)
             if cell is None or cell.value is None:
-                raise self.program.source.error(f"{variable.name} is used before its definition", atom.span)
+                raise self.program.source.error(
+                    f"{variable.name} is used before its definition", atom.span
+                )
             return cell.value
         if type(atom) is Literal:
             if atom not in self._literals:
                 self._literals[atom] = quoted(atom)
             return self._literals[atom]
         if type(atom) is Lambda:
-            return Closure(atom, {variable: self.environment[variable] for variable in atom.procedure.captured})
+            return Closure(
+                atom, {variable: self.environment[variable] for variable in atom.procedure.captured}
+            )
         assert isinstance(atom, Builtin)
         return PRIMITIVES[atom.name]
 
@@ -112,7 +145,11 @@ class ConcreteMachine:
         return cell
 
     def _store(self, variable: Variable, value: Value, fresh: bool = False) -> None:
-        cell = None if fresh else (self.top_level if variable.top_level else self.environment).get(variable)
+        cell = (
+            None
+            if fresh
+            else (self.top_level if variable.top_level else self.environment).get(variable)
+        )
         cell = cell or self._allocate(variable)
         cell.value = value
         if self._observer:
@@ -151,7 +188,10 @@ class ConcreteMachine:
         self.term = term.otherwise if self._evaluate(term.test) is False else term.then
 
     def _operate(self, term: Operate) -> None:
-        primitive, arguments = PRIMITIVES[term.primitive], [self._evaluate(atom) for atom in term.operands]
+        primitive, arguments = (
+            PRIMITIVES[term.primitive],
+            [self._evaluate(atom) for atom in term.operands],
+        )
         if self._observer:
             self._observer.called(primitive, arguments)
         value = self._primitive(primitive, arguments)
@@ -202,7 +242,9 @@ class ConcreteMachine:
         if not code.accepts(len(arguments)):
             name = procedure_label(code.procedure, self.program.source)
             takes = arity_text(len(code.parameters), None if code.rest else len(code.parameters))
-            raise SchemeError(f"wrong number of arguments: {name} takes {takes}, not {len(arguments)}")
+            raise SchemeError(
+                f"wrong number of arguments: {name} takes {takes}, not {len(arguments)}"
+            )
         self.environment = dict(closure.environment)
         for parameter, argument in zip(code.parameters, arguments, strict=False):
             self._store(parameter, argument, True)

@@ -71,7 +71,9 @@ class FieldAddress:
 
 
 _CONSTANTS = (False, True, NIL, VOID, EOF)
-FALSE, TRUE, NULL, UNSPECIFIED, END_OF_FILE, NUMBER, STRING, SYMBOL, CHAR, PORT = (1 << i for i in range(10))
+FALSE, TRUE, NULL, UNSPECIFIED, END_OF_FILE, NUMBER, STRING, SYMBOL, CHAR, PORT = (
+    1 << i for i in range(10)
+)
 BOOLEAN = FALSE | TRUE
 COMPUTED = {"number": NUMBER, "string": STRING, "symbol": SYMBOL, "char": CHAR, "port": PORT}
 

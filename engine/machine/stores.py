@@ -25,8 +25,13 @@ class Growth(NamedTuple):
     address: int
     values: int
     """All that it holds now."""
+    before: int
     state: int
     frame: int
+
+    @property
+    def gained(self) -> int:
+        return self.values ^ self.before
 
 
 class Store(ABC):
@@ -101,10 +106,11 @@ class PerStateStore(Store):
         old = self.written(address)
         if old | values != old:
             self._writes[address] = old | values
-            if (joined := self.table[address] | values) != self.table[address]:
+            before = self.table[address]
+            if (joined := before | values) != before:
                 self.table[address] = joined
                 if self._log is not None:
-                    self._log.append(Growth(address, joined, self._state, self._frame))
+                    self._log.append(Growth(address, joined, before, self._state, self._frame))
 
     def close(self, live: int = NONE) -> Contents:
         if live != NONE:

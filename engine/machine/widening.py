@@ -71,7 +71,7 @@ class GlobalStore(Store):
         # Where it can, the address shares the incoming integer and holds no copy of it.
         self.table[address] = new = values if new == values else new
         if self._log is not None:
-            self._log.append(Growth(address, new, self._state, self._frame))
+            self._log.append(Growth(address, new, old, self._state, self._frame))
         if address in self._links or address in self._readers:
             self._enqueue(address)
         if self._views and isinstance(place := self._addresses[address], FieldAddress):
@@ -100,7 +100,9 @@ class GlobalStore(Store):
             for old in self._released:
                 if old.index == field and old.objects & objects == old.objects:
                     values, missing = values | old.values, missing & ~old.objects
-            view = self._views[field, objects] = _View(objects, field, values | self._peek(missing, field))
+            view = self._views[field, objects] = _View(
+                objects, field, values | self._peek(missing, field)
+            )
         view.readers[self._state] = None
         self._held.setdefault(self._state, []).append(view)
         return view.values

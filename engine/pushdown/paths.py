@@ -22,6 +22,9 @@ class DyckGraph:
         self.edges = graph.edges[: extent.edges]
         self.summaries = graph.summaries[: extent.summaries]
 
+    def has(self, hop: Hop) -> bool:
+        return -len(self.summaries) <= hop < len(self.edges)
+
     def ends(self, hop: Hop) -> tuple[int, int]:
         if hop < 0:
             return self.summaries[~hop][:2]
@@ -92,7 +95,11 @@ class DyckGraph:
         return found
 
     def search_back(
-        self, end: int, goal: Callable[[int], bool], *actions: int, allowed: Callable[[Hop], bool] | None = None
+        self,
+        end: int,
+        goal: Callable[[int], bool],
+        *actions: int,
+        allowed: Callable[[Hop], bool] | None = None,
     ) -> tuple[int, Path] | None:
         """The nearest state before `end` that meets the goal, and the hops from it to `end`."""
         onward: dict[int, Hop | None] = {end: None}
@@ -122,7 +129,9 @@ class DyckGraph:
         """
         _, _, push, pop = self.summaries[summary]
         start = self.edges[push][3]
-        found = self.search_back(self.edges[pop][0], start.__eq__, EPSILON, allowed=lambda hop: ~hop < summary)
+        found = self.search_back(
+            self.edges[pop][0], start.__eq__, EPSILON, allowed=lambda hop: ~hop < summary
+        )
         return found and found[1]
 
     def unfolded(self, path: Path) -> Path:

@@ -92,7 +92,9 @@ class StackAutomaton:
             if sources not in expansions:
                 expansions[sources] = self._expand(sources)[1]
             for letter, below in expansions[sources].items():
-                least = len(word) + 1 + min(self.depths.get(state, self.graph.size) for state in below)
+                least = (
+                    len(word) + 1 + min(self.depths.get(state, self.graph.size) for state in below)
+                )
                 heappush(queue, (least, -len(word) - 1, [*word, (len(letter), letter)], below))
         return sorted(found, key=len)
 
@@ -117,7 +119,9 @@ class StackAutomaton:
 
     def path(self, states: Iterable[int], word: Sequence[str]) -> Path | None:
         """A path from the root that ends at one of the states with this stack, summaries folded."""
-        onward: dict[tuple[int, int], tuple[Hop, tuple[int, int]] | None] = {(s, 0): None for s in states}
+        onward: dict[tuple[int, int], tuple[Hop, tuple[int, int]] | None] = {
+            (s, 0): None for s in states
+        }
         queue = list(onward)
         for place in queue:
             state, read = place

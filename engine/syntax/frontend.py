@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Container
 
+from engine.errors import PdcfaError
 from engine.syntax.expander import Expander
 from engine.syntax.normaliser import Normaliser
 from engine.syntax.reader import read
 from engine.syntax.source import Source
 from engine.syntax.terms import Program
-from engine.errors import PdcfaError
 from engine.syntax.trampoline import drive
 
 

@@ -28,12 +28,30 @@ _AUXILIARY = {
     "unquote-splicing": "quasiquote",
 }
 _MACROS = frozenset(
-    "define-syntax let-syntax letrec-syntax syntax-rules syntax-case define-macro defmacro "
-    "define-syntax-rule".split()
+    [
+        "define-syntax",
+        "let-syntax",
+        "letrec-syntax",
+        "syntax-rules",
+        "syntax-case",
+        "define-macro",
+        "defmacro",
+        "define-syntax-rule",
+    ]
 )
 UNSUPPORTED = _MACROS | frozenset(
-    "parameterize fluid-let guard define-library library module include cond-expand "
-    "define-struct struct".split()
+    [
+        "parameterize",
+        "fluid-let",
+        "guard",
+        "define-library",
+        "library",
+        "module",
+        "include",
+        "cond-expand",
+        "define-struct",
+        "struct",
+    ]
 )
 HEADERS = frozenset({"import", "require", "#%require", "provide", "#%provide", "use-modules"})
 """Top-level forms that are passed over: every built-in is in scope already."""

@@ -5,7 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from engine.syntax.terms import (
-    Assign, Bind, Lambda, Program, Reference, Term, Variable, atoms_of, successors_of, targets_of,
+    Assign,
+    Bind,
+    Lambda,
+    Program,
+    Reference,
+    Term,
+    Variable,
+    atoms_of,
+    successors_of,
+    targets_of,
 )  # fmt: skip
 
 Names = tuple[Variable, ...]
@@ -24,7 +33,9 @@ def _allocates(term: Term) -> Iterator[Variable]:
         yield from (variable for variable in targets_of(term) if not variable.declared)
 
 
-def free_variables(program: Program, keep: Callable[[Variable], bool]) -> dict[Term | Lambda, Names]:
+def free_variables(
+    program: Program, keep: Callable[[Variable], bool]
+) -> dict[Term | Lambda, Names]:
     """For every term and λ, its free variables that `keep` accepts, in a fixed order."""
     free: dict[Term | Lambda, Names] = {}
     for term in program.terms:

@@ -10,13 +10,35 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from engine.syntax.core import (
-    Abstraction, Application, Assignment, Block, Clause, Conditional, Either, Expression, Failure,
+    Abstraction,
+    Application,
+    Assignment,
+    Block,
+    Clause,
+    Conditional,
+    Either,
+    Expression,
+    Failure,
 )  # fmt: skip
 from engine.syntax.data import VOID, Form, VectorForm
 from engine.syntax.source import Span
 from engine.syntax.terms import (
-    Assign, Atom, Bind, Branch, Builtin, Call, Fail, Lambda, Let, Literal, Operate, Procedure,
-    Reference, Return, Term, Variable,
+    Assign,
+    Atom,
+    Bind,
+    Branch,
+    Builtin,
+    Call,
+    Fail,
+    Lambda,
+    Let,
+    Literal,
+    Operate,
+    Procedure,
+    Reference,
+    Return,
+    Term,
+    Variable,
 )  # fmt: skip
 from engine.syntax.trampoline import Task
 
@@ -39,7 +61,11 @@ class Normaliser:
         self._procedure = top
 
     def into(
-        self, expression: Expression, target: Variable | None, rest: Term | None, span: Span | None = None
+        self,
+        expression: Expression,
+        target: Variable | None,
+        rest: Term | None,
+        span: Span | None = None,
     ) -> Task[Term]:
         """The term that puts a value into `target` and goes on to `rest`, or returns it if None."""
         here, span = self._procedure, span or expression.span
@@ -155,7 +181,9 @@ class Normaliser:
         else:
             value = self._temporary(place)
             result = self._add(Return(Reference(value, place), place, here))
-            term = call = self._add(Call(operator, operands, value, result, rest is None, place, here))
+            term = call = self._add(
+                Call(operator, operands, value, result, rest is None, place, here)
+            )
             if rest:
                 term = self._add(Let(target, call, rest, span, here))
         if application.written:
@@ -198,11 +226,15 @@ class Normaliser:
             outer, self._procedure = self._procedure, expression.procedure
             body = yield self.into(expression.body, None, None)
             self._procedure = outer
-            made = Lambda(expression.procedure, expression.parameters, expression.rest, body, expression.span)
+            made = Lambda(
+                expression.procedure, expression.parameters, expression.rest, body, expression.span
+            )
             self.lambdas.append(made)
             return made
         if isinstance(expression, Builtin):
-            self.builtins[expression.name] = min(expression.span, self.builtins.get(expression.name, expression.span))
+            self.builtins[expression.name] = min(
+                expression.span, self.builtins.get(expression.name, expression.span)
+            )
         elif isinstance(expression, Literal) and isinstance(expression.value, Form | VectorForm):
             self.quotations.append(expression)
         assert isinstance(expression, Reference | Literal | Builtin)

@@ -13,7 +13,17 @@ from lark.lexer import Lexer
 
 import resources
 from engine.errors import PdcfaError, SourceError
-from engine.syntax.data import CHARACTERS, ESCAPES, Char, Datum, Form, Leaf, Scalar, VectorForm, symbol
+from engine.syntax.data import (
+    CHARACTERS,
+    ESCAPES,
+    Char,
+    Datum,
+    Form,
+    Leaf,
+    Scalar,
+    VectorForm,
+    symbol,
+)
 from engine.syntax.files import MAX_BYTES, TOO_LARGE
 from engine.syntax.numerals import MAX_DIGITS, parse_number
 from engine.syntax.source import Source, Span
@@ -195,7 +205,9 @@ def _check_closes(source: Source, opener: Span | None, closer: Span) -> None:
         raise source.error(f"this {bracket} closes nothing", closer)
     opening = source.text[opener.end - 1]
     if (opening == "(") != (bracket == ")"):
-        raise source.error(f"this {bracket} does not match the {opening} at {source.at(opener)}", closer)
+        raise source.error(
+            f"this {bracket} does not match the {opening} at {source.at(opener)}", closer
+        )
 
 
 def _unclosed(source: Source, opened: list[Span]) -> SourceError:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
 MAX_NESTING = 10_000
@@ -57,17 +57,27 @@ def block_end(text: str, position: int, depth: int) -> tuple[int, int]:
     return len(text), depth
 
 
+def opaque(text: str) -> Iterator[tuple[int, int]]:
+    """The stretches in which a bracket is no bracket: comments, strings and characters."""
+    position = 0
+    while match := _OPAQUE.search(text, position):
+        position = block_end(text, match.end(), 1)[0] if match[0] == "#|" else match.end()
+        yield match.start(), position
+
+
+def blanked(text: str, stretches: Iterable[tuple[int, int]]) -> str:
+    pieces, position = [], 0
+    for start, end in stretches:
+        pieces.append(text[position:start] + " " * (end - start))
+        position = end
+    return "".join(pieces) + text[position:]
+
+
 def too_deep(text: str) -> int | None:
     """The offset of the first bracket past the nesting limit, found without parsing."""
     if text.count("(") + text.count("[") <= MAX_NESTING:
         return None
-    pieces, position = [], 0
-    while match := _OPAQUE.search(text, position):
-        end = block_end(text, match.end(), 1)[0] if match[0] == "#|" else match.end()
-        pieces.append(text[position : match.start()] + " " * (end - match.start()))
-        position = end
-    code = "".join(pieces) + text[position:]
-    depth = 0
+    code, depth = blanked(text, opaque(text)), 0
     for start in range(0, len(code), 1000):
         chunk = code[start : start + 1000]
         opened = chunk.count("(") + chunk.count("[")

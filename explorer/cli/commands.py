@@ -13,10 +13,29 @@ from engine.api import Result
 from engine.errors import OptionError, SourceError
 from engine.options import FORMAT, MAX_STEPS, Options
 from explorer.cli import tables
-from explorer.cli.options import FAILED, PARTIAL, Job, analysing, configured, json_option, load, print_json
+from explorer.cli.options import (
+    FAILED,
+    PARTIAL,
+    Job,
+    analysing,
+    configured,
+    json_option,
+    load,
+    print_json,
+)
 
-_steps_option = click.option("--max-steps", type=click.IntRange(1), default=MAX_STEPS, show_default=True, help="Stop the run after this many steps.")
-_against_option = click.option("--against", metavar='"OPTIONS"', help='The other analysis, such as --against="--context 1cfa --gc".')
+_steps_option = click.option(
+    "--max-steps",
+    type=click.IntRange(1),
+    default=MAX_STEPS,
+    show_default=True,
+    help="Stop the run after this many steps.",
+)
+_against_option = click.option(
+    "--against",
+    metavar='"OPTIONS"',
+    help='The other analysis, such as --against="--context 1cfa --gc".',
+)
 _ROW_SECONDS = 10
 
 
@@ -50,8 +69,16 @@ def analyze(job: Job) -> int:
 
 @click.command()
 @analysing
-@click.option("--at", required=True, metavar="L:C", callback=_position, help="The position of the expression.")
-@click.option("--count", type=click.IntRange(1), default=10, show_default=True, help="How many of the shortest stacks to list.")
+@click.option(
+    "--at", required=True, metavar="L:C", callback=_position, help="The position of the expression."
+)
+@click.option(
+    "--count",
+    type=click.IntRange(1),
+    default=10,
+    show_default=True,
+    help="How many of the shortest stacks to list.",
+)
 def stacks(job: Job, at: str, count: int) -> int:
     """The stacks of the states at an expression."""
     return job.answer(Result(job.analyse()).stacks(at, count), tables.stacks)
@@ -60,7 +87,9 @@ def stacks(job: Job, at: str, count: int) -> int:
 @click.command()
 @click.argument("file")
 @_steps_option
-@click.option("--timeout", type=click.FloatRange(0), metavar="SECONDS", help="Stop the run after this long.")
+@click.option(
+    "--timeout", type=click.FloatRange(0), metavar="SECONDS", help="Stop the run after this long."
+)
 @json_option
 def run(file: str, max_steps: int, timeout: float | None, as_json: bool) -> int:
     """Run the program on the concrete machine."""
@@ -74,7 +103,11 @@ def run(file: str, max_steps: int, timeout: float | None, as_json: bool) -> int:
     output, ended_line = machine.world.output.written, True
     try:
         with collector_running():
-            while not machine.finished and machine.steps < max_steps and (timeout is None or monotonic() - started < timeout):
+            while (
+                not machine.finished
+                and machine.steps < max_steps
+                and (timeout is None or monotonic() - started < timeout)
+            ):
                 try:
                     machine.run(min(20_000, max_steps - machine.steps))
                 finally:
@@ -84,7 +117,10 @@ def run(file: str, max_steps: int, timeout: float | None, as_json: bool) -> int:
                         output.clear()
     except SourceError as error:
         if as_json:
-            print_json(machine.report() | {"error": {"at": f"{error.line}:{error.column}", "message": error.message}})
+            print_json(
+                machine.report()
+                | {"error": {"at": f"{error.line}:{error.column}", "message": error.message}}
+            )
         raise
     finally:
         click.echo("" if ended_line else "\n", nl=False)
@@ -94,13 +130,22 @@ def run(file: str, max_steps: int, timeout: float | None, as_json: bool) -> int:
     elif machine.finished and machine.result is not VOID:
         click.echo(report["result"])
     if not machine.finished:
-        click.echo(f"Stopped after {machine.steps:,} steps; raise --max-steps or --timeout to go on.", err=True)
+        click.echo(
+            f"Stopped after {machine.steps:,} steps; raise --max-steps or --timeout to go on.",
+            err=True,
+        )
     return 0 if machine.finished else PARTIAL
 
 
 @click.command()
 @analysing
-@click.option("--max-steps", type=click.IntRange(1), default=MAX_STEPS // 10, show_default=True, help="Stop the run after this many steps.")
+@click.option(
+    "--max-steps",
+    type=click.IntRange(1),
+    default=MAX_STEPS // 10,
+    show_default=True,
+    help="Stop the run after this many steps.",
+)
 def check(job: Job, max_steps: int) -> int:
     """Run the program, and confirm that the analysis covers all that happened."""
     from engine.pauses import collector_running
@@ -116,25 +161,47 @@ def check(job: Job, max_steps: int) -> int:
 @click.command()
 @analysing
 @_against_option
-@click.option("--all", "everything", is_flag=True, help=f"One row for each standard configuration; each gets --timeout or {_ROW_SECONDS} s.")
+@click.option(
+    "--all",
+    "everything",
+    is_flag=True,
+    help=f"One row for each standard configuration; each gets --timeout or {_ROW_SECONDS} s.",
+)
 def compare(job: Job, against: str | None, everything: bool) -> int:
     """Two analyses side by side; by default classical against pushdown."""
     from engine.clients import comparison
     from engine.clients.returns import spurious_returns
 
     if not everything:
-        return job.answer(comparison.report(*map(job.analyse, _other(job, against))), tables.comparison)
+        return job.answer(
+            comparison.report(*map(job.analyse, _other(job, against))), tables.comparison
+        )
     job = replace(job, limits=replace(job.limits, timeout=job.limits.timeout or _ROW_SECONDS))
     rows: list[dict[str, Any]] = []
     for options in comparison.STANDARD:
         try:
             snapshot = job.analyse(options, explain=False)
         except OptionError as error:
-            rows.append({"name": str(options), "options": asdict(options), "complete": False, "totals": None, "refused": str(error)})
+            rows.append(
+                {
+                    "name": str(options),
+                    "options": asdict(options),
+                    "complete": False,
+                    "totals": None,
+                    "refused": str(error),
+                }
+            )
         else:
-            rows.append(comparison.summary(snapshot, comparison.totals(snapshot, spurious_returns(snapshot))))
+            rows.append(
+                comparison.summary(
+                    snapshot, comparison.totals(snapshot, spurious_returns(snapshot))
+                )
+            )
     complete = all(row["complete"] or "refused" in row for row in rows)
-    return job.answer({"format": FORMAT, "complete": complete, "analyses": rows}, lambda report: tables.totals(report["analyses"]))
+    return job.answer(
+        {"format": FORMAT, "complete": complete, "analyses": rows},
+        lambda report: tables.totals(report["analyses"]),
+    )
 
 
 @click.command()
@@ -161,9 +228,17 @@ def query(job: Job, pattern: str) -> int:
 
 @click.command()
 @analysing
-@click.option("--at", required=True, metavar="L:C", callback=_position, help="The position of a variable.")
+@click.option(
+    "--at", required=True, metavar="L:C", callback=_position, help="The position of a variable."
+)
 @click.option("--value", required=True, help="One of its values, as analyze prints it.")
-@click.option("--depth", type=click.IntRange(0, 200), default=4, show_default=True, help="How many levels of the derivation to open.")
+@click.option(
+    "--depth",
+    type=click.IntRange(0, 200),
+    default=4,
+    show_default=True,
+    help="How many levels of the derivation to open.",
+)
 def why(job: Job, at: str, value: str, depth: int) -> int:
     """Where a value in a variable's flow set came from."""
     return job.answer(Result(job.analyse(watched=True)).why(at, value, depth), tables.why)
@@ -171,13 +246,38 @@ def why(job: Job, at: str, value: str, depth: int) -> int:
 
 @click.command()
 @analysing
-@click.option("-o", "--output", required=True, type=click.Path(path_type=Path), help="svg, pdf, png, dot, tex (TikZ), graphml or json.")
-@click.option("--graph", type=click.Choice(["dsg", "ecg"]), default="dsg", show_default=True, help="The Dyck state or ε-closure graph.")
-@click.option("--fold", type=click.Choice(["auto", "states", "procedures"]), default="auto", show_default=True, help="What a node is. auto folds large pictures.")
-@click.option("--compare", "compared", is_flag=True, help="Draw the classical analysis, or --against, beside this one.")
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    type=click.Path(path_type=Path),
+    help="svg, pdf, png, dot, tex (TikZ), graphml or json.",
+)
+@click.option(
+    "--graph",
+    type=click.Choice(["dsg", "ecg"]),
+    default="dsg",
+    show_default=True,
+    help="The Dyck state or ε-closure graph.",
+)
+@click.option(
+    "--fold",
+    type=click.Choice(["auto", "states", "procedures"]),
+    default="auto",
+    show_default=True,
+    help="What a node is. auto folds large pictures.",
+)
+@click.option(
+    "--compare",
+    "compared",
+    is_flag=True,
+    help="Draw the classical analysis, or --against, beside this one.",
+)
 @_against_option
 @click.option("--theme", type=click.Choice(["light", "dark"]), default="light", show_default=True)
-def export(job: Job, output: Path, graph: str, fold: str, compared: bool, against: str | None, theme: str) -> int:
+def export(
+    job: Job, output: Path, graph: str, fold: str, compared: bool, against: str | None, theme: str
+) -> int:
     """Write a graph to a file; its extension picks the format."""
     from engine.drawing.figures import DATA_FORMATS, panel
     from engine.drawing.picture import View
@@ -186,9 +286,19 @@ def export(job: Job, output: Path, graph: str, fold: str, compared: bool, agains
 
     whole = files.format_of(output) in DATA_FORMATS
     view = View(graph, "states" if whole and fold == "auto" else fold)
-    sides = [job.analyse(options) for options in (_other(job, against) if compared or against else [job.options])]
-    files.export([panel(side, view, str(side.options) * (len(sides) > 1), not whole) for side in sides], output, colours(theme))
-    return job.answer({"format": FORMAT, "complete": all(side.complete for side in sides), "file": str(output)}, lambda _: None)
+    sides = [
+        job.analyse(options)
+        for options in (_other(job, against) if compared or against else [job.options])
+    ]
+    files.export(
+        [panel(side, view, str(side.options) * (len(sides) > 1), not whole) for side in sides],
+        output,
+        colours(theme),
+    )
+    return job.answer(
+        {"format": FORMAT, "complete": all(side.complete for side in sides), "file": str(output)},
+        lambda _: None,
+    )
 
 
 COMMANDS = (analyze, stacks, run, check, compare, escape, depends, query, why, export)

@@ -24,18 +24,69 @@ _DEFAULT = Limits()
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 _CONFIGURATION = [
-    click.option("--context", type=click.Choice(CONTEXTS), default=CONTEXTS[0], show_default=True, help="The allocator."),
-    click.option("-k", type=click.IntRange(0, MAX_K), default=1, show_default=True, help="The depth for kcfa and callsite."),
-    click.option("--store", type=click.Choice(STORES), default=STORES[0], show_default=True, help="One store, or one in each state."),
-    click.option("--stack", type=click.Choice(STACKS), default=STACKS[0], show_default=True, help="The model of the stack."),
-    click.option("--gc", is_flag=True, help="Collect garbage abstractly; implies per-state stores."),
-    click.option("--solver", type=click.Choice(SOLVERS), default=SOLVERS[0], show_default=True, help="All give the same graph."),
-    click.option("--policy", metavar="FILE.py", help="Your own allocator, in place of --context. It is run as Python."),
+    click.option(
+        "--context",
+        type=click.Choice(CONTEXTS),
+        default=CONTEXTS[0],
+        show_default=True,
+        help="The allocator.",
+    ),
+    click.option(
+        "-k",
+        type=click.IntRange(0, MAX_K),
+        default=1,
+        show_default=True,
+        help="The depth for kcfa and callsite.",
+    ),
+    click.option(
+        "--store",
+        type=click.Choice(STORES),
+        default=STORES[0],
+        show_default=True,
+        help="One store, or one in each state.",
+    ),
+    click.option(
+        "--stack",
+        type=click.Choice(STACKS),
+        default=STACKS[0],
+        show_default=True,
+        help="The model of the stack.",
+    ),
+    click.option(
+        "--gc", is_flag=True, help="Collect garbage abstractly; implies per-state stores."
+    ),
+    click.option(
+        "--solver",
+        type=click.Choice(SOLVERS),
+        default=SOLVERS[0],
+        show_default=True,
+        help="All give the same graph.",
+    ),
+    click.option(
+        "--policy",
+        metavar="FILE.py",
+        help="Your own allocator, in place of --context. It is run as Python.",
+    ),
 ]
 _LIMITS = [
-    click.option("--max-states", type=click.IntRange(1), default=_DEFAULT.max_states, show_default=True, help="Stop past this many states."),
-    click.option("--timeout", type=click.FloatRange(0), metavar="SECONDS", help="Stop after this long."),
-    click.option("--max-memory", type=click.IntRange(1), metavar="MB", default=_DEFAULT.max_memory, show_default=True, help="Stop past this much memory."),
+    click.option(
+        "--max-states",
+        type=click.IntRange(1),
+        default=_DEFAULT.max_states,
+        show_default=True,
+        help="Stop past this many states.",
+    ),
+    click.option(
+        "--timeout", type=click.FloatRange(0), metavar="SECONDS", help="Stop after this long."
+    ),
+    click.option(
+        "--max-memory",
+        type=click.IntRange(1),
+        metavar="MB",
+        default=_DEFAULT.max_memory,
+        show_default=True,
+        help="Stop past this much memory.",
+    ),
 ]
 
 
@@ -57,16 +108,25 @@ class Job:
     limits: Limits
     as_json: bool
 
-    def analyse(self, options: Options | None = None, watched: bool = False, explain: bool = True) -> Snapshot:
+    def analyse(
+        self, options: Options | None = None, watched: bool = False, explain: bool = True
+    ) -> Snapshot:
         from explorer.cli.progress import Progress
 
         with Progress() as progress:
-            snapshot = Fixpoint(self.program, options or self.options, watched).run(self.limits, progress.update)
+            snapshot = Fixpoint(self.program, options or self.options, watched).run(
+                self.limits, progress.update
+            )
         if explain and not snapshot.complete:
             from engine.clients.explosion import culprits
 
-            advice = "Raise the limit to go on" + ", or use --store global" * (snapshot.options.store != "global")
-            click.echo(f"Stopped at the limit of {snapshot.stopped}; the result is partial. {culprits(snapshot)} {advice}.", err=True)
+            advice = "Raise the limit to go on" + ", or use --store global" * (
+                snapshot.options.store != "global"
+            )
+            click.echo(
+                f"Stopped at the limit of {snapshot.stopped}; the result is partial. {culprits(snapshot)} {advice}.",
+                err=True,
+            )
         return snapshot
 
     def answer(self, report: dict[str, Any], show: Callable[[dict[str, Any]], None]) -> int:

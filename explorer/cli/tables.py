@@ -17,7 +17,11 @@ _WIDEST, _MOST_VALUES = 44, 16
 
 def _plain(text: str) -> str:
     """A program's text must not reach the terminal as control codes."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    return (
+        text
+        if text.isprintable()
+        else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    )
 
 
 def say(text: str = "", bold: bool = False) -> None:
@@ -35,44 +39,78 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 
 def listed(values: Sequence[str], nothing: str = "-") -> str:
-    more = f" … {len(values) - _MOST_VALUES} more (see --json)" if len(values) > _MOST_VALUES else ""
+    more = (
+        f" … {len(values) - _MOST_VALUES} more (see --json)" if len(values) > _MOST_VALUES else ""
+    )
     return " ".join(values[:_MOST_VALUES]) + more or nothing
 
 
 def analysis(report: Report) -> None:
-    table(("Variable", "At", "Values"), ((v["name"], v["at"], listed(v["values"])) for v in report["variables"]))
+    table(
+        ("Variable", "At", "Values"),
+        ((v["name"], v["at"], listed(v["values"])) for v in report["variables"]),
+    )
     table(
         ("Call", "Returns to", "Callees"),
         (
             (
                 call["at"],
                 "(tail call)" if call["returns_to"] is None else listed(call["returns_to"]),
-                listed(call["callees"]) + (f", which calls {listed(call['through'])}" if call["through"] else ""),
+                listed(call["callees"])
+                + (f", which calls {listed(call['through'])}" if call["through"] else ""),
             )
             for call in report["calls"]
         ),
     )
-    for key, heading in (("errors", "May go wrong"), ("warnings", "Warning"), ("unreached", "Not reached")):
+    for key, heading in (
+        ("errors", "May go wrong"),
+        ("warnings", "Warning"),
+        ("unreached", "Not reached"),
+    ):
         table(("At", heading), ((remark["at"], remark["message"]) for remark in report[key]))
     nothing = "none; the program never returns" if report["complete"] else "none so far"
     say(f"Result: {listed(report['result'], nothing)}", bold=True)
     stats = report["stats"]
-    say(f"{stats['states']:,} states, {stats['edges']:,} edges, {stats['iterations']:,} iterations, {stats['seconds']:.3f} s")
+    say(
+        f"{stats['states']:,} states, {stats['edges']:,} edges, {stats['iterations']:,} iterations, {stats['seconds']:.3f} s"
+    )
 
 
 def stacks(report: Report) -> None:
     if not report["states"]:
-        say("No state is at this expression" + (": it is never reached." if report["complete"] else " so far."))
+        say(
+            "No state is at this expression"
+            + (": it is never reached." if report["complete"] else " so far.")
+        )
         return
-    paths = (" ".join(f"s{state}" for state in (p if len(p) < 16 else p[:14])) + " …" * (len(p) > 15) for p in report["paths"])
-    table(("Stack, top first", "Path from the root"), ((f"⟨{' '.join(s)}⟩", p) for s, p in zip(report["stacks"], paths, strict=True)))
-    amount = "Infinitely many stacks" if not report["finite"] else "Finitely many stacks" if report["more"] else "These are all the stacks"
-    say(f"{amount}{'' if report['complete'] else ' so far'}: {report['regex'] or '(the regular expression is too large to print)'}")
+    paths = (
+        " ".join(f"s{state}" for state in (p if len(p) < 16 else p[:14])) + " …" * (len(p) > 15)
+        for p in report["paths"]
+    )
+    table(
+        ("Stack, top first", "Path from the root"),
+        ((f"⟨{' '.join(s)}⟩", p) for s, p in zip(report["stacks"], paths, strict=True)),
+    )
+    amount = (
+        "Infinitely many stacks"
+        if not report["finite"]
+        else "Finitely many stacks"
+        if report["more"]
+        else "These are all the stacks"
+    )
+    say(
+        f"{amount}{'' if report['complete'] else ' so far'}: {report['regex'] or '(the regular expression is too large to print)'}"
+    )
 
 
 def path(steps: list[Report], indent: str = "") -> None:
     shown = steps if len(steps) <= 60 else [*steps[:20], None, *steps[-39:]]
-    rows = ((indent + "…", "", "", "") if s is None else (indent + s["action"], f"s{s['state']}", s["at"], s["text"]) for s in shown)
+    rows = (
+        (indent + "…", "", "", "")
+        if s is None
+        else (indent + s["action"], f"s{s['state']}", s["at"], s["text"])
+        for s in shown
+    )
     table((indent + "Step", "State", "At", "Expression"), rows)
 
 
@@ -80,7 +118,10 @@ def check(report: Report) -> None:
     if missed := report["missed"]:
         say(f"{missed['at']}: {missed['message']}", bold=True)
         return
-    say(f"Covered: {report['bindings']:,} bindings, {report['calls']:,} calls and the stacks of {report['steps']:,} steps.", bold=True)
+    say(
+        f"Covered: {report['bindings']:,} bindings, {report['calls']:,} calls and the stacks of {report['steps']:,} steps.",
+        bold=True,
+    )
     say(f"The run visited {report['real_states']:,} of the {report['states']:,} states.")
     if error := report["error"]:
         say(f"It ended in an error at {error['at']}: {error['message']}")
@@ -97,7 +138,14 @@ def totals(analyses: list[Report]) -> None:
         *counts, seconds = side["totals"].values()
         if side["complete"]:
             return [side["name"], *(f"{count:,}" for count in counts), f"{seconds:.3f}"]
-        return [side["name"], *(f">{count:,}" for count in counts[:2]), "-", "-", "-", f"{seconds:.3f}"]
+        return [
+            side["name"],
+            *(f">{count:,}" for count in counts[:2]),
+            "-",
+            "-",
+            "-",
+            f"{seconds:.3f}",
+        ]
 
     table(("Analysis", *HEADINGS), map(row, analyses))
 
@@ -105,13 +153,19 @@ def totals(analyses: list[Report]) -> None:
 def comparison(report: Report) -> None:
     names = [side["name"] for side in report["analyses"]]
     totals(report["analyses"])
-    table(("Variable", "At", *names), ((d["name"], d["at"], *map(listed, d["values"])) for d in report["differences"]))
+    table(
+        ("Variable", "At", *names),
+        ((d["name"], d["at"], *map(listed, d["values"])) for d in report["differences"]),
+    )
     if not report["differences"]:
         say("The flow sets are the same.")
         say()
     for side in report["analyses"]:
         if spurious := side["spurious_returns"]:
-            table(("Call", f"Spurious return to ({side['name']})"), ((s["call"], s["returns_to"]) for s in spurious[:200]))
+            table(
+                ("Call", f"Spurious return to ({side['name']})"),
+                ((s["call"], s["returns_to"]) for s in spurious[:200]),
+            )
             say(f"A witness, in by {spurious[0]['call']} and out by {spurious[0]['returns_to']}:")
             path(spurious[0]["witness"])
     say(report["explanation"])
@@ -119,7 +173,10 @@ def comparison(report: Report) -> None:
 
 def escape(report: Report) -> None:
     verdicts = {True: "escapes", False: "stack", None: "unknown"}
-    table(("λ", "At", "Closures", "Why"), ((e["name"], e["at"], verdicts[e["escapes"]], e["reason"]) for e in report["lambdas"]))
+    table(
+        ("λ", "At", "Closures", "Why"),
+        ((e["name"], e["at"], verdicts[e["escapes"]], e["reason"]) for e in report["lambdas"]),
+    )
     for entry in [entry for entry in report["lambdas"] if entry["witness"]][:5]:
         say(f"How {entry['name']} escapes:")
         path(entry["witness"])
@@ -139,16 +196,29 @@ def dependence(report: Report) -> None:
 
 
 def query(report: Report) -> None:
-    say({"possible": "Possible, along this path:", "never": "Never.", "unknown": "Not so far."}[report["answer"]], bold=True)
+    say(
+        {"possible": "Possible, along this path:", "never": "Never.", "unknown": "Not so far."}[
+            report["answer"]
+        ],
+        bold=True,
+    )
     if report["witness"]:
         path(report["witness"])
 
 
 def why(report: Report) -> None:
     say(f"The value starts at {report['origin']} and goes through:", bold=True)
-    table(("Address", "At", ""), ((s["address"], s["at"], "merges with other values here" * s["merges"]) for s in report["trail"]))
+    table(
+        ("Address", "At", ""),
+        (
+            (s["address"], s["at"], "merges with other values here" * s["merges"])
+            for s in report["trail"]
+        ),
+    )
     work = [(report["derivation"], 0)]
     while work:
         node, depth = work.pop()
-        say(f"{'  ' * depth}{node['fact']}  [{node['rule']}; iteration {node['iteration']}]{' …' * (node['premises'] is None)}")
+        say(
+            f"{'  ' * depth}{node['fact']}  [{node['rule']}; iteration {node['iteration']}]{' …' * (node['premises'] is None)}"
+        )
         work += [(premise, depth + 1) for premise in reversed(node["premises"] or ())]

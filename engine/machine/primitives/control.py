@@ -7,11 +7,38 @@ from collections.abc import Callable, Iterator
 from typing import NoReturn
 
 from engine.machine.domain import (
-    BOOLEAN, CHAR, END_OF_FILE, FALSE, NULL, NUMBER, PORT, STRING, SYMBOL, TRUE, UNSPECIFIED,
+    BOOLEAN,
+    CHAR,
+    END_OF_FILE,
+    FALSE,
+    NULL,
+    NUMBER,
+    PORT,
+    STRING,
+    SYMBOL,
+    TRUE,
+    UNSPECIFIED,
 )  # fmt: skip
 from engine.machine.heap import Heap
-from engine.machine.primitives.table import Primitive, Unsupported, World, chain, predicate, recogniser, verdict
-from engine.machine.values import Compound, Port, SchemeError, String, Value, kind_of, make_list, show
+from engine.machine.primitives.table import (
+    Primitive,
+    Unsupported,
+    World,
+    chain,
+    predicate,
+    recogniser,
+    verdict,
+)
+from engine.machine.values import (
+    Compound,
+    Port,
+    SchemeError,
+    String,
+    Value,
+    kind_of,
+    make_list,
+    show,
+)
 from engine.syntax.data import EOF, VOID
 from engine.syntax.printer import shortened
 
@@ -60,7 +87,9 @@ def _abstract_apply(heap: Heap, *arguments: int) -> int:
 
 def _abstract_values_list(heap: Heap, values: int) -> int:
     several = values & heap.kinds["values"]
-    return heap.gather(several, 0) | (heap.make_list([values ^ several]) if values != several else 0)
+    return heap.gather(several, 0) | (
+        heap.make_list([values ^ several]) if values != several else 0
+    )
 
 
 def _resolve(promise: Compound, value: Value) -> Value:
@@ -99,7 +128,9 @@ def _unknown_datum(heap: Heap, *_: int) -> int:
 def _ports() -> Iterator[Primitive]:
     yield _printer("display", "any", lambda value: show(value, write=False))
     yield _printer("displayln", "any", lambda value: show(value, write=False) + "\n")
-    yield from (_printer(name, "any", show) for name in ("write", "write-shared", "write-simple", "print"))
+    yield from (
+        _printer(name, "any", show) for name in ("write", "write-shared", "write-simple", "print")
+    )
     yield _printer("write-char", "char", lambda char: char.text)
     yield _printer("write-string", "string", lambda string: string.text)
     yield _printer("newline", "", lambda: "\n")
@@ -110,7 +141,13 @@ def _ports() -> Iterator[Primitive]:
     for name in ("open-input-file", "open-output-file"):
         yield Primitive(name, "any any*", _no_files, PORT)
     yield Primitive("file-exists?", "string", _no_files, BOOLEAN)
-    for name in ("close-input-port", "close-output-port", "close-port", "flush-output", "flush-output-port"):
+    for name in (
+        "close-input-port",
+        "close-output-port",
+        "close-port",
+        "flush-output",
+        "flush-output-port",
+    ):
         yield Primitive(name, "port?", lambda *_: VOID, UNSPECIFIED)
     yield recogniser("port?", "port")
     for name in ("input-port?", "output-port?"):
@@ -126,7 +163,9 @@ def _ports() -> Iterator[Primitive]:
 def entries() -> Iterator[Primitive]:
     yield from map(_refused, REFUSED)
     yield from _ports()
-    yield Primitive("not", "any", lambda value: value is False, lambda _, v: verdict(v & FALSE, v != FALSE))
+    yield Primitive(
+        "not", "any", lambda value: value is False, lambda _, v: verdict(v & FALSE, v != FALSE)
+    )
     yield recogniser("boolean?", "boolean")
     yield predicate("boolean=?", "boolean boolean*", chain(operator.is_))
     yield recogniser("procedure?", "procedure")
@@ -134,13 +173,20 @@ def entries() -> Iterator[Primitive]:
     yield from (Primitive(name, "any*", _error, _raises) for name in ("error", "raise"))
     yield Primitive("assert", "any any*", _assert, _abstract_assert)
     # The machines make the calls of these. The entries check the arguments.
-    yield Primitive("apply", "procedure any any*", lambda *_: VOID, _abstract_apply, control="apply")
-    yield from (Primitive(name, "procedure", lambda _: VOID, UNSPECIFIED, control="call/cc") for name in CALL_CC)
+    yield Primitive(
+        "apply", "procedure any any*", lambda *_: VOID, _abstract_apply, control="apply"
+    )
+    yield from (
+        Primitive(name, "procedure", lambda _: VOID, UNSPECIFIED, control="call/cc")
+        for name in CALL_CC
+    )
     yield Primitive(
         "values",
         "any*",
         lambda *given: given[0] if len(given) == 1 else Compound("values", [make_list(given)]),
-        lambda heap, *given: given[0] if len(given) == 1 else heap.make("values", heap.make_list(given)),
+        lambda heap, *given: (
+            given[0] if len(given) == 1 else heap.make("values", heap.make_list(given))
+        ),
     )
     yield Primitive(
         "%values->list",
@@ -149,7 +195,12 @@ def entries() -> Iterator[Primitive]:
         _abstract_values_list,
     )
     yield recogniser("promise?", "promise")
-    yield Primitive("%promise", "any", lambda thunk: Compound("promise", [thunk, None]), lambda heap, t: heap.make("promise", t, 0))
+    yield Primitive(
+        "%promise",
+        "any",
+        lambda thunk: Compound("promise", [thunk, None]),
+        lambda heap, t: heap.make("promise", t, 0),
+    )
     yield Primitive(
         "%forced?",
         "promise",
@@ -157,5 +208,10 @@ def entries() -> Iterator[Primitive]:
         lambda heap, promises: FALSE | (TRUE if heap.gather(promises, _VALUE) else 0),
     )
     for name, field in (("%promise-thunk", _THUNK), ("%promise-value", _VALUE)):
-        yield Primitive(name, "promise", lambda p, i=field: p.fields[i], lambda heap, p, i=field: heap.gather(p, i))
+        yield Primitive(
+            name,
+            "promise",
+            lambda p, i=field: p.fields[i],
+            lambda heap, p, i=field: heap.gather(p, i),
+        )
     yield Primitive("%resolve!", "promise any", _resolve, _abstract_resolve)

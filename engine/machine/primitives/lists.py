@@ -11,11 +11,20 @@ from operator import or_
 from engine.machine.domain import CAR, CDR, COMPUTED, FALSE, NULL, NUMBER, TRUE, UNSPECIFIED
 from engine.machine.heap import Heap
 from engine.machine.primitives.table import MAX_LENGTH, Primitive, index, recogniser, verdict
-from engine.machine.values import Pair, SchemeError, Value, equal, eqv, items_of, make_list, pairs_of, show
+from engine.machine.values import (
+    Pair,
+    SchemeError,
+    Value,
+    equal,
+    eqv,
+    items_of,
+    make_list,
+    pairs_of,
+    show,
+)
 from engine.syntax.data import NIL, VOID
 from engine.syntax.numerals import simplest
 from engine.syntax.printer import shortened
-
 
 
 def _alike(heap: Heap, values: int, structural: bool) -> int:
@@ -146,7 +155,9 @@ def _member(name: str, same: Callable[[Value, Value], bool]) -> Primitive:
 
 def _association(name: str, same: Callable[[Value, Value], bool]) -> Primitive:
     def concrete(key: Value, entries: Value) -> Value:
-        return next((pair.car for pair in pairs_of(entries) if same(key, _pair(pair.car).car)), False)
+        return next(
+            (pair.car for pair in pairs_of(entries) if same(key, _pair(pair.car).car)), False
+        )
 
     def abstract(heap: Heap, key: int, lists: int) -> int:
         tails = heap.tails(lists)
@@ -160,20 +171,34 @@ def _association(name: str, same: Callable[[Value, Value], bool]) -> Primitive:
 def entries() -> Iterator[Primitive]:
     yield Primitive("eq?", "any any", eqv, _compare)
     yield Primitive("eqv?", "any any", eqv, _compare)
-    yield Primitive("equal?", "any any", equal, lambda heap, a, b: _compare(heap, a, b, True), reads="deep")
-    yield Primitive("%one-of", "any any*", lambda key, *choices: any(eqv(key, c) for c in choices), _one_of)
+    yield Primitive(
+        "equal?", "any any", equal, lambda heap, a, b: _compare(heap, a, b, True), reads="deep"
+    )
+    yield Primitive(
+        "%one-of", "any any*", lambda key, *choices: any(eqv(key, c) for c in choices), _one_of
+    )
     yield recogniser("pair?", "pair")
     yield recogniser("stream-pair?", "pair")
-    yield from (recogniser(name, "null") for name in ("null?", "empty?", "stream-null?", "empty-stream?"))
+    yield from (
+        recogniser(name, "null") for name in ("null?", "empty?", "stream-null?", "empty-stream?")
+    )
     yield Primitive("cons", "any any", Pair, lambda heap, a, b: heap.make("pair", a, b))
     for length in range(1, 5):
         for letters in product("ad", repeat=length):
             yield _accessor(f"c{''.join(letters)}r", "".join(letters))
-    for name, path in (("first", "a"), ("second", "ad"), ("third", "add"), ("rest", "d"), ("stream-car", "a")):
+    for name, path in (
+        ("first", "a"),
+        ("second", "ad"),
+        ("third", "add"),
+        ("rest", "d"),
+        ("stream-car", "a"),
+    ):
         yield _accessor(name, path)
     yield _setter("set-car!", "car", CAR)
     yield _setter("set-cdr!", "cdr", CDR)
-    yield Primitive("list", "any*", lambda *items: make_list(items), lambda heap, *items: heap.make_list(items))
+    yield Primitive(
+        "list", "any*", lambda *items: make_list(items), lambda heap, *items: heap.make_list(items)
+    )
     yield Primitive(
         "cons*",
         "any any*",
@@ -189,22 +214,35 @@ def entries() -> Iterator[Primitive]:
     yield Primitive(
         "iota",
         "number number? number?",
-        lambda count, start=0, step=1: make_list(simplest(start + step * i) for i in range(index(count, MAX_LENGTH))),
+        lambda count, start=0, step=1: make_list(
+            simplest(start + step * i) for i in range(index(count, MAX_LENGTH))
+        ),
         lambda heap, *_: heap.list_of(NUMBER) | NULL,
     )
     yield Primitive(
-        "list?", "any", _is_list, lambda heap, v: (TRUE if v & heap.kinds["list"] else 0) | (FALSE if v != NULL else 0), reads="spine"
+        "list?",
+        "any",
+        _is_list,
+        lambda heap, v: (TRUE if v & heap.kinds["list"] else 0) | (FALSE if v != NULL else 0),
+        reads="spine",
     )
     yield Primitive("length", "list", lambda items: len(items_of(items)), NUMBER, reads="spine")
     yield Primitive("append", "any*", _append, _abstract_append)
-    yield Primitive("reverse", "list", lambda items: make_list(reversed(items_of(items))), _abstract_copy)
+    yield Primitive(
+        "reverse", "list", lambda items: make_list(reversed(items_of(items))), _abstract_copy
+    )
     yield Primitive("list-copy", "list", lambda items: make_list(items_of(items)), _abstract_copy)
     yield Primitive("list-tail", "any number", _list_tail, lambda heap, lists, _: heap.tails(lists))
     yield Primitive(
-        "list-ref", "pair number", lambda items, i: _pair(_list_tail(items, i)).car, lambda heap, lists, _: heap.elements(lists)
+        "list-ref",
+        "pair number",
+        lambda items, i: _pair(_list_tail(items, i)).car,
+        lambda heap, lists, _: heap.elements(lists),
     )
     yield Primitive("list-set!", "pair number any", _list_set, _abstract_list_set)
-    yield Primitive("last-pair", "pair", _last_pair, lambda heap, lists: heap.tails(lists) & heap.kinds["pair"])
+    yield Primitive(
+        "last-pair", "pair", _last_pair, lambda heap, lists: heap.tails(lists) & heap.kinds["pair"]
+    )
     yield Primitive("last", "pair", lambda items: _last_pair(items).car, Heap.elements)
     yield from (_member("memq", eqv), _member("memv", eqv), _member("%member", equal))
     yield from (_association("assq", eqv), _association("assv", eqv), _association("%assoc", equal))

@@ -63,7 +63,9 @@ def _fold(combine: Callable[[Any, Any], Value], unit: int) -> Callable[..., Valu
     return apply
 
 
-def _contagious(function: Callable[..., Value], convert: Callable[[Value], Value]) -> Callable[..., Value]:
+def _contagious(
+    function: Callable[..., Value], convert: Callable[[Value], Value]
+) -> Callable[..., Value]:
     """The result is inexact if any argument is."""
 
     def apply(*numbers: Value) -> Value:
@@ -141,14 +143,20 @@ def _rationalize(number: Value, margin: Value) -> Value:
     while math.ceil(low) > high:
         terms.append(whole := math.floor(low))
         low, high = 1 / (high - whole), 1 / (low - whole)
-    return simplest(sign * reduce(lambda rest, term: term + 1 / rest, reversed(terms), Fraction(math.ceil(low))))
+    return simplest(
+        sign * reduce(lambda rest, term: term + 1 / rest, reversed(terms), Fraction(math.ceil(low)))
+    )
 
 
 def _random(world: World, bound: Value = 1.0) -> Value:
-    return world.random.randrange(bound) if isinstance(bound, int) else world.random.random() * bound
+    return (
+        world.random.randrange(bound) if isinstance(bound, int) else world.random.random() * bound
+    )
 
 
-def _two_values(name: str, signature: str, function: Callable[..., tuple[Value, Value]]) -> Primitive:
+def _two_values(
+    name: str, signature: str, function: Callable[..., tuple[Value, Value]]
+) -> Primitive:
     return Primitive(
         name,
         signature,
@@ -160,9 +168,13 @@ def _two_values(name: str, signature: str, function: Callable[..., tuple[Value, 
 def _class_of_number(name: str, test: Callable[[Value], bool]) -> Primitive:
     def abstract(heap: Heap, values: int) -> int:
         numbers = values & heap.kinds["number"]
-        return (decided(heap, test, (numbers,)) if numbers else 0) | (FALSE if numbers != values else 0)
+        return (decided(heap, test, (numbers,)) if numbers else 0) | (
+            FALSE if numbers != values else 0
+        )
 
-    return Primitive(name, "any", lambda value: kind_of(value) == "number" and test(value), abstract)
+    return Primitive(
+        name, "any", lambda value: kind_of(value) == "number" and test(value), abstract
+    )
 
 
 _ONE, _TWO, _SOME, _ANY = "number", "number number", "number number*", "number*"
@@ -197,13 +209,21 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Value]]] = [
     ("tan", _ONE, _transcendental("tan", (0, 0))),
     ("asin", _ONE, _transcendental("asin", (0, 0))),
     ("acos", _ONE, _transcendental("acos", (1, 0))),
-    ("atan", "number number?", lambda y, x=None: _transcendental("atan", (0, 0))(y) if x is None else math.atan2(y, x)),
+    (
+        "atan",
+        "number number?",
+        lambda y, x=None: _transcendental("atan", (0, 0))(y) if x is None else math.atan2(y, x),
+    ),
     ("sqrt", _ONE, _sqrt),
     ("expt", _TWO, _expt),
     ("exact inexact->exact", _ONE, lambda n: simplest(Fraction(n))),
     ("inexact exact->inexact", _ONE, lambda n: inexact(n) if _exact(n) else n),
     ("make-rectangular", _TWO, lambda x, y: x if _exact(y) and y == 0 else complex(x, y)),
-    ("make-polar", _TWO, lambda size, angle: size if _exact(angle) and angle == 0 else cmath.rect(size, angle)),
+    (
+        "make-polar",
+        _TWO,
+        lambda size, angle: size if _exact(angle) and angle == 0 else cmath.rect(size, angle),
+    ),
     ("real-part", _ONE, lambda n: n.real),
     ("imag-part", _ONE, lambda n: 0 if _real(n) else n.imag),
     ("angle", _ONE, lambda n: 0 if _exact(n) and n >= 0 else cmath.phase(n)),

@@ -7,12 +7,27 @@ import unicodedata
 from collections.abc import Callable, Iterator
 
 from engine.machine.domain import CHAR, FALSE, NULL, NUMBER, STRING, SYMBOL, UNSPECIFIED
-from engine.machine.primitives.table import MAX_LENGTH, Primitive, World, chain, index, predicate, recogniser, section
+from engine.machine.primitives.table import (
+    MAX_LENGTH,
+    Primitive,
+    World,
+    chain,
+    index,
+    predicate,
+    recogniser,
+    section,
+)
 from engine.machine.values import SchemeError, String, Value, items_of, make_list
 from engine.syntax.data import VOID, Char, Symbol, symbol
 from engine.syntax.numerals import format_number, parse_number
 
-_ORDERS = {"=": operator.eq, "<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge}
+_ORDERS = {
+    "=": operator.eq,
+    "<": operator.lt,
+    ">": operator.gt,
+    "<=": operator.le,
+    ">=": operator.ge,
+}
 
 
 def _part(string: String, *bounds: Value) -> str:
@@ -63,9 +78,15 @@ def _generate(world: World, *_prefix: Value) -> Symbol:
 
 def entries() -> Iterator[Primitive]:
     yield from (recogniser(f"{kind}?", kind) for kind in ("string", "char", "symbol"))
-    for kind, (sign, order) in ((kind, entry) for kind in ("string", "char") for entry in _ORDERS.items()):
+    for kind, (sign, order) in (
+        (kind, entry) for kind in ("string", "char") for entry in _ORDERS.items()
+    ):
         yield predicate(f"{kind}{sign}?", f"{kind} {kind}*", chain(order, lambda value: value.text))
-        yield predicate(f"{kind}-ci{sign}?", f"{kind} {kind}*", chain(order, lambda value: value.text.casefold()))
+        yield predicate(
+            f"{kind}-ci{sign}?",
+            f"{kind} {kind}*",
+            chain(order, lambda value: value.text.casefold()),
+        )
     yield predicate("symbol=?", "symbol symbol*", chain(operator.is_))
     yield predicate("symbol<?", "symbol symbol*", chain(operator.lt, lambda value: value.name))
     yield predicate("string-null?", "string", lambda string: not string.text)
@@ -74,32 +95,63 @@ def entries() -> Iterator[Primitive]:
     yield predicate("char-whitespace?", "char", lambda char: char.text.isspace())
     yield predicate("char-upper-case?", "char", lambda char: char.text.isupper())
     yield predicate("char-lower-case?", "char", lambda char: char.text.islower())
-    for name, change in (("upcase", str.upper), ("downcase", str.lower), ("foldcase", str.casefold)):
+    for name, change in (
+        ("upcase", str.upper),
+        ("downcase", str.lower),
+        ("foldcase", str.casefold),
+    ):
         yield Primitive(f"char-{name}", "char", _recased(change), CHAR)
-        yield Primitive(f"string-{name}", "string", lambda s, change=change: String(change(s.text)), STRING)
+        yield Primitive(
+            f"string-{name}", "string", lambda s, change=change: String(change(s.text)), STRING
+        )
     bounded = "string number? number?"
     table: list[tuple[str, str, Callable[..., Value], int]] = [
         ("char->integer", "char", lambda char: ord(char.text), NUMBER),
         ("integer->char", "number", _to_char, CHAR),
         ("digit-value", "char", lambda char: unicodedata.decimal(char.text, False), NUMBER | FALSE),
         ("string", "char*", _concatenate, STRING),
-        ("make-string", "number char?", lambda n, c=None: String((c.text if c else " ") * index(n, MAX_LENGTH)), STRING),
+        (
+            "make-string",
+            "number char?",
+            lambda n, c=None: String((c.text if c else " ") * index(n, MAX_LENGTH)),
+            STRING,
+        ),
         ("string-length", "string", lambda string: len(string.text), NUMBER),
         ("string-ref", "string number", lambda s, i: Char(s.text[index(i, len(s.text))]), CHAR),
-        ("string-set!", "string number char", lambda s, i, c: _overwrite(s, i, c.text), UNSPECIFIED),
+        (
+            "string-set!",
+            "string number char",
+            lambda s, i, c: _overwrite(s, i, c.text),
+            UNSPECIFIED,
+        ),
         ("string-fill!", "string char number? number?", _fill, UNSPECIFIED),
-        ("string-copy!", f"string number {bounded}", lambda s, at, *given: _overwrite(s, at, _part(*given)), UNSPECIFIED),
+        (
+            "string-copy!",
+            f"string number {bounded}",
+            lambda s, at, *given: _overwrite(s, at, _part(*given)),
+            UNSPECIFIED,
+        ),
         ("substring", "string number number?", lambda *given: String(_part(*given)), STRING),
         ("string-copy", bounded, lambda *given: String(_part(*given)), STRING),
         ("string-append", "string*", _concatenate, STRING),
         ("string->symbol", "string", lambda string: symbol(string.text), SYMBOL),
         ("symbol->string", "symbol", lambda value: String(value.name), STRING),
         ("string->number", "string number?", _to_number, NUMBER | FALSE),
-        ("number->string", "number number?", lambda n, radix=10: String(format_number(n, _radix(radix))), STRING),
+        (
+            "number->string",
+            "number number?",
+            lambda n, radix=10: String(format_number(n, _radix(radix))),
+            STRING,
+        ),
     ]
     yield from (Primitive(*entry) for entry in table)
     yield Primitive("gensym", "any?", _generate, SYMBOL, worldly=True)
-    yield Primitive("list->string", "list", lambda chars: _concatenate(*items_of(chars)), STRING, reads="spine")
     yield Primitive(
-        "string->list", bounded, lambda *given: make_list(map(Char, _part(*given))), lambda heap, *_: heap.list_of(CHAR) | NULL
+        "list->string", "list", lambda chars: _concatenate(*items_of(chars)), STRING, reads="spine"
+    )
+    yield Primitive(
+        "string->list",
+        bounded,
+        lambda *given: make_list(map(Char, _part(*given))),
+        lambda heap, *_: heap.list_of(CHAR) | NULL,
     )

@@ -8,7 +8,14 @@ from operator import or_
 
 from engine.machine.domain import CHAR, NULL, NUMBER, STRING, UNSPECIFIED, Exact
 from engine.machine.heap import Heap
-from engine.machine.primitives.table import MAX_LENGTH, Primitive, index, recogniser, section, verdict
+from engine.machine.primitives.table import (
+    MAX_LENGTH,
+    Primitive,
+    index,
+    recogniser,
+    section,
+    verdict,
+)
 from engine.machine.values import Compound, SchemeError, String, Value, items_of, kind_of, make_list
 from engine.syntax.data import VOID, Char, Symbol
 
@@ -79,7 +86,10 @@ def entries() -> Iterator[Primitive]:
     bounded = "vector number? number?"
     yield recogniser("vector?", "vector")
     yield Primitive(
-        "vector", "any*", lambda *items: _vector(list(items)), lambda heap, *items: heap.make("vector", reduce(or_, items, 0))
+        "vector",
+        "any*",
+        lambda *items: _vector(list(items)),
+        lambda heap, *items: heap.make("vector", reduce(or_, items, 0)),
     )
     yield Primitive(
         "make-vector",
@@ -94,14 +104,30 @@ def entries() -> Iterator[Primitive]:
         lambda vector, position: vector.fields[index(position, len(vector.fields))],
         lambda heap, vectors, _: heap.gather(vectors, 0),
     )
-    yield Primitive("vector-set!", "vector number any", _set, lambda heap, vectors, _, v: _write(heap, vectors, v))
-    yield Primitive("vector-fill!", "vector any number? number?", _fill, lambda heap, vectors, v, *_: _write(heap, vectors, v))
     yield Primitive(
-        "vector-copy!", f"vector number {bounded}", _copy_into, lambda heap, to, _at, vectors, *_: _write(heap, to, heap.gather(vectors, 0))
+        "vector-set!",
+        "vector number any",
+        _set,
+        lambda heap, vectors, _, v: _write(heap, vectors, v),
+    )
+    yield Primitive(
+        "vector-fill!",
+        "vector any number? number?",
+        _fill,
+        lambda heap, vectors, v, *_: _write(heap, vectors, v),
+    )
+    yield Primitive(
+        "vector-copy!",
+        f"vector number {bounded}",
+        _copy_into,
+        lambda heap, to, _at, vectors, *_: _write(heap, to, heap.gather(vectors, 0)),
     )
     for name in ("vector-copy", "subvector"):
         yield Primitive(
-            name, bounded, lambda *given: _vector(_slice(*given)), lambda heap, vectors, *_: heap.make("vector", heap.gather(vectors, 0))
+            name,
+            bounded,
+            lambda *given: _vector(_slice(*given)),
+            lambda heap, vectors, *_: heap.make("vector", heap.gather(vectors, 0)),
         )
     yield Primitive(
         "vector-append",
@@ -110,13 +136,30 @@ def entries() -> Iterator[Primitive]:
         lambda heap, *vectors: heap.make("vector", heap.gather(reduce(or_, vectors, 0), 0)),
     )
     yield Primitive(
-        "vector->list", bounded, lambda *given: make_list(_slice(*given)), lambda heap, vectors, *_: heap.list_of(heap.gather(vectors, 0)) | NULL
+        "vector->list",
+        bounded,
+        lambda *given: make_list(_slice(*given)),
+        lambda heap, vectors, *_: heap.list_of(heap.gather(vectors, 0)) | NULL,
     )
     yield Primitive(
-        "list->vector", "list", lambda items: _vector(items_of(items)), lambda heap, lists: heap.make("vector", heap.elements(lists))
+        "list->vector",
+        "list",
+        lambda items: _vector(items_of(items)),
+        lambda heap, lists: heap.make("vector", heap.elements(lists)),
     )
-    yield Primitive("string->vector", "string", lambda s: _vector(list(map(Char, s.text))), lambda heap, _: heap.make("vector", CHAR))
-    yield Primitive("vector->string", "vector", lambda v: String("".join(c.text for c in v.fields)), STRING, reads="deep")
+    yield Primitive(
+        "string->vector",
+        "string",
+        lambda s: _vector(list(map(Char, s.text))),
+        lambda heap, _: heap.make("vector", CHAR),
+    )
+    yield Primitive(
+        "vector->string",
+        "vector",
+        lambda v: String("".join(c.text for c in v.fields)),
+        STRING,
+        reads="deep",
+    )
 
     yield Primitive(
         "%record",
@@ -128,14 +171,21 @@ def entries() -> Iterator[Primitive]:
         "%record?",
         "any any",
         lambda tag, value: kind_of(value) == _record_kind(tag),
-        lambda heap, tag, values: verdict(_records(heap, tag, values), _records(heap, tag, values) != values),
+        lambda heap, tag, values: verdict(
+            _records(heap, tag, values), _records(heap, tag, values) != values
+        ),
     )
     yield Primitive(
         "%record-ref",
         "any any any",
         lambda tag, record, field: _checked(tag, record).fields[field],
-        lambda heap, tag, values, field: heap.gather(_checked_abstractly(heap, tag, values), _constant(heap, field)),
+        lambda heap, tag, values, field: heap.gather(
+            _checked_abstractly(heap, tag, values), _constant(heap, field)
+        ),
     )
     yield Primitive(
-        "%record-set!", "any any any any", lambda tag, record, *rest: _set(_checked(tag, record), *rest), _abstract_record_set
+        "%record-set!",
+        "any any any any",
+        lambda tag, record, *rest: _set(_checked(tag, record), *rest),
+        _abstract_record_set,
     )

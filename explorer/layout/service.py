@@ -1,0 +1,121 @@
+"""Sends pictures to the child process. For each canvas, the newest request wins."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import sys
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+
+from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, QTimer
+
+import resources
+from engine.drawing.geometry import Geometry
+from engine.drawing.picture import Picture
+from explorer.layout.child import HEADER
+
+_PATIENCE = 1500
+"""Milliseconds that an outdated layout may go on before its process is replaced."""
+
+
+@dataclass
+class _Request:
+    channel: Hashable
+    picture: Picture
+    done: Callable[[Geometry], None]
+    failed: Callable[[str], None]
+    deaths: int = 0
+
+
+class LayoutService(QObject):
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._waiting: dict[Hashable, _Request] = {}
+        self._current: _Request | None = None
+        self._received = b""
+        self._overdue = QTimer(self, singleShot=True, interval=_PATIENCE)
+        self._overdue.timeout.connect(lambda: self.process.kill())
+        self.process = QProcess(self)
+        environment = QProcessEnvironment.systemEnvironment()
+        environment.insert(
+            "PYTHONPATH",
+            os.pathsep.join(
+                filter(None, (str(resources.ROOT.parent), environment.value("PYTHONPATH")))
+            ),
+        )
+        self.process.setProcessEnvironment(environment)
+        self.process.setStandardErrorFile(QProcess.nullDevice())
+        self.process.readyReadStandardOutput.connect(self._read)
+        self.process.finished.connect(self._died)
+        self.process.errorOccurred.connect(
+            lambda error: error == QProcess.ProcessError.FailedToStart and self._died()
+        )
+        self._start()
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._current or self._waiting)
+
+    def request(
+        self,
+        channel: Hashable,
+        picture: Picture,
+        done: Callable[[Geometry], None],
+        failed: Callable[[str], None],
+    ) -> None:
+        self._waiting[channel] = _Request(channel, picture, done, failed)
+        if self._current and self._current.channel == channel and not self._overdue.isActive():
+            self._overdue.start()
+        self._send()
+
+    def close(self) -> None:
+        self._waiting.clear()
+        self._current = None
+        self._overdue.stop()
+        self.process.kill()
+        self.process.waitForFinished()
+
+    def _start(self) -> None:
+        # -P keeps the user's current folder off the child's import path.
+        self.process.start(sys.executable, ["-P", "-m", "explorer.layout.child"])
+
+    def _send(self) -> None:
+        if self._current or not self._waiting:
+            return
+        self._current = self._waiting.pop(next(iter(self._waiting)))
+        picture = self._current.picture
+        light = replace(
+            picture,
+            nodes=tuple(replace(n, states=()) if len(n.states) > 20 else n for n in picture.nodes),
+        )
+        if self.process.state() == QProcess.ProcessState.NotRunning:
+            self._start()
+        self.process.write(pickle.dumps(light))
+
+    def _read(self) -> None:
+        self._received += self.process.readAllStandardOutput().data()
+        if len(self._received) < HEADER + int.from_bytes(self._received[:HEADER]):
+            return
+        answer, request = pickle.loads(self._received[HEADER:]), self._finish()
+        self._send()
+        if request and isinstance(answer, str):
+            request.failed(answer)
+        elif request:
+            request.done(answer)
+
+    def _finish(self) -> _Request | None:
+        request, self._current, self._received = self._current, None, b""
+        self._overdue.stop()
+        return request
+
+    def _died(self) -> None:
+        """A new process gets the request once more. A picture that kills two is given up."""
+        request = self._finish()
+        if request and request.channel not in self._waiting:
+            request.deaths += 1
+            if request.deaths < 2:
+                self._waiting[request.channel] = request
+            else:
+                request.failed("the layout process died twice")
+        self._send()

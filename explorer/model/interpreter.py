@@ -1,0 +1,59 @@
+"""Sets Python up for a window that shares the process with a busy worker thread."""
+
+from __future__ import annotations
+
+import gc
+import importlib
+import sys
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, QTimer
+
+_SWITCH = 0.0001
+_YOUNG = 60_000
+"""More new objects than this are set aside, because looking through them would stall the window."""
+
+
+class Interpreter(QObject):
+    """The cycle collector runs only here, on the window's thread.
+
+    On the worker it could destroy a Qt object from the wrong thread. A full collection walks every
+    state of an analysis, so it waits until one has been thrown away and nothing is going on.
+    """
+
+    def __init__(self, parent: QObject, idle: Callable[[], bool]) -> None:
+        super().__init__(parent)
+        self._idle = idle
+        self._before = gc.isenabled(), sys.getswitchinterval()
+        self._quiet = 0
+        self._garbage = False
+        # An abandoned job must not be broken off in the middle of an import.
+        for module in ("networkx", "psutil", "engine.machine.policy"):
+            importlib.import_module(module)
+        gc.disable()
+        sys.setswitchinterval(_SWITCH)
+        self._timer = QTimer(self, interval=500)
+        self._timer.timeout.connect(self._sweep)
+        self._timer.start()
+
+    def discarded(self) -> None:
+        self._garbage, self._quiet = True, 0
+
+    def _sweep(self) -> None:
+        self._quiet = self._quiet + 1 if self._idle() else 0
+        if self._garbage and self._quiet >= 4:
+            self._garbage = False
+            gc.unfreeze()
+            gc.collect()
+            gc.freeze()
+        elif gc.get_count()[0] > _YOUNG:
+            gc.freeze()
+        else:
+            gc.collect(1)
+
+    def close(self) -> None:
+        self._timer.stop()
+        gc.unfreeze()
+        sys.setswitchinterval(self._before[1])
+        if self._before[0]:
+            gc.enable()

@@ -1,0 +1,261 @@
+"""Everything that the panes share."""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QGuiApplication
+
+from engine.clients.comparison import Comparison
+from engine.clients.coverage import Coverage
+from engine.clients.returns import SpuriousReturn, witness
+from engine.clients.why import Explainer, Fact, HopFact, StateFact, ValueFact
+from engine.drawing.outline import Outline
+from engine.drawing.picture import Marks, View
+from engine.errors import PdcfaError
+from engine.machine.domain import origin_of
+from engine.options import Options
+from engine.snapshot import Snapshot
+from engine.syntax.source import Span
+from explorer.layout.service import LayoutService
+from explorer.model.appearance import Appearance
+from explorer.model.document import Document
+from explorer.model.interpreter import Interpreter
+from explorer.model.run import Goal, Run
+from explorer.model.selection import Selection, SelectionHistory, Walk
+from explorer.model.worker import Worker
+
+_REVEALED = 24
+"""Of many selected states, this many are unfolded."""
+
+
+class Notice(NamedTuple):
+    text: str
+    severity: str = "accent"
+    """The name of its colour."""
+    choices: tuple[tuple[str, Callable[[], object]], ...] = ()
+
+
+class Workspace(QObject):
+    selection_changed = Signal()
+    view_changed = Signal()
+    overlay_changed = Signal()
+    annotations_changed = Signal()
+    comparison_changed = Signal()
+    noticed = Signal(object)
+    pane_wanted = Signal(str)
+    why_asked = Signal(object)
+    query_asked = Signal(str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.interpreter = Interpreter(self, lambda: not self.busy)
+        self.worker = Worker(self)
+        self.layouts = LayoutService(self)
+        self.appearance = Appearance(self)
+        self.document = Document(self)
+        self.run = Run(self, self.worker, self.document)
+        self.selections = SelectionHistory(self)
+        self.view = View()
+        self.against: Options | None = None
+        """The other side of the comparison, if the user has chosen one."""
+        self.real_run: Coverage | None = None
+        self.source_arrows: tuple[tuple[Span, Span, str], ...] = ()
+        """Shown while the selection has no arrows of its own."""
+        self.source_spans: tuple[tuple[Span, str], ...] = ()
+        self.comparison: Comparison | None = None
+        self._outlines: list[Outline] = []
+        self.worker.crashed.connect(self.report)
+        self.run.crashed.connect(self.report)
+        self.run.restarted.connect(self._restarted)
+        self.selections.changed.connect(self._selected)
+
+    @property
+    def snapshot(self) -> Snapshot | None:
+        return self.run.snapshot
+
+    @property
+    def selection(self) -> Selection:
+        return self.selections.current.at(self.snapshot)
+
+    @property
+    def busy(self) -> bool:
+        return self.worker.busy or self.layouts.busy or self.run.waiting
+
+    def start(self, options: Options, goal: Goal | None = None) -> None:
+        """Begins on a new document."""
+        self.run.pause()
+        self.run.options, self.against = options, None
+        self.run.set_breakpoints(())
+        self.view = View()
+        self.run.restart(goal, forget=True)
+
+    def close(self) -> None:
+        self.run.close()
+        self.worker.close()
+        self.layouts.close()
+        self.interpreter.close()
+
+    def report(self, error: BaseException) -> None:
+        if isinstance(error, PdcfaError):
+            self.noticed.emit(Notice(str(error), "error"))
+            return
+        details = "".join(traceback.format_exception(error))
+        copy = ("Copy details", lambda: QGuiApplication.clipboard().setText(details))
+        self.noticed.emit(
+            Notice(f"Internal error: {type(error).__name__}: {error}", "error", (copy,))
+        )
+
+    def _restarted(self) -> None:
+        self.real_run, self._outlines = None, []
+        self.source_arrows = self.source_spans = ()
+        self.set_comparison(None)
+        self.interpreter.discarded()
+        self.view = replace(self.view, revealed=frozenset(), focus=None)
+        self.selections.clear()
+
+    # What is shown
+
+    def outline(self, snapshot: Snapshot) -> Outline:
+        """For the worker. The last few are kept, because unfolding needs the same one again."""
+        outlines = self._outlines
+        found = next((each for each in outlines if each.snapshot is snapshot), None) or Outline(
+            snapshot
+        )
+        self._outlines = [
+            found,
+            *(each for each in outlines if each.snapshot.system is not snapshot.system),
+        ][:3]
+        return found
+
+    def change_view(self, **changes: Any) -> None:
+        if (view := replace(self.view, **changes)) != self.view:
+            self.view = view
+            self.view_changed.emit()
+
+    def set_open(self, procedure: int, unfolded: bool) -> None:
+        view, one = self.view, frozenset([procedure])
+        if unfolded:
+            self.change_view(opened=view.opened | one, closed=view.closed - one)
+        else:
+            self.change_view(
+                opened=view.opened - one, closed=view.closed | one, revealed=frozenset()
+            )
+
+    def show_arrows(self, arrows: tuple[tuple[Span, Span, str], ...]) -> None:
+        self.source_arrows = arrows
+        self.annotations_changed.emit()
+
+    def show_spans(self, spans: tuple[tuple[Span, str], ...]) -> None:
+        self.source_spans = spans
+        self.annotations_changed.emit()
+
+    def set_comparison(self, comparison: Comparison | None) -> None:
+        self.comparison = comparison
+        self.comparison_changed.emit()
+
+    def marks(self, snapshot: Snapshot) -> Marks:
+        marks = self.selection.marks(snapshot, self.snapshot)
+        if self.real_run and self.real_run.shadow.snapshot.system is snapshot.system:
+            shadow = self.real_run.shadow
+            return replace(
+                marks,
+                real_states=frozenset(shadow.real_states),
+                real_edges=frozenset(shadow.real_edges),
+            )
+        return marks
+
+    # Selecting
+
+    def select(self, selection: Selection) -> None:
+        self.selections.push(selection)
+
+    def _selected(self) -> None:
+        selection, snapshot = self.selection, self.snapshot
+        wanted = set(selection.states[:_REVEALED])
+        if snapshot:
+            wanted |= selection.marks(snapshot, snapshot).path_states
+            wanted.update(
+                end for hop in selection.hops[:_REVEALED] for end in snapshot.graph.ends(hop)
+            )
+        # What is unfolded already stays so while the user moves about in it.
+        revealed = self.view.revealed if wanted <= self.view.revealed else frozenset(wanted)
+        self.change_view(
+            revealed=revealed, focus=selection.states[0] if len(selection.states) == 1 else None
+        )
+        self.selection_changed.emit()
+
+    def select_address(self, address: int, value: int | None = None) -> None:
+        if snapshot := self.snapshot:
+            spans = [(snapshot.names.address_span(address), "selection")]
+            if value is not None and (origin := origin_of(snapshot.domain.values[value])):
+                spans.append((origin, "path"))
+            states = self.selection.states if snapshot.options.store != "global" else ()
+            self.select(Selection(states, address=address, value=value, spans=tuple(spans)))
+
+    def follow(self, walk: Walk, base: Selection | None = None, step: int | None = None) -> None:
+        """Selects a path, standing at its end unless told otherwise."""
+        selection = replace(
+            base or Selection(), walk=walk, step=len(walk.hops) if step is None else step
+        )
+        self.select(selection if selection.stack is not None else self._standing(selection))
+
+    def walk_to(self, step: int) -> None:
+        selection = self.selections.current
+        if selection.walk and 0 <= step <= len(selection.walk.hops) and step != selection.step:
+            moved = replace(selection, step=step)
+            self.selections.amend(moved if moved.stack is not None else self._standing(moved))
+
+    def _standing(self, selection: Selection) -> Selection:
+        walk = selection.walk
+        assert walk
+        state = walk.state_at(selection.step)
+        own = self.snapshot and self.snapshot.system is walk.snapshot.system
+        return (
+            replace(selection, states=(state,))
+            if own
+            else replace(selection, terms=(walk.snapshot.term(state),))
+        )
+
+    # Asking
+
+    def ask_why(self, fact: Fact) -> None:
+        self.pane_wanted.emit("Why")
+        self.why_asked.emit(fact)
+
+    def ask_query(self, pattern: str) -> None:
+        self.pane_wanted.emit("Queries")
+        self.query_asked.emit(pattern)
+
+    def show_witness(self, snapshot: Snapshot, spurious: SpuriousReturn) -> None:
+        def done(path: list[int]) -> None:
+            arrow = (spurious.call, spurious.receiver, "error")
+            self.follow(Walk("Spurious return", snapshot, tuple(path)), Selection(arrows=(arrow,)))
+
+        self.worker.submit("witness", lambda: witness(snapshot, spurious), done)
+
+    def selected_fact(self) -> Fact | None:
+        selection, snapshot = self.selection, self.snapshot
+        if (
+            snapshot
+            and selection.address is not None
+            and (values := snapshot.store.get(selection.address))
+        ):
+            value = values.bit_length() - 1 if selection.value is None else selection.value
+            return ValueFact(selection.address, value) if values >> value & 1 else None
+        if selection.hops:
+            return HopFact(selection.hops[0])
+        return StateFact(selection.states[0]) if selection.states else None
+
+    def jump_to(self, fact: Fact, known_in: Snapshot | None = None) -> None:
+        """Goes to the iteration that found a fact."""
+        if (snapshot := known_in or self.snapshot) and (history := snapshot.history):
+            self.worker.submit(
+                "jump",
+                lambda: history.iteration_of(Explainer(snapshot).tick(fact)),
+                lambda n: self.run.go(Goal(n)),
+            )

@@ -1,0 +1,1 @@
+"""One module a pane. Panes know the model, and never each other."""

@@ -1,0 +1,117 @@
+"""What each rule just did, and what waits for the next iteration, in the paper's terms."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter
+
+from engine.history import Moment
+from engine.pushdown.solver import Rule
+from engine.snapshot import Snapshot
+from explorer.model.selection import Selection
+from explorer.model.workspace import Workspace
+from explorer.widgets.facts import hop_row, state_row
+from explorer.widgets.pane import NOTHING_YET, Pane
+from explorer.widgets.plain import column
+from explorer.widgets.table import Row, Table
+
+_LISTED = 6
+
+
+class IterationPane(Pane):
+    def __init__(self, model: Workspace) -> None:
+        super().__init__(model, "This iteration")
+        self.rules = Table(
+            model.appearance, "Rules applied", {"Rule": 12, "Applied to": 32, "Found": 0}
+        )
+        self.waiting = Table(
+            model.appearance, "Waiting", {"Set": 3, "Waiting for the next iteration": 0}
+        )
+        splitter = QSplitter(Qt.Orientation.Horizontal, handleWidth=1)
+        splitter.addWidget(self.rules)
+        splitter.addWidget(self.waiting)
+        splitter.setSizes([720, 280])
+        self.setLayout(column(splitter))
+
+    def empty(self) -> None:
+        self.rules.fill([], placeholder=NOTHING_YET)
+        self.waiting.fill([])
+
+    def refresh(self, snapshot: Snapshot) -> None:
+        history = snapshot.history
+        assert history
+        first = history.ends[snapshot.iteration - 1] + 1 if snapshot.iteration else 1
+        self.rules.fill(
+            range(first, snapshot.tick + 1),
+            partial(self._rule_row, snapshot),
+            "No rule has been applied yet. Press Step.",
+        )
+        old, new = history.before(snapshot.iteration), snapshot.moment
+        sorts = [
+            (sort, range(old[index], new[index])) for index, sort in enumerate(Moment._fields[:4])
+        ]
+
+        def waiting_row(place: int) -> Row:
+            for sort, numbers in sorts:
+                if place < len(numbers):
+                    return self._fact_row(snapshot, sort, numbers[place])
+                place -= len(numbers)
+            raise IndexError(place)
+
+        nothing = (
+            "Nothing: this is the fixed point."
+            if snapshot.complete
+            else "Only growth of the store."
+        )
+        self.waiting.fill(range(sum(len(numbers) for _, numbers in sorts)), waiting_row, nothing)
+
+    def _fact_row(self, snapshot: Snapshot, sort: str, number: int) -> Row:
+        names = snapshot.names
+        if sort == "states":
+            return state_row(self.model, number, "ΔS", names.state(number))
+        if sort == "implied":
+            pair = snapshot.built.implied[number]
+            return Row(
+                ("ΔH", f"s{pair[0]} ⇝ s{pair[1]}"), partial(self.model.select, Selection(pair))
+            )
+        hop = number if sort == "edges" else ~number
+        return hop_row(self.model, snapshot, hop, "ΔE" if sort == "edges" else "ΔH", names.hop(hop))
+
+    def _rule_row(self, snapshot: Snapshot, tick: int) -> Row:
+        history, names = snapshot.history, snapshot.names
+        assert history
+        application = history.applications[tick]
+        if application is None:
+            return Row(("", "", "nothing new"), ink="muted")
+        rule, subject = application
+        if rule is Rule.FLOW:
+            row = Row(
+                ("", f"{names.address(subject)} grew"), partial(self.model.select_address, subject)
+            )
+        else:
+            sorts = {
+                Rule.SPROUT: "states",
+                Rule.STEP_AGAIN: "states",
+                Rule.ADD_SUMMARY: "summaries",
+                Rule.ADD_IMPLIED: "implied",
+            }
+            row = self._fact_row(snapshot, sorts.get(rule, "edges"), subject)
+        old, new = history.moments[tick - 1], history.moments[tick]
+        found = [
+            self._fact_row(snapshot, sort, number).cells[1].replace("  ", " ")
+            for index, sort in list(enumerate(Moment._fields))[1:4]
+            for number in range(old[index], new[index])[:_LISTED]
+        ]
+        found += [
+            f"{names.address(g.address)} gets {names.value_set(g.gained, 4)}"
+            for g in history.growths[old.growths : min(new.growths, old.growths + _LISTED)]
+        ]
+        more = sum(new[1:5]) - sum(old[1:5]) - len(found)
+        row.cells = (
+            rule.value.partition(" (")[0],
+            row.cells[1],
+            ";  ".join([*found, *[f"… {more:,} more"] * bool(more)]) or "nothing new",
+        )
+        return row

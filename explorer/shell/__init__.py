@@ -1,0 +1,1 @@
+"""What surrounds the panes: menus, tool bars, files, themes and help."""

@@ -1,0 +1,113 @@
+"""The tool bar and the status bar."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QSlider, QStatusBar, QToolBar, QToolButton, QWidget
+
+from explorer.model.workspace import Workspace
+from explorer.shell.actions import Actions
+from explorer.widgets.options_bar import OptionsBar
+from explorer.widgets.plain import ElidedLabel, label, row
+from explorer.widgets.timeline import Timeline
+
+
+class TransportBar(QToolBar):
+    def __init__(self, model: Workspace, actions: Actions) -> None:
+        super().__init__("Analysis", objectName="transport", movable=False, iconSize=QSize(18, 18))
+        self._model = model
+        self.toggleViewAction().setVisible(False)
+        self.options, self.timeline, self.position = (
+            OptionsBar("Analysis"),
+            Timeline(model),
+            label(style="muted"),
+        )
+        self.options.setSizePolicy(self.position.sizePolicy())
+        self.addWidget(self.options)
+        self.addSeparator()
+        self.buttons: dict[str, QToolButton] = {}
+        for key in ("reset", "back", "step", "rule", "run", "finish"):
+            self.addAction(actions[key])
+            button = self.widgetForAction(actions[key])
+            assert isinstance(button, QToolButton)
+            self.buttons[key] = button
+            if key in ("step", "run"):
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.buttons["step"].setObjectName("primary")
+        self.buttons["run"].setMinimumWidth(74)
+        self.speed = QSlider(
+            Qt.Orientation.Horizontal,
+            minimum=-2,
+            maximum=12,
+            value=2,
+            maximumWidth=70,
+            accessibleName="Speed",
+        )
+        self.speed.valueChanged.connect(self._set_speed)
+        for widget in (label(" speed", "muted"), self.speed):
+            self.addWidget(widget)
+        self.addSeparator()
+        self.addWidget(self.timeline)
+        self.addWidget(self.position)
+        self.options.chosen.connect(model.run.configure)
+        model.run.status_changed.connect(self._refresh)
+        self._set_speed(self.speed.value())
+
+    def _set_speed(self, notch: int) -> None:
+        rate = 2 ** (notch / 2)
+        self._model.run.set_speed(rate)
+        self.speed.setToolTip(f"Run at {rate:.2g} iterations a second")
+
+    def _refresh(self) -> None:
+        snapshot, history = self._model.snapshot, self._model.run.history
+        self.options.present(self._model.run.options)
+        self.position.setText(
+            f" {snapshot.iteration:,} / {max(len(history.ends) - 1, snapshot.iteration):,} "
+            if snapshot and history
+            else ""
+        )
+        self.position.setMinimumWidth(self.position.fontMetrics().horizontalAdvance(" 00 / 00 "))
+
+
+def graph_tools(actions: Actions) -> QWidget:
+    tools = QWidget()
+    buttons = []
+    for key in ("earlier", "later", "zoom out", "zoom in", "fit", "export"):
+        buttons.append(QToolButton())
+        buttons[-1].setDefaultAction(actions[key])
+    layout = row(*buttons, margins=(4, 0))
+    layout.setSpacing(0)
+    tools.setLayout(layout)
+    return tools
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, model: Workspace) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._model = model
+        self.text, self._file = ElidedLabel("muted"), label(style="muted")
+        self.text.setContentsMargins(6, 0, 0, 0)
+        self.addWidget(self.text, 1)
+        self.addPermanentWidget(self._file)
+        for signal in (model.run.status_changed, model.document.saved):
+            signal.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        run, snapshot, saved = self._model.run, self._model.snapshot, self._model.document.format
+        self._file.setText(
+            f"{saved.encoding.upper()} · {({chr(10): 'LF', chr(13): 'CR'}).get(saved.newline, 'CRLF')} "
+        )
+        if run.progress or snapshot is None or snapshot.history is None:
+            self.text.say(run.progress)
+            return
+        states, edges = snapshot.graph.size, len(snapshot.graph.edges)
+        pending = states - snapshot.history.before(snapshot.iteration).states
+        parts = [
+            f"{states:,} state{'s' * (states != 1)}",
+            f"{edges:,} edge{'s' * (edges != 1)}",
+            "fixed point" if snapshot.complete else f"{pending:,} pending",
+            f"{snapshot.seconds * 1000:,.0f} ms",
+        ]
+        self.text.say(
+            " · ".join([*parts, *["partial"] * bool(snapshot.stopped), *["stale"] * run.stale])
+        )

@@ -1,0 +1,294 @@
+"""A zoomable view of a panel. It knows places and pointers, and nothing of analyses."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+from PySide6.QtCore import (
+    QEasingCurve,
+    QEvent,
+    QPoint,
+    QPointF,
+    QRectF,
+    Qt,
+    QVariantAnimation,
+    Signal,
+)
+from PySide6.QtGui import (
+    QColor,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QResizeEvent,
+    QTransform,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QGestureEvent, QGraphicsView, QPinchGesture
+
+from engine.drawing.geometry import Point, Rect, Route
+from engine.drawing.picture import LINE, PADDING, Link, Node
+from engine.drawing.shapes import Panel, bounds
+from explorer.model.appearance import Appearance
+from explorer.widgets.minimap import Minimap
+from explorer.widgets.scene import GLIDE, Scene
+
+_FARTHEST, _NO_TEXT, _READABLE, _COMFORTABLE, _NEAREST = 0.02, 0.3, 0.62, 1.15, 5.0
+_ROOM = 1e6
+
+
+class Canvas(QGraphicsView):
+    """Until the user pans or zooms, the camera glides to keep a growing graph in view."""
+
+    clicked = Signal(QPoint)
+    double_clicked = Signal(QPoint)
+
+    def __init__(self, appearance: Appearance) -> None:
+        super().__init__()
+        self._appearance = appearance
+        self.drawing = Scene(self)
+        self.following = True
+        self._area = QRectF()
+        self._centre = QPointF()
+        self._press: QPointF | None = None
+        self._dragged = False
+        self.setScene(self.drawing)
+        self.setSceneRect(-_ROOM, -_ROOM, 2 * _ROOM, 2 * _ROOM)
+        self.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setInteractive(False)
+        self.setAcceptDrops(False)
+        self.setMinimumSize(120, 100)
+        self.viewport().grabGesture(Qt.GestureType.PinchGesture)
+        self.minimap = Minimap(self, appearance)
+        self.minimap.moved.connect(lambda point: self._steer(point, self.zoom))
+        self._flight = QVariantAnimation(self, duration=GLIDE + 60)
+        self._flight.setEasingCurve(QEasingCurve.Type.OutCubic)
+        self._flight.valueChanged.connect(lambda at: self._look(at.topLeft(), at.width()))
+        appearance.changed.connect(lambda: self.present(self.panel))
+        self.present(None)
+
+    @property
+    def panel(self) -> Panel | None:
+        return self.drawing.panel
+
+    @property
+    def zoom(self) -> float:
+        return self.transform().m11()
+
+    @property
+    def settled(self) -> bool:
+        return self.drawing.settled and self._flight.state() != QVariantAnimation.State.Running
+
+    def present(self, panel: Panel | None) -> None:
+        first = self.panel is None
+        self.setBackgroundBrush(QColor(self._appearance.colours["paper"]))
+        self.drawing.present(panel, self._appearance.colours)
+        self._area = QRectF(*bounds(panel.geometry)) if panel else QRectF()
+        self.following |= panel is None
+        self.minimap.present(panel, self._area)
+        self._follow(at_once=first)
+
+    # The camera
+
+    def _look(self, centre: QPointF, zoom: float) -> None:
+        self._centre = centre
+        self.setTransform(QTransform.fromScale(zoom, zoom))
+        self.centerOn(centre)
+        self.drawing.set_detailed(zoom >= _NO_TEXT)
+        self.minimap.track(self._seen(centre, zoom))
+
+    def _seen(self, centre: QPointF, zoom: float) -> QRectF:
+        size = self.viewport().size()
+        return QRectF(
+            *Rect.around((centre.x(), centre.y()), (size.width() / zoom, size.height() / zoom))
+        )
+
+    def _fly(self, centre: QPointF, zoom: float) -> None:
+        self._flight.stop()
+        self._flight.blockSignals(True)
+        self._flight.setStartValue(QRectF(self._centre.x(), self._centre.y(), self.zoom, 1))
+        self._flight.setEndValue(QRectF(centre.x(), centre.y(), zoom, 1))
+        self._flight.blockSignals(False)
+        self._flight.start()
+
+    def _steer(self, centre: QPointF, zoom: float) -> None:
+        self.following = False
+        self._flight.stop()
+        self._look(centre, zoom)
+
+    def _fitting(self) -> float:
+        size = self.viewport().size()
+        fits = min(size.width() / self._area.width(), size.height() / self._area.height())
+        return max(min(fits, _COMFORTABLE * self._appearance.scale), _FARTHEST)
+
+    def _follow(self, at_once: bool = False) -> None:
+        """Shows all of the graph if that is readable, and otherwise the part that matters now."""
+        panel = self.panel
+        if not self.following or panel is None or not panel.picture.nodes:
+            self._look(self._centre, self.zoom)
+            return
+        zoom, area = max(self._fitting(), _READABLE * self._appearance.scale), self._area
+        nodes, seen = panel.picture.nodes, self._seen(self._centre, zoom)
+        lit = [n for n in nodes if not panel.marks.states.isdisjoint(n.states)] or [
+            n for n in nodes if n.age == "pending"
+        ]
+        if lit or at_once:
+            seen = _including(seen, QRectF(*panel.geometry.nodes[(lit or nodes)[0].key]))
+
+        def within(middle: float, half: float, low: float, high: float) -> float:
+            return (
+                (low + high) / 2
+                if 2 * half >= high - low
+                else min(max(middle, low + half), high - half)
+            )
+
+        x = within(seen.center().x(), seen.width() / 2, area.left(), area.right())
+        y = within(seen.center().y(), seen.height() / 2, area.top(), area.bottom())
+        if at_once:
+            self._flight.stop()
+        (self._look if at_once else self._fly)(QPointF(x, y), zoom)
+
+    def fit(self) -> None:
+        if self.panel:
+            self.following = self._fitting() >= _READABLE * self._appearance.scale
+            self._fly(self._area.center(), self._fitting())
+
+    def bring_into_view(self, rect: Rect) -> None:
+        if self.following:
+            self._follow()
+        elif not (seen := self._seen(self._centre, self.zoom)).contains(QRectF(*rect)):
+            self._fly(_including(seen, QRectF(*rect)).center(), self.zoom)
+
+    def hold(self, before: Point, after: Point) -> None:
+        """Moves with a place that a new layout has moved, so that it stays under the pointer."""
+        if not self.following:
+            self._fly(self._centre + QPointF(*after) - QPointF(*before), self.zoom)
+
+    def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
+        zoom = min(max(self.zoom * factor, _FARTHEST), _NEAREST)
+        offset = about - QRectF(self.viewport().rect()).center() if about else QPointF()
+        self._steer(self._centre + offset / self.zoom - offset / zoom, zoom)
+
+    # What is under the pointer
+
+    def node_at(self, position: QPoint) -> tuple[Node, int] | None:
+        """The node, and the state on the line that is pointed at."""
+        point = self.mapToScene(position)
+        for node in self.panel.picture.nodes if self.panel else ():
+            assert self.panel
+            rect = self.panel.geometry.nodes[node.key]
+            if QRectF(*rect).contains(point):
+                line = (
+                    int((point.y() - rect.y - PADDING / 2) // LINE) if node.role == "state" else 0
+                )
+                return node, node.states[min(max(line, 0), len(node.states) - 1)]
+        return None
+
+    def link_at(self, position: QPoint) -> Link | None:
+        if self.panel is None:
+            return None
+        point, reach = self.mapToScene(position), 7 / self.zoom
+        near = (
+            (_distance(route, (point.x(), point.y()), reach), index)
+            for index, route in self.panel.geometry.routes.items()
+        )
+        distance, index = min(near, default=(reach, 0))
+        return self.panel.picture.links[index] if distance < reach else None
+
+    def box_at(self, position: QPoint) -> int | None:
+        """The procedure whose box is pointed at."""
+        if self.panel is None:
+            return None
+        boxes = (
+            first
+            for first, rect in self.panel.geometry.boxes.items()
+            if QRectF(*rect).contains(self.mapToScene(position))
+        )
+        return next((self.panel.picture.nodes[first].procedure for first in boxes), None)
+
+    # Events
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._follow(at_once=True)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """A wheel zooms. Two fingers on a touch pad pan, unless Ctrl is held."""
+        if event.phase() != Qt.ScrollPhase.NoScrollPhase and not event.modifiers():
+            self._steer(self._centre - QPointF(event.pixelDelta()) / self.zoom, self.zoom)
+        else:
+            self.zoom_by(1.0015 ** event.angleDelta().y(), event.position())
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if (
+            isinstance(event, QNativeGestureEvent)
+            and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture
+        ):
+            self.zoom_by(1 + event.value(), event.position())
+            return True
+        if isinstance(event, QGestureEvent) and isinstance(
+            pinch := event.gesture(Qt.GestureType.PinchGesture), QPinchGesture
+        ):
+            self.zoom_by(pinch.scaleFactor(), self.viewport().mapFromGlobal(pinch.centerPoint()))
+            return True
+        return super().viewportEvent(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.RightButton:
+            self._press, self._dragged = event.position(), False
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._press is not None and (
+            self._dragged or (event.position() - self._press).manhattanLength() > 4
+        ):
+            self.viewport().setCursor(Qt.CursorShape.ClosedHandCursor)
+            self._steer(self._centre - (event.position() - self._press) / self.zoom, self.zoom)
+            self._press, self._dragged = event.position(), True
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.viewport().unsetCursor()
+        pressed, self._press = self._press, None
+        if (
+            pressed is not None
+            and not self._dragged
+            and event.button() == Qt.MouseButton.LeftButton
+        ):
+            self.clicked.emit(event.position().toPoint())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.double_clicked.emit(event.position().toPoint())
+
+
+def _including(seen: QRectF, rect: QRectF) -> QRectF:
+    """The view, moved as little as will bring a rectangle well inside it."""
+    x, y = min(90.0, seen.width() / 5), min(90.0, seen.height() / 5)
+    rect = rect.adjusted(-x, -y, x, y)
+    dx = min(rect.left() - seen.left(), 0) or max(rect.right() - seen.right(), 0)
+    dy = min(rect.top() - seen.top(), 0) or max(rect.bottom() - seen.bottom(), 0)
+    return seen.translated(dx, dy)
+
+
+def _distance(route: Route, point: Point, reach: float) -> float:
+    xs, ys = zip(*route.points, strict=True)
+    at = complex(*point)
+    if route.label and abs(complex(*route.label) - at) < 10:
+        return 0
+    if not (
+        min(xs) - reach < point[0] < max(xs) + reach
+        and min(ys) - reach < point[1] < max(ys) + reach
+    ):
+        return reach
+    points, samples = [complex(*each) for each in route.points], []
+    for a, b, c, d in zip(points[::3], points[1::3], points[2::3], points[3::3], strict=False):
+        samples += [
+            (1 - t) ** 3 * a + 3 * t * (1 - t) * ((1 - t) * b + t * c) + t**3 * d
+            for t in (i / 12 for i in range(13))
+        ]
+    nearest = (
+        a + (b - a) * min(max(((at - a) / (b - a)).real, 0), 1)
+        for a, b in pairwise(samples)
+        if a != b
+    )
+    return min((abs(at - each) for each in nearest), default=reach)

@@ -1,0 +1,74 @@
+"""The whole graph in a corner, while only a part of it is in view."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QPointF, QRectF, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QTransform
+from PySide6.QtWidgets import QWidget
+
+from engine.drawing.shapes import Panel
+from explorer.model.appearance import Appearance
+
+_SIDE, _INSET = 130, 8
+
+
+class Minimap(QWidget):
+    moved = Signal(QPointF)
+
+    def __init__(self, canvas: QWidget, appearance: Appearance) -> None:
+        super().__init__(canvas)
+        self._canvas, self._appearance = canvas, appearance
+        self._area = self._seen = QRectF()
+        self._boxes: list[QRectF] = []
+        self._nodes: list[QRectF] = []
+        self._to_map = QTransform()
+        self.setAccessibleName("Minimap")
+        self.setToolTip("The whole graph. Click or drag to move.")
+        self.hide()
+
+    def present(self, panel: Panel | None, area: QRectF) -> None:
+        self._area = area
+        if panel:
+            scale = _SIDE / max(area.width(), area.height())
+            self.resize(max(round(area.width() * scale), 24), max(round(area.height() * scale), 24))
+            self._to_map = QTransform.fromScale(
+                self.width() / area.width(), self.height() / area.height()
+            ).translate(-area.x(), -area.y())
+            self._boxes = [QRectF(*rect) for rect in panel.geometry.boxes.values()]
+            self._nodes = [QRectF(*rect) for rect in panel.geometry.nodes.values()]
+
+    def track(self, seen: QRectF) -> None:
+        self._seen = seen
+        self.move(
+            self._canvas.width() - self.width() - _INSET,
+            self._canvas.height() - self.height() - _INSET,
+        )
+        self.setVisible(
+            not self._area.isEmpty() and not seen.adjusted(-24, -24, 24, 24).contains(self._area)
+        )
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = self._appearance.colours
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme["window"]))
+            painter.setTransform(self._to_map)
+            painter.setPen(QColor(0, 0, 0, 0))
+            for rects, colour in ((self._boxes, "line"), (self._nodes, "outline")):
+                painter.setBrush(QColor(theme[colour]))
+                painter.drawRects(rects)
+            painter.resetTransform()
+            painter.setBrush(QColor(0, 0, 0, 0))
+            frame = QRectF(self.rect()).adjusted(0, 0, -1, -1)
+            for rect, colour in (
+                (frame, "line"),
+                (self._to_map.mapRect(self._seen) & frame, "accent"),
+            ):
+                painter.setPen(QColor(theme[colour]))
+                painter.drawRect(rect)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.moved.emit(self._to_map.inverted()[0].map(event.position()))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)

@@ -1,0 +1,63 @@
+"""The base of panes that show something about the current snapshot."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from engine.snapshot import Snapshot
+from explorer.model.workspace import Workspace
+
+NOTHING_YET = "Write a program, open one, or choose one from Examples."
+
+
+class Pane(QWidget):
+    """A hidden pane does no work: it only remembers that it is out of date."""
+
+    def __init__(self, model: Workspace, name: str) -> None:
+        super().__init__()
+        self.model = model
+        self.setObjectName("sheet")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.setAccessibleName(name)
+        self._outdated = True
+        model.run.changed.connect(self.invalidate)
+
+    def invalidate(self) -> None:
+        self._outdated = not self.isVisible()
+        if self._outdated:
+            return
+        if snapshot := self.model.snapshot:
+            self.refresh(snapshot)
+        else:
+            self.empty()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._outdated:
+            self.invalidate()
+
+    def refresh(self, snapshot: Snapshot) -> None:
+        raise NotImplementedError
+
+    def empty(self) -> None:
+        raise NotImplementedError
+
+    def ask(
+        self,
+        work: Callable[[], Any],
+        done: Callable[[Any], None],
+        channel: str = "",
+        failed: Callable[[Exception], None] | None = None,
+    ) -> None:
+        """Has the worker answer a question. The answer is dropped if the analysis has been replaced."""
+        asked = self.model.snapshot
+
+        def deliver(answer: Any) -> None:
+            if asked and self.model.snapshot and self.model.snapshot.system is asked.system:
+                done(answer)
+
+        self.model.worker.submit((id(self), channel), work, deliver, failed)

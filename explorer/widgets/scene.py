@@ -1,0 +1,160 @@
+"""The graphics items of a panel. Those that a new panel shares with the old one are kept."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator
+from time import perf_counter
+
+from PySide6.QtCore import QEasingCurve, QObject, QPointF, QTimer, QVariantAnimation
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsScene
+
+from engine.drawing.geometry import Rect
+from engine.drawing.picture import Marks
+from engine.drawing.shapes import (
+    Colours,
+    Panel,
+    Shape,
+    Text,
+    box_shapes,
+    link_shapes,
+    mark_shapes,
+    node_shapes,
+)
+from explorer.painting import item_for
+
+GLIDE = 140
+"""Milliseconds in which a node moves to its new place."""
+_BUDGET, _MOST_GLIDING = 0.012, 250
+_BOXES, _MARKS, _LINKS, _NODES = range(4)
+
+
+class _Group:
+    def __init__(
+        self, scene: QGraphicsScene, shapes: Iterable[Shape], layer: int, detailed: bool
+    ) -> None:
+        self.root = QGraphicsRectItem()
+        self.root.setFlag(QGraphicsItem.GraphicsItemFlag.ItemHasNoContents)
+        self.root.setZValue(layer)
+        self.texts = []
+        self._items = []
+        for shape in shapes:
+            item = item_for(shape)
+            item.setParentItem(self.root)
+            self._items.append(item)
+            if isinstance(shape, Text):
+                self.texts.append(item)
+                if not detailed:
+                    item.hide()
+        scene.addItem(self.root)
+
+
+class Scene(QGraphicsScene):
+    """A large panel is built over several turns of the event loop."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
+        self.panel: Panel | None = None
+        self._theme: Colours = {}
+        self._groups: dict[Hashable, _Group] = {}
+        self._marks: _Group | None = None
+        self._detailed = True
+        self._building: Iterator[None] | None = None
+        self._moves: list[tuple[QGraphicsItem, QPointF, QPointF]] = []
+        self._fading: list[QGraphicsItem] = []
+        self._builder = QTimer(self, singleShot=True, interval=1)
+        self._builder.timeout.connect(self._build_some)
+        self._glide = QVariantAnimation(self, startValue=0.0, endValue=1.0, duration=GLIDE)
+        self._glide.setEasingCurve(QEasingCurve.Type.OutCubic)
+        self._glide.valueChanged.connect(self._move)
+
+    @property
+    def built(self) -> bool:
+        return self._building is None
+
+    @property
+    def settled(self) -> bool:
+        return self.built and self._glide.state() != QVariantAnimation.State.Running
+
+    def present(self, panel: Panel | None, theme: Colours) -> None:
+        self._glide.stop()
+        self._move(1.0)
+        self._moves, self._fading = [], []
+        old, self.panel = self.panel, panel
+        if theme != self._theme or panel is None:
+            for group in self._groups.values():
+                self.removeItem(group.root)
+            self._groups, self._theme, old = {}, theme, None
+        self.mark(panel.marks if panel else Marks())
+        self._building = self._build(old, panel) if panel else None
+        self._build_some()
+
+    def mark(self, marks: Marks) -> None:
+        if self._marks:
+            self.removeItem(self._marks.root)
+            self._marks = None
+        if self.panel:
+            self.panel = self.panel._replace(marks=marks)
+            self._marks = _Group(
+                self,
+                mark_shapes(self.panel.picture, self.panel.geometry, marks, self._theme),
+                _MARKS,
+                True,
+            )
+
+    def set_detailed(self, detailed: bool) -> None:
+        """Text that is too small to read is not drawn."""
+        if detailed != self._detailed:
+            self._detailed = detailed
+            for group in self._groups.values():
+                for text in group.texts:
+                    text.setVisible(detailed)
+
+    def _build_some(self) -> None:
+        deadline = perf_counter() + _BUDGET
+        for _ in self._building or ():
+            if perf_counter() > deadline:
+                self._builder.start()
+                return
+        self._building = None
+
+    def _build(self, old: Panel | None, panel: Panel) -> Iterator[None]:
+        picture, geometry, theme = panel.picture, panel.geometry, self._theme
+        boxes = ("boxes", picture.boxes, tuple(geometry.boxes.items()))
+        links = {(picture.links[index], route): route for index, route in geometry.routes.items()}
+        wanted = {boxes, *links, *picture.nodes}
+        for key in [key for key in self._groups if key not in wanted]:
+            self.removeItem(self._groups.pop(key).root)
+            yield
+        fresh: list[QGraphicsItem] = []
+
+        def group(key: Hashable, shapes: Iterable[Shape], layer: int) -> QGraphicsItem:
+            if key not in self._groups:
+                self._groups[key] = _Group(self, shapes, layer, self._detailed)
+                fresh.extend([self._groups[key].root] * (layer == _LINKS))
+            return self._groups[key].root
+
+        group(boxes, box_shapes(picture, geometry, theme), _BOXES)
+        moves = []
+        for node in picture.nodes:
+            rect = geometry.nodes[node.key]
+            item = group(
+                node, node_shapes(node, Rect(0, 0, rect.width, rect.height), theme), _NODES
+            )
+            item.setPos(rect.x, rect.y)
+            if (before := old and old.geometry.nodes.get(node.key)) and before != rect:
+                moves.append((item, QPointF(before.x, before.y), item.pos()))
+            yield
+        for link, route in links:
+            group((link, route), link_shapes(link, route, theme), _LINKS)
+            yield
+        if moves and len(picture.nodes) <= _MOST_GLIDING:
+            self._moves, self._fading = moves, fresh
+            self._move(0.0)
+            self._glide.start()
+
+    def _move(self, share: float) -> None:
+        for item, start, end in self._moves:
+            item.setPos(start + (end - start) * share)
+        for item in self._fading:
+            item.setOpacity(share * share)

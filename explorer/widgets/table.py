@@ -1,0 +1,261 @@
+"""A table whose rows are made only when they come into view, and can open to show more rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QPoint, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QMenu, QTableView
+
+from engine.drawing.picture import FONT_SIZE
+from explorer.model.appearance import Appearance
+from explorer.painting import monospace
+from explorer.widgets.plain import menu_text, tip
+
+Index = QModelIndex | QPersistentModelIndex
+Choice = tuple[str, Callable[[], object]]
+_ROOT = QModelIndex()
+_DISPLAY, _TIP = Qt.ItemDataRole.DisplayRole.value, Qt.ItemDataRole.ToolTipRole.value
+_FILL, _INK = Qt.ItemDataRole.BackgroundRole.value, Qt.ItemDataRole.ForegroundRole.value
+_FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+
+
+@dataclass(eq=False)
+class Row:
+    cells: tuple[str, ...]
+    choose: Callable[[], object] | None = None
+    menu: Sequence[Choice] = ()
+    fill: str = ""
+    ink: str = ""
+    """`fill` and `ink` name colours of the theme."""
+    opens: Callable[[Callable[[Sequence[Row]], None]], object] | None = None
+    """Is given a function to call, now or later, with the rows inside."""
+    copied: Callable[[], tuple[str, ...]] | None = None
+    """The cells in full, where those shown are cut short."""
+    depth: int = field(default=0, init=False)
+    is_open: bool = field(default=False, init=False)
+
+
+class _Rows(QAbstractTableModel):
+    def __init__(self, table: Table, headings: Sequence[str], appearance: Appearance) -> None:
+        super().__init__(table)
+        self.headings, self._appearance = list(headings), appearance
+        self.items: list[Any] = []
+        self.make: Callable[[Any], Row] = lambda item: item
+
+    def row(self, number: int) -> Row:
+        item = self.items[number]
+        if not isinstance(item, Row):
+            item = self.items[number] = self.make(item)
+        return item
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return len(self.items)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(self.headings)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _FLAGS
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        return (
+            self.headings[section]
+            if role == _DISPLAY and orientation == Qt.Orientation.Horizontal
+            else None
+        )
+
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role not in (_DISPLAY, _FILL, _INK, _TIP):
+            return None
+        row = self.row(index.row())
+        if role in (_FILL, _INK):
+            name = row.fill if role == _FILL else row.ink
+            return QColor(self._appearance.colours[name]) if name else None
+        text = "".join(row.cells[index.column() : index.column() + 1])
+        if role == _TIP:
+            return tip(text)
+        if index.column() == 0 and (row.opens or row.depth):
+            return "  " * row.depth + ("▾ " if row.is_open else "▸ " if row.opens else "  ") + text
+        return text
+
+
+class Table(QTableView):
+    """Columns have widths in characters, and the one without takes what is left."""
+
+    def __init__(self, appearance: Appearance, name: str, columns: dict[str, int]) -> None:
+        super().__init__()
+        self._appearance, self._widths = appearance, list(columns.values())
+        self._rows = _Rows(self, list(columns), appearance)
+        self.placeholder = ""
+        self.setModel(self._rows)
+        self.setAccessibleName(name)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(8)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setSectionResizeMode(
+            self._widths.index(0), QHeaderView.ResizeMode.Stretch
+        )
+        self.setMinimumHeight(44)
+        self.clicked.connect(lambda index: self._activate(index.row(), toggle=True))
+        self.customContextMenuRequested.connect(self._menu)
+        appearance.changed.connect(self._restyle)
+        self._restyle()
+
+    def _restyle(self) -> None:
+        self.setFont(monospace((FONT_SIZE - 1) * self._appearance.scale))
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        for number, width in enumerate(self._widths):
+            if width:
+                self.setColumnWidth(number, self.fontMetrics().horizontalAdvance("x" * width) + 10)
+
+    def __len__(self) -> int:
+        return len(self._rows.items)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def row(self, number: int) -> Row:
+        return self._rows.row(number)
+
+    def fill(
+        self, items: Sequence[Any], make: Callable[[Any], Row] | None = None, placeholder: str = ""
+    ) -> None:
+        """`items` are rows, or whatever `make` turns into rows."""
+        position = self.verticalScrollBar().value()
+        self._rows.beginResetModel()
+        self._rows.items, self.placeholder = list(items), placeholder
+        if make:
+            self._rows.make = make
+        self._rows.endResetModel()
+        self.verticalScrollBar().setValue(position)
+
+    def rename(self, headings: Sequence[str]) -> None:
+        self._rows.headings = list(headings)
+        self._rows.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(headings) - 1)
+
+    def number_of(self, outermost: int) -> int:
+        """Where the row of the given item stands, now that some rows above may be open."""
+        numbers = (
+            n
+            for n, item in enumerate(self._rows.items)
+            if not (isinstance(item, Row) and item.depth)
+        )
+        return next(islice(numbers, outermost, None), 0)
+
+    def point_at(self, number: int | None) -> None:
+        """Marks a row as the selection without choosing it."""
+        if number is None:
+            self.clearSelection()
+        else:
+            self.selectRow(number)
+            self.scrollTo(self._rows.index(number, 0))
+
+    def set_open(self, number: int, opened: bool) -> None:
+        row, items = self.row(number), self._rows.items
+        if not row.opens or row.is_open == opened:
+            return
+        row.is_open = opened
+        self._rows.dataChanged.emit(self._rows.index(number, 0), self._rows.index(number, 0))
+        end = number + 1
+        while end < len(items) and isinstance(items[end], Row) and items[end].depth > row.depth:
+            end += 1
+        if end > number + 1:
+            self._rows.beginRemoveRows(_ROOT, number + 1, end - 1)
+            del items[number + 1 : end]
+            self._rows.endRemoveRows()
+        if opened:
+            row.opens(lambda inside: self._insert(row, inside))
+
+    def _insert(self, parent: Row, inside: Sequence[Row]) -> None:
+        items = self._rows.items
+        start = next((number + 1 for number, item in enumerate(items) if item is parent), None)
+        if start is None or not parent.is_open or not inside:
+            return
+        for row in inside:
+            row.depth = parent.depth + 1
+        self._rows.beginInsertRows(_ROOT, start, start + len(inside) - 1)
+        items[start:start] = inside
+        self._rows.endInsertRows()
+
+    def _activate(self, number: int, toggle: bool = False) -> None:
+        if 0 <= number < len(self) and not QGuiApplication.keyboardModifiers():
+            row = self.row(number)
+            if toggle:
+                self.set_open(number, not row.is_open)
+            if row.choose:
+                row.choose()
+
+    def text(self, numbers: Sequence[int]) -> str:
+        """Rows as tab-separated text, under the headings."""
+        rows = (
+            "  " * row.depth + "\t".join(row.copied() if row.copied else row.cells)
+            for row in map(self.row, numbers)
+        )
+        return "\n".join(["\t".join(self._rows.headings), *rows]) + "\n"
+
+    def copy(self, everything: bool = False) -> None:
+        ranges = [] if everything else self.selectionModel().selection().toList()
+        numbers = sorted({n for each in ranges for n in range(each.top(), each.bottom() + 1)})
+        QGuiApplication.clipboard().setText(self.text(numbers or range(len(self))))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        before = self.currentIndex().row()
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        elif event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right) and before >= 0:
+            self.set_open(before, event.key() == Qt.Key.Key_Right)
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._activate(before, toggle=True)
+        else:
+            super().keyPressEvent(event)
+            if self.currentIndex().row() != before:
+                self._activate(self.currentIndex().row())
+
+    def _menu(self, point: QPoint) -> None:
+        number = self.indexAt(point).row()
+        own = self.row(number).menu if number >= 0 else ()
+        pop_up(
+            self,
+            self.viewport().mapToGlobal(point),
+            [*own, ("Copy", self.copy), ("Copy the whole table", lambda: self.copy(True))],
+        )
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self._rows.items:
+            with QPainter(self.viewport()) as painter:
+                painter.setFont(QGuiApplication.font())
+                painter.setPen(QColor(self._appearance.colours["muted"]))
+                flags = Qt.AlignmentFlag.AlignCenter.value | Qt.TextFlag.TextWordWrap.value
+                painter.drawText(
+                    self.viewport().rect().adjusted(12, 2, -12, -2), flags, self.placeholder
+                )
+
+
+def pop_up(
+    parent: Any, where: QPoint, choices: Sequence[Choice], menu: QMenu | None = None
+) -> None:
+    """Shows the choices, above the entries of `menu` if one is given."""
+    menu = menu or QMenu(parent)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    standard = menu.actions()
+    for text, act in choices:
+        action = menu.addAction(menu_text(text))
+        action.triggered.connect(lambda _=False, act=act: act())
+        if standard:
+            menu.insertAction(standard[0], action)
+    if standard and choices:
+        menu.insertSeparator(standard[0])
+    menu.popup(where)

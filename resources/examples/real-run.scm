@@ -1,0 +1,10 @@
+;; Choose Analysis > Show the real
+;; run. It is green; the analysis
+;; cannot tell that a square is
+;; never negative.
+
+(define (sign n)
+  (if (< n 0) 'negative 'positive))
+
+(let ((s (sign (* -3 -3))))
+  s)
