@@ -35,13 +35,9 @@ class Fixpoint:
         started = perf_counter()
         self.history = History() if watched else None
         with collector_paused():
-            self.system = MachineSystem(
-                program, options, self.history.growths if self.history else None
-            )
+            self.system = MachineSystem(program, options, self.history.growths if self.history else None)
         # A finite stack leaves no pushes and pops to match, which is all that the solvers differ in.
-        self._solver = _SOLVERS[options.solver if options.stack == "pushdown" else "summary"](
-            self.system
-        )
+        self._solver = _SOLVERS[options.solver if options.stack == "pushdown" else "summary"](self.system)
         self.graph = self._solver.graph
         self.names = Names(program, self.system.domain, self.graph)
         self.iterations = 0
@@ -57,9 +53,14 @@ class Fixpoint:
     def _now(self) -> Moment:
         graph, machine = self.graph, self.system.machine
         return Moment(
-            len(graph.states), len(graph.edges), len(graph.summaries), len(graph.implied),
-            len(self.history.growths) if self.history else 0, len(machine.calls), len(machine.faults),
-        )  # fmt: skip
+            len(graph.states),
+            len(graph.edges),
+            len(graph.summaries),
+            len(graph.implied),
+            len(self.history.growths) if self.history else 0,
+            len(machine.calls),
+            len(machine.faults),
+        )
 
     def _recorded(self, history: History) -> Iterator[Application]:
         last = None
@@ -81,9 +82,7 @@ class Fixpoint:
         with collector_paused():
             while not (self.finished or self.stopped) and self.iterations < iterations:
                 if self._iteration is None:
-                    self._iteration = (
-                        self._recorded(self.history) if self.history else self._solver.iterate()
-                    )
+                    self._iteration = self._recorded(self.history) if self.history else self._solver.iterate()
                 for _ in self._iteration:
                     if len(states) > most or perf_counter() > started + SLICE:
                         break
@@ -143,9 +142,7 @@ class Fixpoint:
             return self._snapshot(self._now(), self.iterations, 0, self.finished)
         tick = self.ticks if tick is None else tick
         complete = self.finished and tick == self.ticks
-        return self._snapshot(
-            self.history.moments[tick], self.history.iteration_of(tick), tick, complete
-        )
+        return self._snapshot(self.history.moments[tick], self.history.iteration_of(tick), tick, complete)
 
     def _snapshot(self, moment: Moment, iteration: int, tick: int, complete: bool) -> Snapshot:
         stopped = self.stopped if tick == self.ticks else None

@@ -108,9 +108,7 @@ class Result:
 
         snapshot = self._snapshot
         if snapshot.history is None:
-            limits = Limits(
-                max_states=None if snapshot.complete else snapshot.graph.size, max_memory=None
-            )
+            limits = Limits(max_states=None if snapshot.complete else snapshot.graph.size, max_memory=None)
             snapshot = Fixpoint(snapshot.program, snapshot.options, watched=True).run(limits)
         return why.report(snapshot, at, value, depth)
 
@@ -157,36 +155,28 @@ class Result:
         from engine.drawing.shapes import colours
 
         if format not in figures.TEXT_FORMATS or graph not in ("dsg", "ecg"):
-            raise OptionError(
-                f"export takes one of {', '.join(figures.TEXT_FORMATS)}, and dsg or ecg"
-            )
+            raise OptionError(f"export takes one of {', '.join(figures.TEXT_FORMATS)}, and dsg or ecg")
         whole = format in figures.DATA_FORMATS
-        panel = figures.panel(
-            self._snapshot, View(graph, "states" if whole else "auto"), placed=not whole
-        )
+        panel = figures.panel(self._snapshot, View(graph, "states" if whole else "auto"), placed=not whole)
         return figures.as_text([panel], format, colours("light"))
 
     def _repr_svg_(self) -> str:
         return self.export()
 
     def __repr__(self) -> str:
-        graph = self._snapshot.graph
-        return f"<Result of {self.options}: {graph.size} states, {len(graph.edges)} edges{', partial' * (not self.complete)}>"
+        graph, partial = self._snapshot.graph, "" if self.complete else ", partial"
+        return f"<Result of {self.options}: {graph.size} states, {len(graph.edges)} edges{partial}>"
 
 
 def _edge(edge: tuple[int, int, int, int], names: Names) -> Edge:
     source, action, frame, target = edge
-    return Edge(
-        source, target, _ACTIONS[action], None if action == EPSILON else names.frame_position(frame)
-    )
+    return Edge(source, target, _ACTIONS[action], None if action == EPSILON else names.frame_position(frame))
 
 
 class Analysis:
     """An analysis that advances when told to. Iterating over it gives each iteration's `Delta`."""
 
-    def __init__(
-        self, text: str, options: Options = _DEFAULT_OPTIONS, *, name: str = "<text>"
-    ) -> None:
+    def __init__(self, text: str, options: Options = _DEFAULT_OPTIONS, *, name: str = "<text>") -> None:
         self._fixpoint = Fixpoint(parse(text, name), options, watched=True)
 
     @property
@@ -206,19 +196,14 @@ class Analysis:
             fixpoint.advance(Limits(max_states=None, max_memory=None), number)
         old, new, graph = history.before(number), history.moments[-1], fixpoint.graph
         names = fixpoint.names
-        grown = {
-            growth.address: growth.values for growth in history.growths[old.growths : new.growths]
-        }
+        grown = {growth.address: growth.values for growth in history.growths[old.growths : new.growths]}
         applications = history.applications[history.ends[number - 1] + 1 :]
         return Delta(
             number,
             tuple(range(old.states, new.states)),
             tuple(_edge(edge, names) for edge in graph.edges[old.edges : new.edges]),
             tuple(summary[:2] for summary in graph.summaries[old.summaries : new.summaries]),
-            tuple(
-                (names.address(address), tuple(names.values(values)))
-                for address, values in grown.items()
-            ),
+            tuple((names.address(address), tuple(names.values(values))) for address, values in grown.items()),
             tuple(application[0].value for application in applications if application),
         )
 
@@ -232,11 +217,7 @@ class Analysis:
 
 
 def analyze(
-    text: str,
-    options: Options = _DEFAULT_OPTIONS,
-    limits: Limits = _DEFAULT_LIMITS,
-    *,
-    name: str = "<text>",
+    text: str, options: Options = _DEFAULT_OPTIONS, limits: Limits = _DEFAULT_LIMITS, *, name: str = "<text>"
 ) -> Result:
     return Result(Fixpoint(parse(text, name), options).run(limits))
 

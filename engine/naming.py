@@ -63,9 +63,7 @@ class Names:
 
     def _context(self, context: Hashable) -> str:
         parts = context if isinstance(context, tuple) else (context,)
-        shown = (
-            self._source.at(part.span) if isinstance(part, Term) else str(part) for part in parts
-        )
+        shown = (self._source.at(part.span) if isinstance(part, Term) else str(part) for part in parts)
         return f" [{shortened(' '.join(shown), 60)}]" if parts else ""
 
     def address(self, number: int) -> str:
@@ -74,11 +72,9 @@ class Names:
             return variable_label(place.variable, self._source) + self._context(place.context)
         owner = self._domain.values[place.owner]
         assert isinstance(owner, Allocated)
-        parts = {
-            "pair": ("car", "cdr"),
-            "vector": ("elements",),
-            "promise": ("thunk", "value"),
-        }.get(owner.kind)
+        parts = {"pair": ("car", "cdr"), "vector": ("elements",), "promise": ("thunk", "value")}.get(
+            owner.kind
+        )
         part = parts[place.index] if parts else f"field {place.index + 1}"
         slot = f" #{owner.slot + 1}" if owner.slot else ""
         return f"{part} of {self.value(place.owner)}{slot}{self._context(owner.context)}"
@@ -100,6 +96,9 @@ class Names:
 
     def procedure(self, state: int) -> str:
         return procedure_label(self._graph.states[state][0].procedure, self._source)
+
+    def place(self, state: int) -> str:
+        return f"at {self.position(state)} in {self.procedure(state)}"
 
     def frame(self, frame: int, width: int = 16) -> str:
         """The variable that a frame binds, or else its call."""
@@ -126,11 +125,7 @@ class Names:
         if hop < 0:
             return f"push…pop {self.frame(self._graph.edges[self._graph.summaries[~hop][2]][2])}"
         _, action, frame, _ = self._graph.edges[hop]
-        return (
-            "ε"
-            if action == EPSILON
-            else f"{'push' if action == PUSH else 'pop'} {self.frame(frame)}"
-        )
+        return "ε" if action == EPSILON else f"{'push' if action == PUSH else 'pop'} {self.frame(frame)}"
 
     def hop(self, hop: int) -> str:
         ends = self._graph.summaries[~hop][:2] if hop < 0 else self._graph.edges[hop][::3]

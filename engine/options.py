@@ -37,9 +37,7 @@ class Options:
             ("solver", SOLVERS),
         ):
             if getattr(self, name) not in choices:
-                raise OptionError(
-                    f"{name} is one of {', '.join(choices)}, not {getattr(self, name)!r}"
-                )
+                raise OptionError(f"{name} is one of {', '.join(choices)}, not {getattr(self, name)!r}")
         if type(self.k) is not int or not 0 <= self.k <= MAX_K:
             raise OptionError(f"k is a whole number from 0 to {MAX_K}, not {self.k!r}")
         if self.gc:
@@ -53,13 +51,7 @@ class Options:
             "callsite": f"{self.k}-call-site CFA",
         }
         context = "own policy" if self.policy else contexts.get(self.context, self.context.upper())
-        store = (
-            "collected"
-            if self.gc
-            else "global store"
-            if self.store == "global"
-            else "per-state stores"
-        )
+        store = "collected" if self.gc else "global store" if self.store == "global" else "per-state stores"
         return f"{stack} {context}, {store}"
 
 

@@ -14,8 +14,6 @@ def parse(text: str, name: str = "<text>") -> Program:
     with collector_paused():
         program = translate(Source(text, name), PRIMITIVES)
     refused = program.builtins.keys() & set(REFUSED)
-    program.warnings.extend(
-        Remark(program.builtins[each], f"{each} is not supported") for each in refused
-    )
+    program.warnings.extend(Remark(program.builtins[each], f"{each} is not supported") for each in refused)
     program.warnings.sort()
     return program

@@ -61,11 +61,7 @@ class Snapshot:
     @cached_property
     def finals(self) -> set[int]:
         """The states that can return with an empty stack."""
-        return {
-            state
-            for state in self.graph.closure([0], EPSILON)
-            if isinstance(self.term(state), Return)
-        }
+        return {state for state in self.graph.closure([0], EPSILON) if isinstance(self.term(state), Return)}
 
     @property
     def matched(self) -> bool:
@@ -140,9 +136,7 @@ class Snapshot:
         return self._resolve(term, held, free_in(term))
 
     def closure_environment(self, closure: AbstractClosure) -> dict[Variable, int]:
-        return self._resolve(
-            closure.code, closure.environment, list(closure.code.procedure.captured)
-        )
+        return self._resolve(closure.code, closure.environment, list(closure.code.procedure.captured))
 
     def evaluate(self, state: int, atom: Atom) -> int:
         """The values of one of the atoms of a state's expression."""

@@ -16,9 +16,7 @@ FORMATS = (*TEXT_FORMATS, "pdf", "png")
 def format_of(path: Path) -> str:
     extension = path.suffix.lower().removeprefix(".")
     if extension not in FORMATS:
-        raise OptionError(
-            f"{path}: the extension picks the format; use one of {', '.join(FORMATS)}"
-        )
+        raise OptionError(f"{path}: the extension picks the format; use one of {', '.join(FORMATS)}")
     return extension
 
 
@@ -27,7 +25,7 @@ def export(panels: Sequence[Panel], path: Path, theme: Colours) -> None:
     if extension in TEXT_FORMATS:
         data = as_text(panels, extension, theme).encode()
     else:
-        from explorer.startup import painting_application
+        from explorer.system_check import painting_application
 
         painting_application()
         from explorer.painting import render

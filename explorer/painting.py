@@ -19,13 +19,8 @@ from PySide6.QtGui import (
     QPdfWriter,
     QPen,
     QPolygonF,
-)  # fmt: skip
-from PySide6.QtWidgets import (
-    QGraphicsItem,
-    QGraphicsPathItem,
-    QGraphicsScene,
-    QGraphicsSimpleTextItem,
 )
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem, QGraphicsScene, QGraphicsSimpleTextItem
 
 from engine.drawing.shapes import FONTS, Box, Curve, Dashes, Figure, Shape, Text
 
@@ -91,9 +86,7 @@ def item_for(shape: Shape) -> QGraphicsItem:
     return item
 
 
-def paint(
-    shapes: Iterable[Shape], size: tuple[float, float], device: QPaintDevice, background: str
-) -> None:
+def paint(shapes: Iterable[Shape], size: tuple[float, float], device: QPaintDevice, background: str) -> None:
     scene = QGraphicsScene()
     for shape in shapes:
         scene.addItem(item_for(shape))

@@ -28,11 +28,7 @@ class Window(QMainWindow):
         super().__init__()
         self.model = model = Workspace(self)
         self._settings = settings = QSettings(
-            QSettings.Format.IniFormat,
-            QSettings.Scope.UserScope,
-            "pdcfa-explorer",
-            "settings",
-            self,
+            QSettings.Format.IniFormat, QSettings.Scope.UserScope, "pdcfa-explorer", "settings", self
         )
         self._closed = False
         model.appearance.set_theme(str(settings.value("theme", "system")))
@@ -42,9 +38,7 @@ class Window(QMainWindow):
         self.files = Files(self, model, settings, self.docks.tab)
         self.notices, self.guide = Banner(model, "Notice"), Banner(model, "Guided tour")
         self.verdict = RunBanner(model, self.docks.show_error)
-        self.commands = Actions(
-            self, model, self.files, self.docks, Tour(model, self.files, self.guide)
-        )
+        self.commands = Actions(self, model, self.files, self.docks, Tour(model, self.files, self.guide))
         self.transport, self.status, self.walk = (
             TransportBar(model, self.commands),
             StatusBar(model),
@@ -77,7 +71,7 @@ class Window(QMainWindow):
         )
 
     def _restore_layout(self) -> None:
-        self.resize(self.screen().availableSize().boundedTo(QSize(1500, 920)))
+        self.resize((self.screen().availableSize() - QSize(8, 36)).boundedTo(QSize(1500, 920)))
         self.docks.reset()
         geometry, docks = self._settings.value("geometry"), self._settings.value("docks")
         if isinstance(geometry, QByteArray) and isinstance(docks, QByteArray):
@@ -89,9 +83,7 @@ class Window(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.files.open(
-            Path(next(url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()))
-        )
+        self.files.open(Path(next(url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile())))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._closed:

@@ -39,14 +39,7 @@ class Totals(NamedTuple):
     seconds: float
 
 
-HEADINGS = (
-    "States",
-    "Edges",
-    "Spurious returns",
-    "Singleton variables",
-    "Calls with one callee",
-    "Seconds",
-)
+HEADINGS = ("States", "Edges", "Spurious returns", "Singleton variables", "Calls with one callee", "Seconds")
 
 
 def counterpart(options: Options) -> Options:
@@ -56,9 +49,7 @@ def counterpart(options: Options) -> Options:
 
 def totals(snapshot: Snapshot, spurious: list[SpuriousReturn]) -> Totals:
     """A singleton has one value by name. Calls of a primitive by its own name are not counted."""
-    flows = (
-        snapshot.names.values(snapshot.flow(variable)) for variable in snapshot.program.variables
-    )
+    flows = (snapshot.names.values(snapshot.flow(variable)) for variable in snapshot.program.variables)
     calls = zip(snapshot.program.calls, call_flows(snapshot), strict=True)
     return Totals(
         snapshot.graph.size,
@@ -94,14 +85,10 @@ class Comparison:
                 sentences.append(
                     f"With {side.options}, {call} can return as if it were {receiver} ({count})."
                 )
-        exact = [
-            side for side, spurious in zip(self.sides, self.spurious, strict=True) if not spurious
-        ]
+        exact = [side for side, spurious in zip(self.sides, self.spurious, strict=True) if not spurious]
         if exact:
             merged = _merged_parameter(exact[-1])
-            sentences.append(
-                f"With {exact[-1].options}, every call returns only to itself{merged}."
-            )
+            sentences.append(f"With {exact[-1].options}, every call returns only to itself{merged}.")
         return " ".join(sentences)
 
 
@@ -117,9 +104,7 @@ def _merged_parameter(snapshot: Snapshot) -> str:
         for parameter in code.parameters if callers[code] > 1 and code.procedure.written else ():
             for address in snapshot.addresses_of.get(parameter, ()):
                 if len(snapshot.names.values(snapshot.store[address])) > 1:
-                    values = snapshot.names.value_set(snapshot.store[address], 3).replace(
-                        "  ", ", "
-                    )
+                    values = snapshot.names.value_set(snapshot.store[address], 3).replace("  ", ", ")
                     return (
                         f", yet values still merge in the store: the calls share one address for "
                         f"{parameter.name}, so an exact return can carry any of {values}"
@@ -145,24 +130,19 @@ def report(left: Snapshot, right: Snapshot) -> dict[str, Any]:
                 {
                     "call": at(each.call),
                     "returns_to": at(each.receiver),
-                    "witness": describe_path(side, witness(side, each))
-                    if index < _WITNESSES
-                    else None,
+                    "witness": describe_path(side, witness(side, each)) if index < _WITNESSES else None,
                 }
                 for index, each in enumerate(spurious)
             ]
         }
-        for side, figures, spurious in zip(
-            compared.sides, compared.totals, compared.spurious, strict=True
-        )
+        for side, figures, spurious in zip(compared.sides, compared.totals, compared.spurious, strict=True)
     ]
     return {
         "format": FORMAT,
         "complete": left.complete and right.complete,
         "analyses": sides,
         "differences": [
-            {"name": v.name, "at": at(v.span), "values": values}
-            for v, *values in compared.differences
+            {"name": v.name, "at": at(v.span), "values": values} for v, *values in compared.differences
         ],
         "explanation": compared.explanation,
     }

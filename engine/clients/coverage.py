@@ -65,9 +65,9 @@ class Shadow(Observer):
             self._callees[state] |= 1 << max(callee, ~callee)
         self._edges: defaultdict[Hashable, list[int]] = defaultdict(list)
         for number, (source, action, frame, target) in enumerate(snapshot.graph.edges):
-            self._edges[
-                source, frame if action == POP else NO_FRAME, *snapshot.states[target][:3]
-            ].append(number)
+            self._edges[source, frame if action == POP else NO_FRAME, *snapshot.states[target][:3]].append(
+                number
+            )
 
     def image(self, value: Value) -> int:
         """The abstract values that can stand for a concrete one."""
@@ -108,12 +108,10 @@ class Shadow(Observer):
 
     def called(self, procedure: Value, arguments: list[Value]) -> None:
         self.calls += 1
-        if (
-            isinstance(self.snapshot.term(self.states[0]), Call)
-            and kind_of(procedure) == "procedure"
-        ):
-            if not any(self.image(procedure) & self._callees[state] for state in self.states):
-                raise Uncovered("a procedure is called that is not among this call's callees")
+        if not isinstance(self.snapshot.term(self.states[0]), Call) or kind_of(procedure) != "procedure":
+            return
+        if not any(self.image(procedure) & self._callees[state] for state in self.states):
+            raise Uncovered("a procedure is called that is not among this call's callees")
 
     def captured(self, continuation: Continuation) -> None:
         continuation.note = (self.states, self._stack)
@@ -135,10 +133,7 @@ class Shadow(Observer):
         if isinstance(term, Return) and self._stack:
             frames, self._stack = self._stack
         found = [
-            edge
-            for s in self.states
-            for frame in frames
-            for edge in self._edges.get((s, frame, *image), ())
+            edge for s in self.states for frame in frames for edge in self._edges.get((s, frame, *image), ())
         ]
         if not found:
             raise Uncovered(f"the run goes on to {self.snapshot.source.at(machine.term.span)}")
@@ -179,14 +174,10 @@ class Coverage:
                     self.path.append(shadow.edge)
                     self._stacks.append(shadow.frames())
             machine.run(steps)
-            if machine.finished and not shadow.image(machine.result) & result_values(
-                shadow.snapshot
-            ):
+            if machine.finished and not shadow.image(machine.result) & result_values(shadow.snapshot):
                 raise Uncovered(f"the result is {shortened(show(machine.result), 60)}")
         except Uncovered as missed:
-            self.missed = Remark(
-                shadow.snapshot.term(shadow.states[0]).span, f"not covered: {missed}"
-            )
+            self.missed = Remark(shadow.snapshot.term(shadow.states[0]).span, f"not covered: {missed}")
         except SourceError as error:
             self.error = error
 
@@ -212,6 +203,5 @@ def report(snapshot: Snapshot, steps: int) -> dict[str, Any]:
         "real_states": len(run.shadow.real_states),
         "states": snapshot.graph.size,
         "missed": missed and {"at": snapshot.source.at(missed.span), "message": missed.message},
-        "error": run.error
-        and {"at": f"{run.error.line}:{run.error.column}", "message": run.error.message},
+        "error": run.error and {"at": f"{run.error.line}:{run.error.column}", "message": run.error.message},
     }

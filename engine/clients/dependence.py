@@ -63,9 +63,7 @@ class Dependences:
             for primitive in primitives:
                 if primitive.reads:
                     objects |= walks["deep" if len(primitives) > 1 else primitive.reads](operands)
-                reads[state] |= (
-                    _STRINGS if "string" in primitive.kinds or primitive.reads == "deep" else 0
-                )
+                reads[state] |= _STRINGS if "string" in primitive.kinds or primitive.reads == "deep" else 0
                 writes[state] |= _unplaced_writes(primitive)
             reads[state] |= self._named(objects)
             writes[state] |= self._named(replay.objects_written)
@@ -100,9 +98,7 @@ class Dependences:
     def independent(self, procedure: Dependence) -> list[Dependence]:
         """The procedures that it does not interfere with. A partial result cannot tell."""
         others = self.procedures if self._snapshot.complete else []
-        return [
-            other for other in others if other is not procedure and not procedure.interferes(other)
-        ]
+        return [other for other in others if other is not procedure and not procedure.interferes(other)]
 
 
 def _unplaced_writes(primitive: Primitive) -> int:

@@ -37,9 +37,5 @@ def collected(snapshot: Snapshot, state: int) -> dict[int, int]:
     if len(snapshot.graph.outgoing[source]) == 1 or action == POP:
         # With one successor, all that the step wrote was written for it.
         written = Replay(snapshot, source, before, frame if action == POP else NONE).table
-        lost |= {
-            a: values | before.get(a, 0)
-            for a, values in written.items()
-            if values and a not in after
-        }
+        lost |= {a: values | before.get(a, 0) for a, values in written.items() if values and a not in after}
     return lost

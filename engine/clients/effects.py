@@ -25,11 +25,7 @@ def primitive_steps(snapshot: Snapshot) -> Iterator[tuple[int, list[Primitive], 
     shared: dict[tuple[int, int], int] = {}
     for state, primitives in applied.items():
         gathered = shared if snapshot.options.store == "global" else {}
-        yield (
-            state,
-            primitives,
-            Replay(snapshot, state, snapshot.store_of(state), gathered=gathered),
-        )
+        yield (state, primitives, Replay(snapshot, state, snapshot.store_of(state), gathered=gathered))
 
 
 class Reach:
@@ -45,11 +41,7 @@ class Reach:
             addresses: list[int] = []
             if isinstance(value, Allocated):
                 addresses += (
-                    value.fields
-                    if through != "spine"
-                    else value.fields[1:]
-                    if value.kind == "pair"
-                    else ()
+                    value.fields if through != "spine" else value.fields[1:] if value.kind == "pair" else ()
                 )
             elif isinstance(value, AbstractClosure) and through == "closures":
                 addresses += snapshot.closure_environment(value).values()

@@ -103,18 +103,9 @@ class Escapes:
         if any(self._jump_ahead[state] for state in self.creations[code]):
             return True, "a continuation may leave or re-enter the frame that makes it"
         for end in self._ends(code):
-            if (self.jumps or self._called_later[end] & self._closures[code]) and self.survives(
-                code, end
-            ):
-                how = (
-                    "returns"
-                    if isinstance(self.snapshot.term(end), Return)
-                    else "makes a tail call"
-                )
-                return (
-                    True,
-                    f"may be called after its maker {how} at {self.snapshot.names.position(end)}",
-                )
+            if (self.jumps or self._called_later[end] & self._closures[code]) and self.survives(code, end):
+                how = "returns" if isinstance(self.snapshot.term(end), Return) else "makes a tail call"
+                return (True, f"may be called after its maker {how} at {self.snapshot.names.position(end)}")
         return False, "called only while its maker is on the stack"
 
     def witness(self, code: Lambda) -> Path | None:
@@ -123,13 +114,10 @@ class Escapes:
     def verdicts(self) -> list[Verdict]:
         snapshot = self.snapshot
         suspicions = {
-            code: self._suspicion(code)
-            for code in snapshot.program.lambdas
-            if code.procedure.written
+            code: self._suspicion(code) for code in snapshot.program.lambdas if code.procedure.written
         }
         affordable = (
-            sum(escapes for escapes, _ in suspicions.values()) * len(snapshot.graph.edges)
-            <= _SEARCH_BUDGET
+            sum(escapes for escapes, _ in suspicions.values()) * len(snapshot.graph.edges) <= _SEARCH_BUDGET
         )
         verdicts = []
         for code, (escapes, reason) in suspicions.items():
@@ -153,9 +141,7 @@ class _Escape:
         self._escapes, self._code, self._snapshot = escapes, code, escapes.snapshot
 
     def step(self, mode: int, local: int, edge: int) -> Iterator[tuple[int, int]]:
-        source, action, _, target = (
-            (0, EPSILON, 0, 0) if edge == START else self._snapshot.graph.edges[edge]
-        )
+        source, action, _, target = (0, EPSILON, 0, 0) if edge == START else self._snapshot.graph.edges[edge]
         entered = self._snapshot.entries.get(target)
         if local and entered:
             if not self._escapes.survives(self._code, source):

@@ -16,9 +16,7 @@ def culprits(snapshot: Snapshot) -> str:
     """The procedures with the most states, and the variables with the most versions."""
     source = snapshot.source
     procedures = Counter(state[0].procedure for state in snapshot.states)
-    busiest = ", ".join(
-        f"{procedure_label(p, source)} ({count:,})" for p, count in procedures.most_common(3)
-    )
+    busiest = ", ".join(f"{procedure_label(p, source)} ({count:,})" for p, count in procedures.most_common(3))
     versions: defaultdict[Variable, set[tuple[int, int]]] = defaultdict(set)
     for state in snapshot.states[:: max(1, len(snapshot.states) // _SAMPLE)]:
         contents = enumerate(state[3]) if state[3] else ((address, 1) for address in state[1])
@@ -26,14 +24,9 @@ def culprits(snapshot: Snapshot) -> str:
             if values and isinstance(place := snapshot.domain.addresses[address], VariableAddress):
                 versions[place.variable].add((address, values))
     ranked = sorted(
-        versions,
-        key=lambda variable: (-len(versions[variable]), not variable.written, variable.span),
+        versions, key=lambda variable: (-len(versions[variable]), not variable.written, variable.span)
     )
     varied = [
-        f"{variable_label(v, source)} at {source.at(v.span)}"
-        for v in ranked[:4]
-        if len(versions[v]) > 1
+        f"{variable_label(v, source)} at {source.at(v.span)}" for v in ranked[:4] if len(versions[v]) > 1
     ]
-    return f"Most states are in {busiest}." + (
-        f" They differ most in {', '.join(varied)}." if varied else ""
-    )
+    return f"Most states are in {busiest}." + (f" They differ most in {', '.join(varied)}." if varied else "")

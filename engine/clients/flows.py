@@ -33,11 +33,7 @@ def result_values(snapshot: Snapshot) -> int:
 
 def variable_flows(snapshot: Snapshot) -> list[dict[str, Any]]:
     return [
-        {
-            "name": v.name,
-            "at": snapshot.source.at(v.span),
-            "values": snapshot.names.values(snapshot.flow(v)),
-        }
+        {"name": v.name, "at": snapshot.source.at(v.span), "values": snapshot.names.values(snapshot.flow(v))}
         for v in snapshot.program.variables
     ]
 
@@ -55,17 +51,13 @@ def call_flows(snapshot: Snapshot) -> list[CallFlow]:
     for call in snapshot.program.calls:
         if isinstance(call, Operate):
             callees = [f"primitive:{call.primitive}"] if call in snapshot.states_of else []
-            went_on = any(
-                snapshot.graph.outgoing[state] for state in snapshot.states_of.get(call, ())
-            )
+            went_on = any(snapshot.graph.outgoing[state] for state in snapshot.states_of.get(call, ()))
             receivers = [call.span] if went_on else []
         else:
             callees, receivers = names.values(direct[call]), returns.get(call, [])
         through = [name for name in names.values(indirect[call.span]) if name not in callees]
         returns_to = (
-            None
-            if call.span in snapshot.program.tail_calls
-            else list(map(snapshot.source.at, receivers))
+            None if call.span in snapshot.program.tail_calls else list(map(snapshot.source.at, receivers))
         )
         flows.append(CallFlow(call.span, callees, through, returns_to))
     return flows
@@ -90,8 +82,7 @@ def possible_errors(snapshot: Snapshot) -> list[Remark]:
                 if declared and not snapshot.evaluate(state, atom):
                     found.add(
                         Remark(
-                            atom.span,
-                            f"{snapshot.source.snippet(atom.span)} is used before its definition",
+                            atom.span, f"{snapshot.source.snippet(atom.span)} is used before its definition"
                         )
                     )
     return sorted(found)
@@ -119,9 +110,7 @@ def unreached(snapshot: Snapshot) -> list[Remark]:
         if term not in reached and not term.procedure.library
     ]
     outermost: list[Remark] = []
-    for remark in sorted(
-        remarks, key=lambda r: (r.span.start, -r.span.end, r.message.startswith("this is"))
-    ):
+    for remark in sorted(remarks, key=lambda r: (r.span.start, -r.span.end, r.message.startswith("this is"))):
         if not outermost or remark.span.end > outermost[-1].span.end:
             outermost.append(remark)
     return outermost

@@ -27,9 +27,7 @@ def terms_at(program: Program, offset: int) -> list[Term]:
 
     def spans(term: Term) -> list[Span]:
         return (
-            [term.span, *(atom.span for _, atom in term.bindings)]
-            if isinstance(term, Bind)
-            else [term.span]
+            [term.span, *(atom.span for _, atom in term.bindings)] if isinstance(term, Bind) else [term.span]
         )
 
     around = [
@@ -45,9 +43,7 @@ def terms_at(program: Program, offset: int) -> list[Term]:
 
 
 def states_at(snapshot: Snapshot, offset: int) -> list[int]:
-    return sorted(
-        s for term in terms_at(snapshot.program, offset) for s in snapshot.states_of.get(term, ())
-    )
+    return sorted(s for term in terms_at(snapshot.program, offset) for s in snapshot.states_of.get(term, ()))
 
 
 def variable_at(program: Program, offset: int) -> Variable | None:
@@ -55,9 +51,7 @@ def variable_at(program: Program, offset: int) -> Variable | None:
     for variable in program.variables:
         if variable.span.start <= offset < variable.span.end:
             return variable
-    return next(
-        (variable for span, variable in program.mentions if span.start <= offset < span.end), None
-    )
+    return next((variable for span, variable in program.mentions if span.start <= offset < span.end), None)
 
 
 def stacks_of(snapshot: Snapshot, states: list[int], count: int) -> Stacks:
@@ -73,10 +67,7 @@ def stack_path(snapshot: Snapshot, states: list[int], word: Word) -> Path:
 
 def describe_path(snapshot: Snapshot, path: Path) -> list[dict[str, Any]]:
     """A path for JSON: each state from the root on, with the action that enters it."""
-    steps = [
-        (0, "start"),
-        *((snapshot.graph.ends(hop)[1], snapshot.names.action(hop)) for hop in path),
-    ]
+    steps = [(0, "start"), *((snapshot.graph.ends(hop)[1], snapshot.names.action(hop)) for hop in path)]
     return [
         {
             "state": state,
@@ -101,7 +92,6 @@ def report(snapshot: Snapshot, position: str, count: int) -> dict[str, Any]:
         "stacks": [list(word) for word in found.shortest],
         "more": found.more,
         "paths": [
-            [0, *(snapshot.graph.ends(h)[1] for h in stack_path(snapshot, states, w))]
-            for w in found.shortest
+            [0, *(snapshot.graph.ends(h)[1] for h in stack_path(snapshot, states, w))] for w in found.shortest
         ],
     }

@@ -57,9 +57,7 @@ class Pattern:
             raise self._text.error(f"{problem}; {_HELP}", Span(offset, offset + 1)) from None
         self._build(tree, 0, 1)
         self._free = [self._reachable(mode, free=True) for mode in range(len(self._arcs))]
-        self._live = [
-            set(snapshot.graph.closure(entries, EPSILON, PUSH)) for entries in self._watched
-        ]
+        self._live = [set(snapshot.graph.closure(entries, EPSILON, PUSH)) for entries in self._watched]
         callees = (snapshot.domain.values[max(callee, ~callee)] for _, callee in snapshot.calls)
         self._resumed = {value.site for value in callees if isinstance(value, Allocated)}
 
@@ -107,9 +105,7 @@ class Pattern:
             case "return_to":
                 span = self._call_span(parts[0])
                 return lambda e, *_: (
-                    e != START
-                    and edges[e][1] == POP
-                    and snapshot.names.frame_span(edges[e][2]) == span
+                    e != START and edges[e][1] == POP and snapshot.names.frame_span(edges[e][2]) == span
                 )
             case "call_to" if parts[1] not in PRIMITIVES or self._named(parts[1]):
                 callers, entries = self._call_states(parts[0]), self._entries(parts[1])
@@ -124,9 +120,7 @@ class Pattern:
                 }
                 states &= self._call_states(parts[0])
             case "call":
-                states = {
-                    s for s in self._call_states(parts[0]) if not snapshot.term(s).procedure.library
-                }
+                states = {s for s in self._call_states(parts[0]) if not snapshot.term(s).procedure.library}
             case "enter":
                 states = self._entries(parts[0])
             case "return_from":
@@ -144,9 +138,7 @@ class Pattern:
             case "line":
                 self._offset(parts[0], ":1")
                 on_line = [
-                    t
-                    for t in snapshot.states_of
-                    if snapshot.source.locate(t.span.start)[0] == int(parts[0])
+                    t for t in snapshot.states_of if snapshot.source.locate(t.span.start)[0] == int(parts[0])
                 ]
                 states = {state for term in on_line for state in snapshot.states_of[term]}
             case _:
@@ -173,10 +165,7 @@ class Pattern:
     def _call_states(self, token: Token) -> set[int]:
         span, states_of = self._call_span(token), self._snapshot.states_of
         return {
-            s
-            for t in states_of
-            if t.span == span and isinstance(t, Call | Operate)
-            for s in states_of[t]
+            s for t in states_of if t.span == span and isinstance(t, Call | Operate) for s in states_of[t]
         }
 
     def _named(self, token: Token) -> list[Lambda]:
@@ -194,23 +183,17 @@ class Pattern:
         raise self._error(f"no procedure is named {token} or starts there", token)
 
     def _entries(self, token: Token) -> set[int]:
-        return {
-            s for code in self._lambdas(token) for s in self._snapshot.states_of.get(code.body, ())
-        }
+        return {s for code in self._lambdas(token) for s in self._snapshot.states_of.get(code.body, ())}
 
     def _reachable(self, mode: int, free: bool) -> list[int]:
         reached = [mode]
         for current in reached:
-            reached += {after for test, after in self._arcs[current] if not (free and test)} - set(
-                reached
-            )
+            reached += {after for test, after in self._arcs[current] if not (free and test)} - set(reached)
         return reached
 
     def step(self, mode: int, local: int, edge: int) -> Iterator[tuple[int, int]]:
         snapshot = self._snapshot
-        source, action, _, state = (
-            (0, EPSILON, 0, 0) if edge == START else snapshot.graph.edges[edge]
-        )
+        source, action, _, state = (0, EPSILON, 0, 0) if edge == START else snapshot.graph.edges[edge]
         for bit, (entries, live) in enumerate(zip(self._watched, self._live, strict=True), 1):
             if state in entries:
                 local |= 1 << bit
@@ -220,9 +203,7 @@ class Pattern:
             local |= self._pushed
         # Between a capture and a throw, the run does things that this edge leaves out.
         call = snapshot.term(source)
-        resumes = (
-            call in self._resumed and isinstance(call, Call) and snapshot.term(state) is call.result
-        )
+        resumes = call in self._resumed and isinstance(call, Call) and snapshot.term(state) is call.result
         for current in self._reachable(mode, free=False) if resumes else self._free[mode]:
             for test, after in self._arcs[current]:
                 if test and test(edge, state, local):
@@ -244,8 +225,4 @@ def answer(snapshot: Snapshot, path: Path | None) -> str:
 def report(snapshot: Snapshot, pattern: str) -> dict[str, Any]:
     path = find(snapshot, pattern)
     witness = None if path is None else describe_path(snapshot, path)
-    return envelope(snapshot) | {
-        "pattern": pattern,
-        "answer": answer(snapshot, path),
-        "witness": witness,
-    }
+    return envelope(snapshot) | {"pattern": pattern, "answer": answer(snapshot, path), "witness": witness}

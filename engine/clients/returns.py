@@ -36,11 +36,7 @@ def _crossings(snapshot: Snapshot) -> list[tuple[int, list[Span]]]:
             popped[source] |= bits[frame_span(frame)]
     ahead = graph.gather(popped, EPSILON)
     receivers = {found: [spans[number] for number in members(found)] for found in set(ahead)}
-    return [
-        (push, receivers[ahead[edge[3]]])
-        for push, edge in enumerate(graph.edges)
-        if edge[1] == PUSH
-    ]
+    return [(push, receivers[ahead[edge[3]]]) for push, edge in enumerate(graph.edges) if edge[1] == PUSH]
 
 
 def return_flow(snapshot: Snapshot) -> dict[Call, list[Span]]:

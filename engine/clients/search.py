@@ -15,9 +15,7 @@ def search(snapshot: Snapshot, text: str) -> list[tuple[int, str]]:
     if not needle:
         return []
     values = sum(
-        1 << n
-        for n in range(len(snapshot.domain.values))
-        if names.value(n).lower() in (needle, f"'{needle}")
+        1 << n for n in range(len(snapshot.domain.values)) if names.value(n).lower() in (needle, f"'{needle}")
     )
     found = {
         s: "procedure"
@@ -26,18 +24,11 @@ def search(snapshot: Snapshot, text: str) -> list[tuple[int, str]]:
     }
     for term, states in snapshot.states_of.items():
         atoms = atoms_of(term)
-        variables = (
-            *(atom.variable for atom in atoms if isinstance(atom, Reference)),
-            *targets_of(term),
-        )
+        variables = (*(atom.variable for atom in atoms if isinstance(atom, Reference)), *targets_of(term))
         how = "variable" if any(v.written and v.name.lower() == needle for v in variables) else None
         by_text = needle in term_label(term, snapshot.source, 120).lower()
         for state in states:
-            held = (
-                not how
-                and values
-                and any(snapshot.evaluate(state, atom) & values for atom in atoms)
-            )
+            held = not how and values and any(snapshot.evaluate(state, atom) & values for atom in atoms)
             if needle == f"s{state}":
                 found[state] = "number"
             elif how or held or by_text:

@@ -79,9 +79,7 @@ class Explainer:
 
     def growth_of(self, fact: ValueFact) -> int:
         return next(
-            n
-            for n in self._growths[fact.address]
-            if self._history.growths[n].values >> fact.value & 1
+            n for n in self._growths[fact.address] if self._history.growths[n].values >> fact.value & 1
         )
 
     def tick(self, fact: Fact) -> int:
@@ -95,7 +93,7 @@ class Explainer:
                     else self._history.tick_of("edges", hop)
                 )
             case PairFact(source, _, hops):
-                return max(map(self.tick, (StateFact(source), *map(HopFact, hops))))
+                return max([self.tick(StateFact(source)), *(self.tick(HopFact(hop)) for hop in hops)])
             case _:
                 return self._history.tick_of("growths", self.growth_of(fact))
 
@@ -156,12 +154,8 @@ class Explainer:
 
         # A step can read what it has just written to a global store.
         moments = (before, self._history.moments[self.tick(HopFact(edge))])
-        needed = next(
-            n for m in moments if (n := self._needed(source, NONE, m.growths, moves)) is not None
-        )
-        return Derivation(
-            f"sprout: {_STEPS[type(snapshot.term(source))]}", [StateFact(source), *needed]
-        )
+        needed = next(n for m in moments if (n := self._needed(source, NONE, m.growths, moves)) is not None)
+        return Derivation(f"sprout: {_STEPS[type(snapshot.term(source))]}", [StateFact(source), *needed])
 
     def _pop(self, source: int, frame: int, before: Moment) -> Derivation:
         graph = self._graph
@@ -171,18 +165,11 @@ class Explainer:
 
         def pushes(state: int) -> list[int]:
             return [
-                hop
-                for hop, _ in graph.backward(state, PUSH)
-                if earlier(hop) and graph.edges[hop][2] == frame
+                hop for hop, _ in graph.backward(state, PUSH) if earlier(hop) and graph.edges[hop][2] == frame
             ]
 
-        if found := graph.search_back(
-            source, lambda state: bool(pushes(state)), EPSILON, allowed=earlier
-        ):
-            premises: list[Fact] = [
-                HopFact(pushes(found[0])[0]),
-                PairFact(found[0], source, tuple(found[1])),
-            ]
+        if found := graph.search_back(source, lambda state: bool(pushes(state)), EPSILON, allowed=earlier):
+            premises: list[Fact] = [HopFact(pushes(found[0])[0]), PairFact(found[0], source, tuple(found[1]))]
             return Derivation("return: the frame is on top here", premises)
         push = next(number for number, edge in enumerate(graph.edges) if edge[1:3] == (PUSH, frame))
         return Derivation(
@@ -192,7 +179,7 @@ class Explainer:
 
     def _summary(self, summary: int) -> Derivation:
         _, _, push, pop = self._graph.summaries[summary]
-        hops = self._graph.inside(summary)
+        hops = self._graph.inside(summary, self._before(HopFact(~summary)).edges)
         between = (
             []
             if hops is None
@@ -210,13 +197,9 @@ class Explainer:
         needed = self._needed(
             state, frame, number, lambda replay: bool(replay.table[fact.address] >> fact.value & 1)
         )
-        pops = (
-            hop for hop, _ in self._graph.forward(state, POP) if self._graph.edges[hop][2] == frame
-        )
+        pops = (hop for hop, _ in self._graph.forward(state, POP) if self._graph.edges[hop][2] == frame)
         step = StateFact(state) if frame == NONE else HopFact(next(pops))
-        rule = (
-            f"{_STEPS[type(self._snapshot.term(state))]} at {self._snapshot.names.position(state)}"
-        )
+        rule = f"{_STEPS[type(self._snapshot.term(state))]} at {self._snapshot.names.position(state)}"
         return Derivation(rule, [step, *(needed or [])])
 
     def _needed(
@@ -224,11 +207,7 @@ class Explainer:
     ) -> list[ValueFact] | None:
         """A least set of store entries from which the step draws its conclusion."""
         snapshot = self._snapshot
-        store = (
-            snapshot.store_at(growths)
-            if snapshot.options.store == "global"
-            else snapshot.store_of(state)
-        )
+        store = snapshot.store_at(growths) if snapshot.options.store == "global" else snapshot.store_of(state)
 
         def enough(contents: Mapping[int, int]) -> bool:
             return concludes(Replay(snapshot, state, contents, frame))
@@ -239,18 +218,14 @@ class Explainer:
         addresses = _least(
             [a for a in whole.reads if a in store], lambda some: enough({a: store[a] for a in some})
         )
-        facts = [
-            ValueFact(address, value) for address in addresses for value in members(store[address])
-        ]
+        facts = [ValueFact(address, value) for address in addresses for value in members(store[address])]
         return _least(sorted(facts, key=self.growth_of), lambda some: enough(as_store(some)))
 
     def trail(self, fact: ValueFact) -> list[ValueFact]:
         """The addresses that a value passed through, from its origin to this one."""
         trail = [fact]
         while earlier := [
-            p
-            for p in self._value(trail[-1]).premises
-            if isinstance(p, ValueFact) and p.value == fact.value
+            p for p in self._value(trail[-1]).premises if isinstance(p, ValueFact) and p.value == fact.value
         ]:
             trail.append(earlier[-1])
         return trail[::-1]
@@ -271,12 +246,7 @@ class Explainer:
     def merge(self, trail: list[ValueFact]) -> ValueFact | None:
         """The first address on a trail that holds other values too."""
         return next(
-            (
-                f
-                for f in trail
-                if len(self._snapshot.names.values(self._snapshot.store[f.address])) > 1
-            ),
-            None,
+            (f for f in trail if len(self._snapshot.names.values(self._snapshot.store[f.address])) > 1), None
         )
 
 
@@ -294,9 +264,7 @@ def _least(items: list[T], enough: Callable[[list[T]], bool]) -> list[T]:
         low, high = 0, len(items) - 1
         while low < high:
             middle = (low + high) // 2
-            low, high = (
-                (low, middle) if enough([*items[: middle + 1], *kept]) else (middle + 1, high)
-            )
+            low, high = (low, middle) if enough([*items[: middle + 1], *kept]) else (middle + 1, high)
         kept, items = [items[low], *kept], items[:low]
     return kept
 
@@ -340,11 +308,7 @@ def report(snapshot: Snapshot, position: str, value: str, depth: int) -> dict[st
     return envelope(snapshot) | {
         "origin": source.at(explainer.origin(trail[0])),
         "trail": [
-            {
-                "address": names.address(f.address),
-                "at": source.at(explainer.span(f)),
-                "merges": f == merge,
-            }
+            {"address": names.address(f.address), "at": source.at(explainer.span(f)), "merges": f == merge}
             for f in trail
         ],
         "derivation": tree(trail[-1], depth),

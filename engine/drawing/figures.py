@@ -23,11 +23,7 @@ TEXT_FORMATS = ("svg", "tex", "tikz", *DATA_FORMATS)
 def panel(snapshot: Snapshot, view: View, title: str = "", placed: bool = True) -> Panel:
     """A panel that is not `placed` has no geometry, and so no limit on its size."""
     outline, spurious = Outline(snapshot), spurious_returns(snapshot) if title else []
-    picture = (
-        fold(outline, view, spurious)
-        if placed
-        else fold(outline, view, spurious, snapshot.graph.size)
-    )
+    picture = fold(outline, view, spurious) if placed else fold(outline, view, spurious, snapshot.graph.size)
     notes = [picture.note, "" if snapshot.complete else "partial result"]
     picture = replace(picture, note="; ".join(filter(None, notes)))
     return Panel(picture, lay_out(picture) if placed else Geometry({}, {}, {}), Marks(), title)

@@ -19,9 +19,7 @@ _PER_PROCEDURE, _CHAIN, _LOOSE = 300, 6, 200
 _KINDS = {EPSILON: "epsilon", PUSH: "push", POP: "pop"}
 
 
-def fold(
-    outline: Outline, view: View, spurious: Sequence[SpuriousReturn] = (), most: int = 3000
-) -> Picture:
+def fold(outline: Outline, view: View, spurious: Sequence[SpuriousReturn] = (), most: int = 3000) -> Picture:
     """`most` bounds the states that get a node of their own."""
     return _Folder(outline, view, most).picture(spurious)
 
@@ -31,9 +29,7 @@ class _Folder:
         self._outline, self._view = outline, view
         snapshot = self._snapshot = outline.snapshot
         self._graph = snapshot.graph
-        self._folded = view.grouping == "procedures" or (
-            view.grouping == "auto" and self._graph.size > SMALL
-        )
+        self._folded = view.grouping == "procedures" or (view.grouping == "auto" and self._graph.size > SMALL)
         self._procedures = outline.shown(view) if self._folded else set(outline.members)
         shown = {state for state in view.revealed if state < self._graph.size}
         for key in sorted(self._procedures, key=lambda key: min(outline.members[key])):
@@ -57,22 +53,13 @@ class _Folder:
         newest = max(numbers, default=-1)
         return next((age for age, since in self._ages if newest >= getattr(since, sort)), "")
 
-    def _node(
-        self, key: str, lines: Iterable[tuple[str, str]], states: list[int], role: str
-    ) -> Node:
+    def _node(self, key: str, lines: Iterable[tuple[str, str]], states: list[int], role: str) -> Node:
         age = self._age("states", states)
         if age == "pending" and self._age("states", [min(states)]) != age:
             age = "added"
         final = not self._snapshot.finals.isdisjoint(states)
         return Node(
-            key,
-            tuple(lines),
-            self._outline.owner[states[0]],
-            tuple(states),
-            role,
-            0 in states,
-            final,
-            age,
+            key, tuple(lines), self._outline.owner[states[0]], tuple(states), role, 0 in states, final, age
         )
 
     def _continues(self, state: int) -> int | None:
@@ -106,13 +93,9 @@ class _Folder:
                 ):
                     chain.append(after)
                     self._keys[after] = f"s{state}"
-                yield self._node(
-                    f"s{state}", ((f"s{s}", names.expression(s)) for s in chain), chain, "state"
-                )
+                yield self._node(f"s{state}", ((f"s{s}", names.expression(s)) for s in chain), chain, "state")
         for start, states in libraries.items():
-            yield self._node(
-                f"library{start}", [("", names.expression(states[0]))], states, "library"
-            )
+            yield self._node(f"library{start}", [("", names.expression(states[0]))], states, "library")
 
     def _group_nodes(self, boxed: set[int]) -> Iterator[Node]:
         outline = self._outline
@@ -121,11 +104,7 @@ class _Folder:
                 count = f"{len(states):,} {'more ' * (key in boxed)}state{'s' * (len(states) > 1)}"
                 if hidden := len(outline.callees[key].keys() - self._procedures):
                     count += f", +{hidden} callee{'s' * (hidden > 1)}"
-                lines = (
-                    [("", count)]
-                    if key in boxed
-                    else [("", outline.title(key, short=True)), ("", count)]
-                )
+                lines = [("", count)] if key in boxed else [("", outline.title(key, short=True)), ("", count)]
                 yield self._node(f"group{key}", lines, states, "group")
 
     def _key(self, state: int) -> str | None:
@@ -139,16 +118,12 @@ class _Folder:
         source, action, _, target = self._graph.edges[hop]
         term = self._snapshot.term(source)
         hidden = term.procedure.library or source not in self._shown
-        pushes = (
-            hidden and target in self._snapshot.entries and isinstance(term, Call) and not term.tail
-        )
+        pushes = hidden and target in self._snapshot.entries and isinstance(term, Call) and not term.tail
         return "push" if pushes and self._view.graph == "dsg" else _KINDS[action]
 
     def _links(self) -> Iterator[Link]:
         graph, outline = self._graph, self._outline
-        hops = {
-            hop for state in self._shown for hop in (*graph.outgoing[state], *graph.incoming[state])
-        }
+        hops = {hop for state in self._shown for hop in (*graph.outgoing[state], *graph.incoming[state])}
         for key in self._procedures:
             for callee in outline.callees[key].keys() & self._procedures:
                 hops.update(outline.callees[key][callee])
@@ -173,18 +148,14 @@ class _Folder:
                 bundles[start, end, kind].append(hop)
             elif kind == "push":
                 bundles[start, end, "order"] = []
-        for (start, end, kind), bundle in sorted(
-            bundles.items(), key=lambda item: item[0][2] == "order"
-        ):
+        for (start, end, kind), bundle in sorted(bundles.items(), key=lambda item: item[0][2] == "order"):
             age = (
                 self._age("summaries", (~hop for hop in bundle))
                 if kind == "summary"
                 else self._age("edges", bundle)
             )
             enters = bool(bundle) and graph.ends(bundle[0])[1] in self._snapshot.entries
-            yield Link(
-                start, end, kind, self._label(start, end, kind, bundle), tuple(bundle), age, enters
-            )
+            yield Link(start, end, kind, self._label(start, end, kind, bundle), tuple(bundle), age, enters)
 
     def _label(self, start: str, end: str, kind: str, hops: list[int]) -> str:
         if not hops:
@@ -204,16 +175,10 @@ class _Folder:
     def _implied(self) -> Iterator[tuple[int, int]]:
         graph, view = self._graph, self._view
         for state in (
-            sorted(self._shown)
-            if view.implied
-            else [view.focus]
-            if view.focus in self._shown
-            else []
+            sorted(self._shown) if view.implied else [view.focus] if view.focus in self._shown else []
         ):
             direct = {state, *(after for _, after in graph.forward(state, EPSILON))}
-            yield from (
-                (state, after) for after in graph.closure([state], EPSILON) if after not in direct
-            )
+            yield from ((state, after) for after in graph.closure([state], EPSILON) if after not in direct)
             if not view.implied:
                 direct = {state, *(before for _, before in graph.backward(state, EPSILON))}
                 yield from (
@@ -255,8 +220,6 @@ class _Folder:
         if first := next((link for link in links if link.kind == "spurious"), None):
             links[links.index(first)] = replace(first, label="spurious")
         boxes = tuple(
-            (key, outline.title(key))
-            for key in dict.fromkeys(n.procedure for n in nodes)
-            if key in boxed
+            (key, outline.title(key)) for key in dict.fromkeys(n.procedure for n in nodes) if key in boxed
         )
         return Picture(tuple(nodes), tuple(links), boxes, "; ".join(notes))

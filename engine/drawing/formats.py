@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from typing import Any
 
-from engine.drawing.geometry import Point
+from engine.drawing.geometry import Point, Rect
 from engine.drawing.picture import Node
 from engine.drawing.shapes import (
     FONTS,
@@ -46,8 +46,8 @@ def _pair(point: Point) -> str:
 def svg(figure: Figure) -> str:
     width, height = (round(side) for side in figure.size)
     lines = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
-        f'font-family="{", ".join(FONTS)}">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'viewBox="0 0 {width} {height}" font-family="{", ".join(FONTS)}">',
         f'<rect width="{width}" height="{height}" fill="{figure.background}"/>',
     ]
     return "\n".join([*lines, *map(_svg_shape, figure.shapes), "</svg>\n"])
@@ -87,9 +87,7 @@ def tikz(figure: Figure) -> str:
         pattern = " ".join(
             f"{'off' if i % 2 else 'on'} {length * scale:.2f}pt" for i, length in enumerate(dashes)
         )
-        drawn = (
-            f"draw={named(colour)}, line width={thickness * scale:.2f}pt" if colour else "draw=none"
-        )
+        drawn = f"draw={named(colour)}, line width={thickness * scale:.2f}pt" if colour else "draw=none"
         return drawn + f", dash pattern={pattern}" * bool(dashes)
 
     def at(point: Point) -> str:
@@ -98,14 +96,11 @@ def tikz(figure: Figure) -> str:
     def command(shape: Shape) -> str:
         match shape:
             case Box((x, y, w, h), radius, fill, colour, thickness, dashes):
-                style = (
-                    f"{stroke(colour, thickness, dashes)}, fill={named(fill) if fill else 'none'}"
-                )
-                return rf"\path[{style}, rounded corners={radius * scale:.1f}pt] {at((x, y))} rectangle {at((x + w, y + h))};"
+                style = f"{stroke(colour, thickness, dashes)}, fill={named(fill) if fill else 'none'}"
+                style += f", rounded corners={radius * scale:.1f}pt"
+                return rf"\path[{style}] {at((x, y))} rectangle {at((x + w, y + h))};"
             case Text(place, text, size, colour):
-                letters = "".join(
-                    _TEX.get(c, c if " " <= c <= "~" else f"U+{ord(c):04X}") for c in text
-                )
+                letters = "".join(_TEX.get(c, c if " " <= c <= "~" else f"U+{ord(c):04X}") for c in text)
                 style = f"anchor=base west, inner sep=0, text={named(colour)}, scale={size * scale / 8.9:.3f}"
                 return rf"\node[{style}] at {at(place)} {{{letters}}};"
             case Curve(points, colour, thickness, dashes):
@@ -113,17 +108,15 @@ def tikz(figure: Figure) -> str:
                     f" .. controls {at(a)} and {at(b)} .. {at(c)}"
                     for a, b, c in zip(points[1::3], points[2::3], points[3::3], strict=True)
                 )
-                return (
-                    rf"\path[{stroke(colour, thickness, dashes)}] {at(points[0])}{''.join(pieces)};"
-                )
+                return rf"\path[{stroke(colour, thickness, dashes)}] {at(points[0])}{''.join(pieces)};"
             case Triangle(corners, colour):
                 return rf"\fill[{named(colour)}] {' -- '.join(map(at, corners))} -- cycle;"
         raise AssertionError(shape)
 
     body = [
         command(shape)
-        for shape in (Box((0, 0, *figure.size), 0, figure.background, None), *figure.shapes)
-    ]  # type: ignore[arg-type]
+        for shape in (Box(Rect(0, 0, *figure.size), 0, figure.background, None), *figure.shapes)
+    ]
     lines = [
         r"\documentclass{article}",
         rf"\usepackage[paperwidth={width:.0f}pt, paperheight={height:.0f}pt, margin=0pt]{{geometry}}",
@@ -172,9 +165,7 @@ def _records(panel: Panel, prefix: str) -> tuple[list[dict[str, Any]], list[dict
     return nodes, edges
 
 
-def _each(
-    panels: Sequence[Panel],
-) -> Iterator[tuple[Panel, list[dict[str, Any]], list[dict[str, Any]]]]:
+def _each(panels: Sequence[Panel]) -> Iterator[tuple[Panel, list[dict[str, Any]], list[dict[str, Any]]]]:
     for number, panel in enumerate(panels):
         yield panel, *_records(panel, f"g{number + 1}_" if len(panels) > 1 else "")
 
@@ -196,8 +187,7 @@ def graphml(panels: Sequence[Panel]) -> str:
     for panel, nodes, edges in _each(panels):
         for node in nodes:
             graph.add_node(
-                node.pop("id"),
-                **node | {"states": " ".join(map(str, node["states"])), "graph": panel.title},
+                node.pop("id"), **node | {"states": " ".join(map(str, node["states"])), "graph": panel.title}
             )
         for number, edge in enumerate(edges, graph.number_of_edges()):
             graph.add_edge(edge.pop("source"), edge.pop("target"), number, **edge)
@@ -209,10 +199,7 @@ def as_dot(panels: Sequence[Panel], theme: Colours) -> str:
         """Graphviz reads escapes and entities even in a quoted label."""
         return (
             '"'
-            + text.replace("\\", "\\\\")
-            .replace('"', '\\"')
-            .replace("&", "&amp;")
-            .replace("\n", "\\n")
+            + text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", "\\n")
             + '"'
         )
 
@@ -230,16 +217,9 @@ def as_dot(panels: Sequence[Panel], theme: Colours) -> str:
             lines.append(f"    {quoted(node['id'])} [label={quoted(node['label'])}{look}];")
         for edge in edges:
             colour, width, dashes = LINES[edge["kind"]]
-            style = (
-                "solid"
-                if not dashes
-                else "dashed"
-                if len(dashes) == 2 and dashes[0] > 2
-                else "dotted"
-            )
+            style = "solid" if not dashes else "dashed" if len(dashes) == 2 and dashes[0] > 2 else "dotted"
             look = f'color="{theme[colour]}", penwidth={width + 2 * edge["highlighted"]:g}, style={style}'
-            lines.append(
-                f"    {quoted(edge['source'])} -> {quoted(edge['target'])} [label={quoted(edge['label'])}, {look}];"
-            )
+            source, target, label = (quoted(edge[key]) for key in ("source", "target", "label"))
+            lines.append(f"    {source} -> {target} [label={label}, {look}];")
         lines.append("  }")
     return "\n".join([*lines, "}\n"])

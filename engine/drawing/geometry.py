@@ -86,9 +86,7 @@ def _approach(node: Rect, outside: Point) -> tuple[Point, Point]:
 
 def _short_of(tip: Point, before: Point) -> Point:
     length = hypot(tip[0] - before[0], tip[1] - before[1]) or 1.0
-    return tip[0] + (before[0] - tip[0]) * ARROW / length, tip[1] + (
-        before[1] - tip[1]
-    ) * ARROW / length
+    return tip[0] + (before[0] - tip[0]) * ARROW / length, tip[1] + (before[1] - tip[1]) * ARROW / length
 
 
 def middle(points: tuple[Point, ...]) -> Point:

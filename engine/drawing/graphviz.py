@@ -34,9 +34,7 @@ def dot(statements: str) -> Drawn:
     """Nodes are named by number, and edges have a numeric `id`."""
     import pygraphviz
 
-    graph = pygraphviz.AGraph(
-        string=f'digraph {{ node [label=""]; edge [arrowsize=0.8]; {statements} }}'
-    )
+    graph = pygraphviz.AGraph(string=f'digraph {{ node [label=""]; edge [arrowsize=0.8]; {statements} }}')
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # dot's remarks on crowded routes
         result = json.loads(graph.draw(format="json0", prog="dot"))

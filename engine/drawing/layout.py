@@ -29,7 +29,7 @@ from engine.drawing.picture import SMALL_SIZE, Link, Node, Picture, text_width
 
 _CROWDED = 110
 """The number of links past which a round is crowded."""
-_GAP, _COLUMN = 16, 900
+_GAP, _COLUMN = 16, 560
 _SHAPE = 1.4
 """The ratio of width to height that a call graph aims for."""
 Links = dict[int, Link]
@@ -111,14 +111,10 @@ def _read(drawn: Drawn, nodes: Iterable[Node], links: Links) -> Geometry:
             points, tip, label = drawn.curves[local]
             x, y = middle((*points[:-1], tip or points[-1]))
             routes[index] = Route(
-                points,
-                tip or points[-1],
-                label or (x + 5 + text_width(link.label, SMALL_SIZE) / 2, y),
+                points, tip or points[-1], label or (x + 5 + text_width(link.label, SMALL_SIZE) / 2, y)
             )
     return Geometry(
-        {node.key: Rect.around(drawn.centres[n], node.size) for n, node in enumerate(nodes)},
-        {},
-        routes,
+        {node.key: Rect.around(drawn.centres[n], node.size) for n, node in enumerate(nodes)}, {}, routes
     )
 
 
@@ -129,9 +125,7 @@ def _call_graph(nodes: tuple[Node, ...], links: Links) -> Geometry:
         dot(f"{settings} {body}")
         for settings in ("rankdir=LR; ranksep=0.6; nodesep=0.16;", "ranksep=0.4; nodesep=0.2;")
     )
-    return _read(
-        min(tries, key=lambda drawn: max(drawn.size[0], drawn.size[1] * _SHAPE)), nodes, links
-    )
+    return _read(min(tries, key=lambda drawn: max(drawn.size[0], drawn.size[1] * _SHAPE)), nodes, links)
 
 
 class _Part(NamedTuple):
@@ -143,17 +137,12 @@ def _procedure(key: int, nodes: list[Node], links: Links, title: str | None) -> 
     if len(nodes) == 1 and not links:
         drawn = Drawn(nodes[0].size, {0: Rect(0, 0, *nodes[0].size).centre}, {})
     else:
-        drawn = dot(
-            f"ordering=out; ranksep=0.33; nodesep=0.3; {''.join(_statements(nodes, links))}"
-        )
+        drawn = dot(f"ordering=out; ranksep=0.33; nodesep=0.3; {''.join(_statements(nodes, links))}")
     inside, (width, height) = _read(drawn, nodes, links), drawn.size
     if title is None:
         return _Part((round(width), round(height)), inside)
     for index, route in inside.routes.items():
-        width = max(
-            width,
-            (route.label or route.tip)[0] + text_width(links[index].label, SMALL_SIZE) / 2 - 8,
-        )
+        width = max(width, (route.label or route.tip)[0] + text_width(links[index].label, SMALL_SIZE) / 2 - 8)
     whole, top = max(width, text_width(title, SMALL_SIZE + 1)), TITLE + MARGIN / 2
     size = (round(whole + 2 * MARGIN), round(height + top + MARGIN))
     inside = inside.moved(MARGIN + (whole - width) / 2, top)
@@ -167,12 +156,7 @@ def _stack(parts: dict[int, _Part], links: Links, owner: dict[str, int]) -> None
     column = {key: key for key in parts}
     for index, link in list(links.items()):
         above, below = column[owner[link.source]], owner[link.target]
-        if (
-            link.kind == "pop"
-            or leaving[owner[link.source]] > 1
-            or above == below
-            or column[below] != below
-        ):
+        if link.kind == "pop" or leaving[owner[link.source]] > 1 or above == below or column[below] != below:
             continue
         (upper, first), (lower, second) = parts[above], parts[below]
         source, target = first.nodes[link.source], second.nodes[link.target]
@@ -210,9 +194,7 @@ def _in_two_rounds(picture: Picture, links: Links, owner: dict[str, int]) -> Geo
     }
     if len(outer) <= _CROWDED:
         _stack(parts, outer, owner)
-    apart = {
-        index: link for index, link in outer.items() if owner[link.source] != owner[link.target]
-    }
+    apart = {index: link for index, link in outer.items() if owner[link.source] != owner[link.target]}
     placed, routes = _between(parts, apart, owner)
     geometry = Geometry({}, {}, routes)
     for key, part in parts.items():
@@ -251,10 +233,7 @@ def _between(
         elif abs(ranks[0][0] - ranks[1][0]) == 1 and owner[far] not in parented:
             parented.add(owner[far])
             lines.append(f"{number[owner[near]]} -> {number[owner[far]]};")
-    nodes = [
-        f"{number[key]} [label={blank(*part.size, sorted(ports[key]))}];"
-        for key, part in parts.items()
-    ]
+    nodes = [f"{number[key]} [label={blank(*part.size, sorted(ports[key]))}];" for key, part in parts.items()]
     gutter = (
         max((text_width(link.label, SMALL_SIZE) for link in links.values()), default=0) / 2
         + 40
@@ -262,15 +241,12 @@ def _between(
     )
     settings = "ranksep=1.4; splines=false;" if crowded else f"ranksep={gutter / 72:.2f};"
     drawn = dot(f"rankdir=LR; nodesep=0.2; {settings} node [shape=plain]; {''.join(nodes + lines)}")
-    placed = {
-        key: Rect.around(drawn.centres[number[key]], part.size) for key, part in parts.items()
-    }
+    placed = {key: Rect.around(drawn.centres[number[key]], part.size) for key, part in parts.items()}
     routes, labelled = {}, set()
     for index, (backward, near, far) in plans.items():
         if index in drawn.curves:
             first, second = (
-                parts[owner[key]].inside.nodes[key].moved(*placed[owner[key]][:2])
-                for key in (near, far)
+                parts[owner[key]].inside.nodes[key].moved(*placed[owner[key]][:2]) for key in (near, far)
             )
             points = drawn.curves[index][0]
             # Links that meet at a node mostly share a label, so it stands once, where they meet.
@@ -302,8 +278,7 @@ def _exit(rect: Rect, rows: dict[float, list[Rect]], shift: int) -> int:
     beside = rows[round(rect.centre[1], 2)]
     if len(beside) > 1:
         return round(
-            rect.centre[1]
-            + (max(other.height for other in beside) / 2 + 5) * (1 if shift > 0 else -1)
+            rect.centre[1] + (max(other.height for other in beside) / 2 + 5) * (1 if shift > 0 else -1)
         )
     return round(rect.centre[1]) + shift
 

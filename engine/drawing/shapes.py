@@ -29,9 +29,7 @@ FONTS = ("DejaVu Sans Mono", "Menlo", "Consolas", "Liberation Mono", "monospace"
 
 @cache
 def colours(theme: str) -> Colours:
-    themes: dict[str, Colours] = tomllib.loads(
-        (resources.ROOT / "themes.toml").read_text(encoding="utf-8")
-    )
+    themes: dict[str, Colours] = tomllib.loads((resources.ROOT / "themes.toml").read_text(encoding="utf-8"))
     return themes[theme]
 
 
@@ -88,9 +86,7 @@ def box_shapes(picture: Picture, geometry: Geometry, theme: Colours) -> Iterator
     for first, rect in geometry.boxes.items():
         title = titles[picture.nodes[first].procedure]
         yield Box(rect, 8, theme["box"], theme["line"])
-        yield Text(
-            (rect.x + MARGIN - 3, rect.y + 17), title, SMALL_SIZE + 1, theme["muted"], bold=True
-        )
+        yield Text((rect.x + MARGIN - 3, rect.y + 17), title, SMALL_SIZE + 1, theme["muted"], bold=True)
 
 
 def node_shapes(node: Node, rect: Rect, theme: Colours) -> Iterator[Shape]:
@@ -139,28 +135,17 @@ def link_shapes(link: Link, route: Route, theme: Colours) -> Iterator[Shape]:
         span = text_width(link.label, SMALL_SIZE)
         if link.loose:
             yield Box(
-                Rect(route.label[0] - span / 2 - 2, route.label[1] - 7, span + 4, 15),
-                3,
-                theme["paper"],
-                None,
+                Rect(route.label[0] - span / 2 - 2, route.label[1] - 7, span + 4, 15), 3, theme["paper"], None
             )
         yield Text((route.label[0] - span / 2, route.label[1] + 4), link.label, SMALL_SIZE, colour)
 
 
-def mark_shapes(
-    picture: Picture, geometry: Geometry, marks: Marks, theme: Colours
-) -> Iterator[Shape]:
+def mark_shapes(picture: Picture, geometry: Geometry, marks: Marks, theme: Colours) -> Iterator[Shape]:
     """Haloes, which lie under the links and the nodes."""
     for index, link in enumerate(picture.links):
-        for hops, colour in (
-            (marks.real_edges, "real"),
-            (marks.path, "path"),
-            (marks.hops, "selection"),
-        ):
+        for hops, colour in ((marks.real_edges, "real"), (marks.path, "path"), (marks.hops, "selection")):
             if not hops.isdisjoint(link.hops):
-                yield Curve(
-                    geometry.routes[index].points, theme[colour], 9 if colour == "real" else 7
-                )
+                yield Curve(geometry.routes[index].points, theme[colour], 9 if colour == "real" else 7)
     for node in picture.nodes:
         rect = geometry.nodes[node.key]
         for states, colour, by in (
@@ -174,8 +159,7 @@ def mark_shapes(
 
 def blend(first: str, second: str, share: float) -> str:
     parts = (
-        round(int(first[i : i + 2], 16) * (1 - share) + int(second[i : i + 2], 16) * share)
-        for i in (1, 3, 5)
+        round(int(first[i : i + 2], 16) * (1 - share) + int(second[i : i + 2], 16) * share) for i in (1, 3, 5)
     )
     return "#" + "".join(f"{part:02x}" for part in parts)
 
@@ -223,19 +207,13 @@ def compose(panels: Sequence[Panel], theme: Colours) -> Figure:
     left = height = 0.0
     for panel in panels:
         area, top = bounds(panel.geometry), 26.0 if panel.title else 0.0
-        shapes += [
-            _moved(shape, left - area.x, top - area.y) for shape in panel_shapes(panel, theme)
-        ]
+        shapes += [_moved(shape, left - area.x, top - area.y) for shape in panel_shapes(panel, theme)]
         note = panel.picture.note
         if panel.title:
             shapes.append(Text((left + 16, 24), panel.title, FONT_SIZE, theme["text"], bold=True))
         if note:
-            shapes.append(
-                Text((left + 16, top + area.height + 4), note, SMALL_SIZE, theme["muted"])
-            )
-        left += max(
-            area.width, text_width(panel.title, FONT_SIZE) + 32, text_width(note, SMALL_SIZE) + 32
-        )
+            shapes.append(Text((left + 16, top + area.height + 4), note, SMALL_SIZE, theme["muted"]))
+        left += max(area.width, text_width(panel.title, FONT_SIZE) + 32, text_width(note, SMALL_SIZE) + 32)
         height = max(height, top + area.height + 16 * bool(note))
     return Figure((left, height), shapes, theme["paper"])
 

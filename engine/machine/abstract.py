@@ -19,7 +19,7 @@ from engine.machine.domain import (
     Domain,
     Environment,
     PrimitiveName,
-)  # fmt: skip
+)
 from engine.machine.heap import Heap
 from engine.machine.primitives import PRIMITIVES, Primitive
 from engine.machine.primitives.table import Unsupported, arity_text
@@ -42,7 +42,7 @@ from engine.syntax.terms import (
     Return,
     Term,
     Variable,
-)  # fmt: skip
+)
 
 # States and frames are plain tuples, which are the cheapest keys to make and to hash.
 State = tuple[Term, Environment, Hashable, Contents, int, Hashable]
@@ -226,9 +226,7 @@ class Machine:
         linked = callees & self._domain.kinds["fixed arity"]
         self._invoke(term, callees ^ linked | self._store.unseen(linked), operands, None)
 
-    def _invoke(
-        self, term: Call, callees: int, operands: list[Operand], seen: set[Hashable] | None
-    ) -> None:
+    def _invoke(self, term: Call, callees: int, operands: list[Operand], seen: set[Hashable] | None) -> None:
         """`seen` holds the calls that built-ins such as `apply` have already made in this step."""
         procedures = callees & self._domain.kinds["procedure"]
         if procedures != callees:
@@ -265,10 +263,7 @@ class Machine:
             self._store.join(self._allocate(code.rest, scope), self.heap.make_list(extra))
         state = self._successor(code.body, scope, self._state[4], None)
         if self._stack == "finite":
-            state = (
-                *state[:5],
-                (code, self._allocator.allocate(None, self._state[0], self._state[2])),
-            )
+            state = (*state[:5], (code, self._allocator.allocate(None, self._state[0], self._state[2])))
         elif self._stack == "p4f":
             state = (*state[:5], state[:3])
         self._moves.append((None, state))
@@ -302,7 +297,5 @@ class Machine:
         if isinstance(callee, AbstractClosure):
             return len(callee.code.parameters)
         if isinstance(callee, PrimitiveName) and PRIMITIVES[callee.name].control:
-            return (
-                max((len(code.parameters) for code in self._layout.program.lambdas), default=0) + 4
-            )
+            return max((len(code.parameters) for code in self._layout.program.lambdas), default=0) + 4
         return 2

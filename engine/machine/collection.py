@@ -20,9 +20,7 @@ def _bit_set(addresses: Iterable[int]) -> int:
 
 
 class Collector:
-    def __init__(
-        self, program: Program, domain: Domain, store: PerStateStore, monovariant: bool
-    ) -> None:
+    def __init__(self, program: Program, domain: Domain, store: PerStateStore, monovariant: bool) -> None:
         self.pinned = 0
         """The fields of quoted data, which the program's text keeps alive."""
         self._domain, self._store = domain, store

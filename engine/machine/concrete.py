@@ -36,7 +36,7 @@ from engine.syntax.terms import (
     Return,
     Term,
     Variable,
-)  # fmt: skip
+)
 
 Bindings = dict[Variable, Cell]
 
@@ -123,9 +123,7 @@ class ConcreteMachine:
             variable = atom.variable
             cell = (self.top_level if variable.top_level else self.environment).get(variable)
             if cell is None or cell.value is None:
-                raise self.program.source.error(
-                    f"{variable.name} is used before its definition", atom.span
-                )
+                raise self.program.source.error(f"{variable.name} is used before its definition", atom.span)
             return cell.value
         if type(atom) is Literal:
             if atom not in self._literals:
@@ -145,11 +143,7 @@ class ConcreteMachine:
         return cell
 
     def _store(self, variable: Variable, value: Value, fresh: bool = False) -> None:
-        cell = (
-            None
-            if fresh
-            else (self.top_level if variable.top_level else self.environment).get(variable)
-        )
+        cell = None if fresh else (self.top_level if variable.top_level else self.environment).get(variable)
         cell = cell or self._allocate(variable)
         cell.value = value
         if self._observer:
@@ -188,10 +182,7 @@ class ConcreteMachine:
         self.term = term.otherwise if self._evaluate(term.test) is False else term.then
 
     def _operate(self, term: Operate) -> None:
-        primitive, arguments = (
-            PRIMITIVES[term.primitive],
-            [self._evaluate(atom) for atom in term.operands],
-        )
+        primitive, arguments = (PRIMITIVES[term.primitive], [self._evaluate(atom) for atom in term.operands])
         if self._observer:
             self._observer.called(primitive, arguments)
         value = self._primitive(primitive, arguments)
@@ -242,9 +233,7 @@ class ConcreteMachine:
         if not code.accepts(len(arguments)):
             name = procedure_label(code.procedure, self.program.source)
             takes = arity_text(len(code.parameters), None if code.rest else len(code.parameters))
-            raise SchemeError(
-                f"wrong number of arguments: {name} takes {takes}, not {len(arguments)}"
-            )
+            raise SchemeError(f"wrong number of arguments: {name} takes {takes}, not {len(arguments)}")
         self.environment = dict(closure.environment)
         for parameter, argument in zip(code.parameters, arguments, strict=False):
             self._store(parameter, argument, True)

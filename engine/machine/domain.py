@@ -71,16 +71,14 @@ class FieldAddress:
 
 
 _CONSTANTS = (False, True, NIL, VOID, EOF)
-FALSE, TRUE, NULL, UNSPECIFIED, END_OF_FILE, NUMBER, STRING, SYMBOL, CHAR, PORT = (
-    1 << i for i in range(10)
-)
+FALSE, TRUE, NULL, UNSPECIFIED, END_OF_FILE, NUMBER, STRING, SYMBOL, CHAR, PORT = (1 << i for i in range(10))
 BOOLEAN = FALSE | TRUE
 COMPUTED = {"number": NUMBER, "string": STRING, "symbol": SYMBOL, "char": CHAR, "port": PORT}
 
 
 def _exact_key(value: Scalar) -> Hashable:
     """The type and the text tell apart 1, 1.0 and #t, and 0.0 and -0.0, which Python equates."""
-    return (type(value), repr(value) if isinstance(value, float | complex) else value)
+    return (type(value).__name__, repr(value) if isinstance(value, float | complex) else value)
 
 
 class Domain:

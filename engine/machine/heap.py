@@ -77,9 +77,7 @@ class Heap:
         for part in order:
             kind, size = ("pair", 2) if isinstance(part, Pair) else ("vector", 1)
             bits[part] = self.domain.allocated(kind, literal, (), min(len(bits), LAST_SLOT), size)
-            order += [
-                inner for inner in reversed(parts_of(part)) if isinstance(inner, Pair | Compound)
-            ]
+            order += [inner for inner in reversed(parts_of(part)) if isinstance(inner, Pair | Compound)]
         for part, bit in bits.items():
             first = self.domain.first_field[bit.bit_length() - 1]
             for index, inner in enumerate(parts_of(part)):

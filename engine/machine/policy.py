@@ -72,9 +72,7 @@ class UserAllocator(Allocator):
     def _step(self, term: Term) -> PolicyStep:
         if term not in self._steps:
             at, text = self._source.at(term.span), self._source.snippet(term.span)
-            self._steps[term] = PolicyStep(
-                _KINDS.get(type(term), "error"), at, text, term.procedure.name
-            )
+            self._steps[term] = PolicyStep(_KINDS.get(type(term), "error"), at, text, term.procedure.name)
         return self._steps[term]
 
     def _ask(self, function: Callable[..., Hashable], *arguments: object) -> Hashable:
@@ -83,9 +81,7 @@ class UserAllocator(Allocator):
             hash(answer)
             return answer
 
-        return self._guarded(
-            call, getattr(getattr(function, "__code__", None), "co_firstlineno", 1)
-        )
+        return self._guarded(call, getattr(getattr(function, "__code__", None), "co_firstlineno", 1))
 
     def _guarded(self, action: Callable[[], Hashable], line: int) -> Hashable:
         try:

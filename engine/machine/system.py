@@ -26,15 +26,11 @@ class MachineSystem(PushdownSystem[State, Frame]):
         self.domain = Domain()
         self.layout = Layout(program, self.domain, self.allocator.monovariant)
         self.store = (
-            GlobalStore(self.domain, log)
-            if options.store == "global"
-            else PerStateStore(self.domain, log)
+            GlobalStore(self.domain, log) if options.store == "global" else PerStateStore(self.domain, log)
         )
         self.machine = self.machine_over(self.store)
         if options.gc and isinstance(self.store, PerStateStore):
-            self.machine.collector = Collector(
-                program, self.domain, self.store, self.allocator.monovariant
-            )
+            self.machine.collector = Collector(program, self.domain, self.store, self.allocator.monovariant)
         self.root = self.machine.inject()
         self._bodies = {code.body for code in program.lambdas}
 

@@ -100,9 +100,7 @@ class GlobalStore(Store):
             for old in self._released:
                 if old.index == field and old.objects & objects == old.objects:
                     values, missing = values | old.values, missing & ~old.objects
-            view = self._views[field, objects] = _View(
-                objects, field, values | self._peek(missing, field)
-            )
+            view = self._views[field, objects] = _View(objects, field, values | self._peek(missing, field))
         view.readers[self._state] = None
         self._held.setdefault(self._state, []).append(view)
         return view.values

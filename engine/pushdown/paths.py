@@ -122,15 +122,15 @@ class DyckGraph:
         found = self.search_back(state, lambda start: start == 0, EPSILON, PUSH)
         return found[1] if found else []
 
-    def inside(self, summary: int) -> Path | None:
-        """The hops between a summary's push and its pop, using only summaries found before it.
+    def inside(self, summary: int, edges: float = float("inf")) -> Path | None:
+        """The hops between a summary's push and its pop, using only earlier summaries and the first `edges`.
 
         None where a finite stack let the frame be popped at a state that its push does not reach.
         """
         _, _, push, pop = self.summaries[summary]
         start = self.edges[push][3]
         found = self.search_back(
-            self.edges[pop][0], start.__eq__, EPSILON, allowed=lambda hop: ~hop < summary
+            self.edges[pop][0], start.__eq__, EPSILON, allowed=lambda hop: ~summary < hop < edges
         )
         return found and found[1]
 

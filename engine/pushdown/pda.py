@@ -37,9 +37,7 @@ _Frame = tuple[int, int]
 class TraceAutomaton:
     """With `matched` false, any pop may follow any push, as in a classical analysis."""
 
-    def __init__(
-        self, graph: DyckGraph, entries: Container[int] = (), matched: bool = True
-    ) -> None:
+    def __init__(self, graph: DyckGraph, entries: Container[int] = (), matched: bool = True) -> None:
         self.graph, self.entries, self.matched = graph, entries, matched
         self.pops: dict[tuple[int, int], list[int]] = {}
         for number, (source, action, frame, _) in enumerate(graph.edges):
@@ -77,9 +75,7 @@ class TraceAutomaton:
                 path.append(original(hop))
                 continue
             push, pop = (self.graph.edges[original(edge)] for edge in product.summaries[~hop][2:])
-            folded = (
-                h for h, end in self.graph.forward(push[0], EPSILON) if h < 0 and end == pop[3]
-            )
+            folded = (h for h, end in self.graph.forward(push[0], EPSILON) if h < 0 and end == pop[3])
             path.append(next(folded))
         return path
 
@@ -91,9 +87,7 @@ class _Product(PushdownSystem[_State, _Frame]):
         self._automaton, self._monitor = automaton, monitor
         self._returns = {state for state, _ in automaton.pops} if automaton.matched else set()
 
-    def _follow(
-        self, state: _State, edge: int, action: int, frame: _Frame | None
-    ) -> Iterator[_State]:
+    def _follow(self, state: _State, edge: int, action: int, frame: _Frame | None) -> Iterator[_State]:
         target = 0 if edge == START else self._automaton.graph.edges[edge][3]
         for mode, local in self._monitor.step(state[1], frame[1] if frame else state[2], edge):
             self.origins[state, action, frame, (target, mode, local)] = edge
@@ -110,9 +104,7 @@ class _Product(PushdownSystem[_State, _Frame]):
                 frame = (graph.edges[edge][2], state[2]) if action == PUSH else None
                 yield from ((frame, after) for after in self._follow(state, edge, action, frame))
 
-    def pops(
-        self, number: int, state: _State, frame_number: int, frame: _Frame
-    ) -> Iterator[_State]:
+    def pops(self, number: int, state: _State, frame_number: int, frame: _Frame) -> Iterator[_State]:
         for edge in self._automaton.pops.get((state[0], frame[0]), ()):
             yield from self._follow(state, edge, POP, frame)
 

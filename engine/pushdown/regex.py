@@ -23,9 +23,7 @@ def regular_expression(moves: list[dict[str, int]], accepting: set[int]) -> str 
         for state, out in arcs.items():
             for target in out.keys() - {state}:
                 sources[target].append(state)
-        gone = min(
-            arcs.keys() - {_START}, key=lambda s: (len(sources[s]) * len(arcs[s].keys() - {s}), -s)
-        )
+        gone = min(arcs.keys() - {_START}, key=lambda s: (len(sources[s]) * len(arcs[s].keys() - {s}), -s))
         out = arcs.pop(gone)
         loop = (_grouped(out.pop(gone)) + "*",) if gone in out else ()
         for source in sources[gone]:
@@ -45,9 +43,7 @@ def _minimised(moves: list[dict[str, int]], accepting: set[int]) -> list[int]:
     while True:
         numbers: dict[object, int] = {}
         refined = [
-            numbers.setdefault(
-                (block[state], frozenset((a, block[t]) for a, t in row.items())), len(numbers)
-            )
+            numbers.setdefault((block[state], frozenset((a, block[t]) for a, t in row.items())), len(numbers))
             for state, row in enumerate(moves)
         ]
         if len(numbers) == len(set(block)):

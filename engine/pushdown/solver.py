@@ -82,8 +82,6 @@ class Solver(ABC, Generic[S, F]):
         pops = self._pops.get((state, frame))
         if pops is None:
             targets = self.system.pops(state, graph.states[state], frame, graph.frames[frame])
-            pops = self._pops[state, frame] = [
-                graph.add_edge(state, POP, frame, t) for t in targets
-            ]
+            pops = self._pops[state, frame] = [graph.add_edge(state, POP, frame, t) for t in targets]
         for pop in pops:
             graph.add_summary(push, pop)

@@ -72,7 +72,9 @@ class StackAutomaton:
 
         graph = self.graph
         hops = [h for s in range(graph.size) for h, _ in graph.forward(s, EPSILON, PUSH)]
-        parts = networkx.strongly_connected_components(networkx.DiGraph(map(graph.ends, hops)))
+        parts: Iterable[set[int]] = networkx.strongly_connected_components(
+            networkx.DiGraph(map(graph.ends, hops))
+        )
         part_of = {state: number for number, part in enumerate(parts) for state in part}
         pushes = (graph.ends(hop) for hop in hops if self._letter(hop))
         return set(graph.closure({a for a, b in pushes if part_of[a] == part_of[b]}, EPSILON, PUSH))
@@ -92,9 +94,7 @@ class StackAutomaton:
             if sources not in expansions:
                 expansions[sources] = self._expand(sources)[1]
             for letter, below in expansions[sources].items():
-                least = (
-                    len(word) + 1 + min(self.depths.get(state, self.graph.size) for state in below)
-                )
+                least = len(word) + 1 + min(self.depths.get(state, self.graph.size) for state in below)
                 heappush(queue, (least, -len(word) - 1, [*word, (len(letter), letter)], below))
         return sorted(found, key=len)
 
@@ -119,9 +119,7 @@ class StackAutomaton:
 
     def path(self, states: Iterable[int], word: Sequence[str]) -> Path | None:
         """A path from the root that ends at one of the states with this stack, summaries folded."""
-        onward: dict[tuple[int, int], tuple[Hop, tuple[int, int]] | None] = {
-            (s, 0): None for s in states
-        }
+        onward: dict[tuple[int, int], tuple[Hop, tuple[int, int]] | None] = {(s, 0): None for s in states}
         queue = list(onward)
         for place in queue:
             state, read = place

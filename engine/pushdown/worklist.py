@@ -28,10 +28,7 @@ class WorklistSolver(Solver[S, F]):
     def _take_in(self, old: Extent, new: Extent) -> Iterator[Application]:
         graph = self.graph
         states, edges = range(old.states, new.states), range(old.edges, new.edges)
-        pairs = [
-            (Rule.ADD_SUMMARY, n, *graph.summaries[n][:2])
-            for n in range(old.summaries, new.summaries)
-        ]
+        pairs = [(Rule.ADD_SUMMARY, n, *graph.summaries[n][:2]) for n in range(old.summaries, new.summaries)]
         pairs += [(Rule.ADD_IMPLIED, n, *graph.implied[n]) for n in range(old.implied, new.implied)]
         for state in states:
             self.ancestors[state], self.descendants[state] = {state}, {state}

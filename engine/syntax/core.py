@@ -75,6 +75,14 @@ class Failure:
 
 
 Expression = (
-    Reference | Literal | Builtin | Abstraction | Application
-    | Conditional | Either | Assignment | Block | Failure
-)  # fmt: skip
+    Reference
+    | Literal
+    | Builtin
+    | Abstraction
+    | Application
+    | Conditional
+    | Either
+    | Assignment
+    | Block
+    | Failure
+)

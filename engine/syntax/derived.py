@@ -6,6 +6,7 @@ symbols, so that no binding in the program can change its meaning.
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Sequence
 
 from engine.syntax.data import NIL, VOID, Alias, Datum, Form, Leaf, Symbol, VectorForm, as_symbol
@@ -24,11 +25,10 @@ class Malformed(Exception):
         self.message = message
 
 
-def parts(datum: Datum, least: int = 0, most: int | None = None) -> tuple[Datum, ...]:
+def parts(datum: Datum, least: int = 0, most: int = sys.maxsize) -> tuple[Datum, ...]:
     """The items of a proper list with a length in the given range."""
-    if isinstance(datum, Form) and datum.tail is None:
-        if len(datum.items) >= least and (most is None or len(datum.items) <= most):
-            return datum.items
+    if isinstance(datum, Form) and datum.tail is None and least <= len(datum.items) <= most:
+        return datum.items
     raise Malformed(datum.span)
 
 
@@ -97,9 +97,7 @@ def _when(form: Form, _: KeywordOf) -> Datum:
 
 
 def _unless(form: Form, _: KeywordOf) -> Datum:
-    return make(
-        form.span, "if", parts(form, 3)[1], Leaf(VOID, form.span), _sequence(form.items[2:])
-    )
+    return make(form.span, "if", parts(form, 3)[1], Leaf(VOID, form.span), _sequence(form.items[2:]))
 
 
 def _do(form: Form, _: KeywordOf) -> Datum:
@@ -160,9 +158,7 @@ def _case_lambda(form: Form, _: KeywordOf) -> Datum:
         formals = parts(clause, 2)[0]
         count = len(formals.items) if isinstance(formals, Form) else 0
         exact = isinstance(formals, Form) and formals.tail is None
-        test = make(
-            span, "=" if exact else ">=", make(span, "length", arguments), Leaf(count, span)
-        )
+        test = make(span, "=" if exact else ">=", make(span, "length", arguments), Leaf(count, span))
         chosen = make(clause.span, "apply", make(clause.span, "lambda", *parts(clause)), arguments)
         result = make(span, "if", test, chosen, result)
     return make(span, "lambda", arguments, result)
@@ -218,9 +214,7 @@ def _define_values(form: Form, _: KeywordOf) -> Datum:
     stand_ins = tuple(fresh(name.span) for name in names)
     more = fresh(span) if rest else None
     pattern = more if more and not names else Form(stand_ins, more, span, written=False)
-    listed = make(
-        span, "receive", pattern, value, make(span, "list", *stand_ins, more or Leaf(0, span))
-    )
+    listed = make(span, "receive", pattern, value, make(span, "list", *stand_ins, more or Leaf(0, span)))
     definitions = (
         make(span, "define", name, make(span, "list-ref", held, Leaf(index, span)))
         for index, name in enumerate((*names, rest) if rest else names)
@@ -253,17 +247,13 @@ def _define_record_type(form: Form, _: KeywordOf) -> Datum:
 
     definitions = []
     if as_symbol(constructor):
-        definitions.append(
-            define(constructor, [slots[f] for f in given], "%record", tag, *contents)
-        )
+        definitions.append(define(constructor, [slots[f] for f in given], "%record", tag, *contents))
     if as_symbol(predicate):
         definitions.append(define(predicate, [record], "%record?", tag, record))
     for index, (_field, *procedures) in enumerate(fields):
         place = (tag, record, Leaf(index, form.span))
         definitions += [define(p, [record], "%record-ref", *place) for p in procedures[:1]]
-        definitions += [
-            define(p, [record, value], "%record-set!", *place, value) for p in procedures[1:]
-        ]
+        definitions += [define(p, [record, value], "%record-set!", *place, value) for p in procedures[1:]]
     return make(form.span, "begin", *definitions)
 
 
@@ -271,10 +261,7 @@ Rewrite = Callable[[Form, KeywordOf], Datum]
 
 DEFINERS: dict[str, tuple[Rewrite, str]] = {
     "define-values": (_define_values, "(name …) expression"),
-    "define-record-type": (
-        _define_record_type,
-        "name (constructor field …) predicate (field getter) …",
-    ),
+    "define-record-type": (_define_record_type, "name (constructor field …) predicate (field getter) …"),
 }
 REWRITES: dict[str, tuple[Rewrite, str]] = {
     "cond": (_cond, "(test expression …) …"),

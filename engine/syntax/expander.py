@@ -15,7 +15,7 @@ from engine.syntax.core import (
     Either,
     Expression,
     Failure,
-)  # fmt: skip
+)
 from engine.syntax.data import NIL, VOID, Alias, Datum, Form, Leaf, Symbol, as_symbol, symbol
 from engine.syntax.derived import DEFINERS, REWRITES, Malformed, make, parts
 from engine.syntax.keywords import HEADERS, KEYWORDS, UNSUPPORTED, usage
@@ -37,9 +37,7 @@ class _Item(NamedTuple):
 class Expander:
     """Expands one program. `reassigned` are built-in names that it changes with `set!`."""
 
-    def __init__(
-        self, source: Source, primitives: Container[str], reassigned: Sequence[str]
-    ) -> None:
+    def __init__(self, source: Source, primitives: Container[str], reassigned: Sequence[str]) -> None:
         self.source = source
         self.top = Procedure("top level", Span(0, len(source.text)), None, written=False)
         self.variables: list[Variable] = []
@@ -76,11 +74,10 @@ class Expander:
 
     def _program(self, data: Sequence[Datum]) -> Task[Expression]:
         items, names = self._scan(data, top_level=True)
-        for name in map(symbol, self.reassigned):
+        reassigned = list(map(symbol, self.reassigned))
+        for name in reassigned:
             if name not in names:
-                names[name] = Variable(
-                    name.name, Span(0, 0), self.top, declared=True, top_level=True
-                )
+                names[name] = Variable(name.name, Span(0, 0), self.top, declared=True, top_level=True)
                 self._scopes.enter(name, names[name])
         clauses = []
         for variable, datum, span in items:
@@ -89,7 +86,7 @@ class Expander:
             self._top_level.note(variable, self._uses, isinstance(value, Abstraction))
             clauses.append(_clause(variable, value, span))
         initial = []
-        early = self._top_level.used_early | {names[symbol(n)]: None for n in self.reassigned}
+        early = self._top_level.used_early | {names[name]: None for name in reassigned}
         for variable in early:
             if self._is_builtin(variable.name):
                 variable.assigned = True
@@ -140,9 +137,7 @@ class Expander:
         if name in names:
             raise Malformed(datum.span, f"{name.name} is bound twice in one form")
         written = name.interned and not self._copy
-        variable = Variable(
-            name.name, self._span(datum.span), self._scopes.procedure, written, **traits
-        )
+        variable = Variable(name.name, self._span(datum.span), self._scopes.procedure, written, **traits)
         if written:
             self.variables.append(variable)
         names[name] = variable
@@ -221,9 +216,7 @@ class Expander:
         span = self._span(form.span)
         if isinstance(meaning, str) and meaning not in self._primitives and meaning in prelude():
             variant = f"{meaning}/{len(form.items) - 1}"
-            operator = yield self._library(
-                meaning, variant if variant in prelude() else meaning, span
-            )
+            operator = yield self._library(meaning, variant if variant in prelude() else meaning, span)
         else:
             operator = yield self._expand(form.items[0])
         operands = yield from self._each(form.items[1:])
@@ -354,9 +347,7 @@ class Expander:
         whole = Span(data[0].span.start, data[-1].span.end) if data else span
         return _block(tuple(names.values()), clauses, self._span(whole))
 
-    def _scan(
-        self, data: Sequence[Datum], top_level: bool
-    ) -> tuple[list[_Item], dict[Symbol, Variable]]:
+    def _scan(self, data: Sequence[Datum], top_level: bool) -> tuple[list[_Item], dict[Symbol, Variable]]:
         """Splices `begin`s, and brings a body's definitions into scope before any is expanded."""
         items = []
         names: dict[Symbol, Variable] = {}
@@ -380,9 +371,7 @@ class Expander:
                         variable.assigned = True
                         self.mentions.append((name.span, variable))
                     else:
-                        variable = self._bind(
-                            name, names, let_bound=True, declared=True, top_level=top_level
-                        )
+                        variable = self._bind(name, names, let_bound=True, declared=True, top_level=top_level)
                     items.append(_Item(variable, value, datum.span))
                 elif not (top_level and head and head.name in HEADERS and head not in names):
                     items.append(_Item(None, datum, datum.span))

@@ -15,7 +15,7 @@ from engine.syntax.terms import (
     atoms_of,
     successors_of,
     targets_of,
-)  # fmt: skip
+)
 
 Names = tuple[Variable, ...]
 
@@ -33,9 +33,7 @@ def _allocates(term: Term) -> Iterator[Variable]:
         yield from (variable for variable in targets_of(term) if not variable.declared)
 
 
-def free_variables(
-    program: Program, keep: Callable[[Variable], bool]
-) -> dict[Term | Lambda, Names]:
+def free_variables(program: Program, keep: Callable[[Variable], bool]) -> dict[Term | Lambda, Names]:
     """For every term and λ, its free variables that `keep` accepts, in a fixed order."""
     free: dict[Term | Lambda, Names] = {}
     for term in program.terms:

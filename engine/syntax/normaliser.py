@@ -19,7 +19,7 @@ from engine.syntax.core import (
     Either,
     Expression,
     Failure,
-)  # fmt: skip
+)
 from engine.syntax.data import VOID, Form, VectorForm
 from engine.syntax.source import Span
 from engine.syntax.terms import (
@@ -39,7 +39,7 @@ from engine.syntax.terms import (
     Return,
     Term,
     Variable,
-)  # fmt: skip
+)
 from engine.syntax.trampoline import Task
 
 T = TypeVar("T", bound=Term)
@@ -61,11 +61,7 @@ class Normaliser:
         self._procedure = top
 
     def into(
-        self,
-        expression: Expression,
-        target: Variable | None,
-        rest: Term | None,
-        span: Span | None = None,
+        self, expression: Expression, target: Variable | None, rest: Term | None, span: Span | None = None
     ) -> Task[Term]:
         """The term that puts a value into `target` and goes on to `rest`, or returns it if None."""
         here, span = self._procedure, span or expression.span
@@ -83,8 +79,8 @@ class Normaliser:
                     term = yield self._test(first, rest, otherwise, expression.span)
                 else:
                     (atom,), pending = yield from self._atoms([first], shared=True)
-                    then = self._deliver(atom, target, rest, first.span)
-                    branch = self._add(Branch(atom, then, otherwise, expression.span, here))
+                    kept = self._deliver(atom, target, rest, first.span)
+                    branch = self._add(Branch(atom, kept, otherwise, expression.span, here))
                     term = yield from self._after(pending, branch)
             case Assignment(variable, value):
                 after = self._deliver(Literal(VOID, expression.span), target, rest, span)
@@ -174,16 +170,14 @@ class Normaliser:
         call: Call | Operate
         term: Term
         if isinstance(operator, Builtin) and operator.name not in CONTROL:
-            if rest is None:
+            if (body := rest) is None:
                 target = self._temporary(place)
-            body = rest or self._add(Return(Reference(target, place), place, here))  # type: ignore[arg-type]
+                body = self._add(Return(Reference(target, place), place, here))
             term = call = self._add(Operate(target, operator.name, operands, body, place, here))
         else:
             value = self._temporary(place)
             result = self._add(Return(Reference(value, place), place, here))
-            term = call = self._add(
-                Call(operator, operands, value, result, rest is None, place, here)
-            )
+            term = call = self._add(Call(operator, operands, value, result, rest is None, place, here))
             if rest:
                 term = self._add(Let(target, call, rest, span, here))
         if application.written:
@@ -226,9 +220,7 @@ class Normaliser:
             outer, self._procedure = self._procedure, expression.procedure
             body = yield self.into(expression.body, None, None)
             self._procedure = outer
-            made = Lambda(
-                expression.procedure, expression.parameters, expression.rest, body, expression.span
-            )
+            made = Lambda(expression.procedure, expression.parameters, expression.rest, body, expression.span)
             self.lambdas.append(made)
             return made
         if isinstance(expression, Builtin):

@@ -25,7 +25,7 @@ from engine.syntax.terms import (
     Term,
     Variable,
     successors_of,
-)  # fmt: skip
+)
 from engine.syntax.trampoline import Task, drive
 
 _MAX_INDENT = 40
@@ -118,11 +118,7 @@ class _Printer:
             if isinstance(piece, Lambda) and not piece.procedure.library:
                 formals = " ".join(map(self._name, piece.parameters))
                 if piece.rest:
-                    formals = (
-                        f"({formals} . {self._name(piece.rest)})"
-                        if formals
-                        else self._name(piece.rest)
-                    )
+                    formals = f"({formals} . {self._name(piece.rest)})" if formals else self._name(piece.rest)
                 self.lines[-1] += f"(λ {formals}" if piece.rest else f"(λ ({formals})"
                 yield self.term(piece.body, depth + 2)
                 self.lines[-1] += ")"
@@ -188,11 +184,7 @@ class _Printer:
             case Call(operator, operands):
                 return call(operator, operands)
             case Let(variable, inner):
-                return [
-                    f"(let (({self._name(variable)} ",
-                    *call(inner.operator, inner.operands),
-                    "))",
-                ]
+                return [f"(let (({self._name(variable)} ", *call(inner.operator, inner.operands), "))"]
             case Operate(variable, primitive, operands):
                 return [f"(let (({self._name(variable)} ", *call(primitive, operands), "))"]
             case Branch(test):

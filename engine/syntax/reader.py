@@ -13,17 +13,7 @@ from lark.lexer import Lexer
 
 import resources
 from engine.errors import PdcfaError, SourceError
-from engine.syntax.data import (
-    CHARACTERS,
-    ESCAPES,
-    Char,
-    Datum,
-    Form,
-    Leaf,
-    Scalar,
-    VectorForm,
-    symbol,
-)
+from engine.syntax.data import CHARACTERS, ESCAPES, Char, Datum, Form, Leaf, Scalar, VectorForm, symbol
 from engine.syntax.files import MAX_BYTES, TOO_LARGE
 from engine.syntax.numerals import MAX_DIGITS, parse_number
 from engine.syntax.source import Source, Span
@@ -47,7 +37,7 @@ def read(source: Source) -> list[Datum]:
         message = f"brackets are nested deeper than the limit of {MAX_NESTING:,}"
         raise source.error(message, Span(offset, offset + 1))
     try:
-        data: Any = _parser().parse(source)  # type: ignore[arg-type]
+        data: Any = _parser().parse(source)
     except UnexpectedToken as error:
         kind, span = error.token.type, error.token.value
         if kind == "$END":
@@ -205,9 +195,7 @@ def _check_closes(source: Source, opener: Span | None, closer: Span) -> None:
         raise source.error(f"this {bracket} closes nothing", closer)
     opening = source.text[opener.end - 1]
     if (opening == "(") != (bracket == ")"):
-        raise source.error(
-            f"this {bracket} does not match the {opening} at {source.at(opener)}", closer
-        )
+        raise source.error(f"this {bracket} does not match the {opening} at {source.at(opener)}", closer)
 
 
 def _unclosed(source: Source, opened: list[Span]) -> SourceError:

@@ -13,16 +13,7 @@ from engine.api import Result
 from engine.errors import OptionError, SourceError
 from engine.options import FORMAT, MAX_STEPS, Options
 from explorer.cli import tables
-from explorer.cli.options import (
-    FAILED,
-    PARTIAL,
-    Job,
-    analysing,
-    configured,
-    json_option,
-    load,
-    print_json,
-)
+from explorer.cli.options import FAILED, PARTIAL, Job, analysing, configured, json_option, load, print_json
 
 _steps_option = click.option(
     "--max-steps",
@@ -32,9 +23,7 @@ _steps_option = click.option(
     help="Stop the run after this many steps.",
 )
 _against_option = click.option(
-    "--against",
-    metavar='"OPTIONS"',
-    help='The other analysis, such as --against="--context 1cfa --gc".',
+    "--against", metavar='"OPTIONS"', help='The other analysis, such as --against="--context 1cfa --gc".'
 )
 _ROW_SECONDS = 10
 
@@ -87,9 +76,7 @@ def stacks(job: Job, at: str, count: int) -> int:
 @click.command()
 @click.argument("file")
 @_steps_option
-@click.option(
-    "--timeout", type=click.FloatRange(0), metavar="SECONDS", help="Stop the run after this long."
-)
+@click.option("--timeout", type=click.FloatRange(0), metavar="SECONDS", help="Stop the run after this long.")
 @json_option
 def run(file: str, max_steps: int, timeout: float | None, as_json: bool) -> int:
     """Run the program on the concrete machine."""
@@ -118,8 +105,7 @@ def run(file: str, max_steps: int, timeout: float | None, as_json: bool) -> int:
     except SourceError as error:
         if as_json:
             print_json(
-                machine.report()
-                | {"error": {"at": f"{error.line}:{error.column}", "message": error.message}}
+                machine.report() | {"error": {"at": f"{error.line}:{error.column}", "message": error.message}}
             )
         raise
     finally:
@@ -131,8 +117,7 @@ def run(file: str, max_steps: int, timeout: float | None, as_json: bool) -> int:
         click.echo(report["result"])
     if not machine.finished:
         click.echo(
-            f"Stopped after {machine.steps:,} steps; raise --max-steps or --timeout to go on.",
-            err=True,
+            f"Stopped after {machine.steps:,} steps; raise --max-steps or --timeout to go on.", err=True
         )
     return 0 if machine.finished else PARTIAL
 
@@ -173,9 +158,7 @@ def compare(job: Job, against: str | None, everything: bool) -> int:
     from engine.clients.returns import spurious_returns
 
     if not everything:
-        return job.answer(
-            comparison.report(*map(job.analyse, _other(job, against))), tables.comparison
-        )
+        return job.answer(comparison.report(*map(job.analyse, _other(job, against))), tables.comparison)
     job = replace(job, limits=replace(job.limits, timeout=job.limits.timeout or _ROW_SECONDS))
     rows: list[dict[str, Any]] = []
     for options in comparison.STANDARD:
@@ -192,11 +175,7 @@ def compare(job: Job, against: str | None, everything: bool) -> int:
                 }
             )
         else:
-            rows.append(
-                comparison.summary(
-                    snapshot, comparison.totals(snapshot, spurious_returns(snapshot))
-                )
-            )
+            rows.append(comparison.summary(snapshot, comparison.totals(snapshot, spurious_returns(snapshot))))
     complete = all(row["complete"] or "refused" in row for row in rows)
     return job.answer(
         {"format": FORMAT, "complete": complete, "analyses": rows},
@@ -228,9 +207,7 @@ def query(job: Job, pattern: str) -> int:
 
 @click.command()
 @analysing
-@click.option(
-    "--at", required=True, metavar="L:C", callback=_position, help="The position of a variable."
-)
+@click.option("--at", required=True, metavar="L:C", callback=_position, help="The position of a variable.")
 @click.option("--value", required=True, help="One of its values, as analyze prints it.")
 @click.option(
     "--depth",
@@ -268,10 +245,7 @@ def why(job: Job, at: str, value: str, depth: int) -> int:
     help="What a node is. auto folds large pictures.",
 )
 @click.option(
-    "--compare",
-    "compared",
-    is_flag=True,
-    help="Draw the classical analysis, or --against, beside this one.",
+    "--compare", "compared", is_flag=True, help="Draw the classical analysis, or --against, beside this one."
 )
 @_against_option
 @click.option("--theme", type=click.Choice(["light", "dark"]), default="light", show_default=True)
@@ -287,8 +261,7 @@ def export(
     whole = files.format_of(output) in DATA_FORMATS
     view = View(graph, "states" if whole and fold == "auto" else fold)
     sides = [
-        job.analyse(options)
-        for options in (_other(job, against) if compared or against else [job.options])
+        job.analyse(options) for options in (_other(job, against) if compared or against else [job.options])
     ]
     files.export(
         [panel(side, view, str(side.options) * (len(sides) > 1), not whole) for side in sides],

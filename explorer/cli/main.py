@@ -27,9 +27,7 @@ class _Commands(click.Group):
         return super().parse_args(ctx, args)
 
 
-@click.group(
-    cls=_Commands, commands=COMMANDS, context_settings={"help_option_names": ["-h", "--help"]}
-)
+@click.group(cls=_Commands, commands=COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="pdcfa-explorer")
 def pdcfa() -> None:
     """Pushdown control-flow analysis of Scheme programs.

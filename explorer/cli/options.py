@@ -52,9 +52,7 @@ _CONFIGURATION = [
         show_default=True,
         help="The model of the stack.",
     ),
-    click.option(
-        "--gc", is_flag=True, help="Collect garbage abstractly; implies per-state stores."
-    ),
+    click.option("--gc", is_flag=True, help="Collect garbage abstractly; implies per-state stores."),
     click.option(
         "--solver",
         type=click.Choice(SOLVERS),
@@ -63,9 +61,7 @@ _CONFIGURATION = [
         help="All give the same graph.",
     ),
     click.option(
-        "--policy",
-        metavar="FILE.py",
-        help="Your own allocator, in place of --context. It is run as Python.",
+        "--policy", metavar="FILE.py", help="Your own allocator, in place of --context. It is run as Python."
     ),
 ]
 _LIMITS = [
@@ -76,9 +72,7 @@ _LIMITS = [
         show_default=True,
         help="Stop past this many states.",
     ),
-    click.option(
-        "--timeout", type=click.FloatRange(0), metavar="SECONDS", help="Stop after this long."
-    ),
+    click.option("--timeout", type=click.FloatRange(0), metavar="SECONDS", help="Stop after this long."),
     click.option(
         "--max-memory",
         type=click.IntRange(1),
@@ -98,7 +92,7 @@ def configured(command: Command) -> Command:
         chosen = {name: given.pop(name) for name in Options.__dataclass_fields__}
         return command(options=Options(**chosen), **given)
 
-    return functools.reduce(lambda inner, option: option(inner), reversed(_CONFIGURATION), wrapper)  # type: ignore[arg-type]
+    return functools.reduce(lambda inner, option: option(inner), reversed(_CONFIGURATION), wrapper)
 
 
 @dataclass(frozen=True)
@@ -124,7 +118,8 @@ class Job:
                 snapshot.options.store != "global"
             )
             click.echo(
-                f"Stopped at the limit of {snapshot.stopped}; the result is partial. {culprits(snapshot)} {advice}.",
+                f"Stopped at the limit of {snapshot.stopped}; the result is partial. "
+                f"{culprits(snapshot)} {advice}.",
                 err=True,
             )
         return snapshot

@@ -17,11 +17,7 @@ _WIDEST, _MOST_VALUES = 44, 16
 
 def _plain(text: str) -> str:
     """A program's text must not reach the terminal as control codes."""
-    return (
-        text
-        if text.isprintable()
-        else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-    )
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def say(text: str = "", bold: bool = False) -> None:
@@ -39,16 +35,13 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 
 def listed(values: Sequence[str], nothing: str = "-") -> str:
-    more = (
-        f" … {len(values) - _MOST_VALUES} more (see --json)" if len(values) > _MOST_VALUES else ""
-    )
+    more = f" … {len(values) - _MOST_VALUES} more (see --json)" if len(values) > _MOST_VALUES else ""
     return " ".join(values[:_MOST_VALUES]) + more or nothing
 
 
 def analysis(report: Report) -> None:
     table(
-        ("Variable", "At", "Values"),
-        ((v["name"], v["at"], listed(v["values"])) for v in report["variables"]),
+        ("Variable", "At", "Values"), ((v["name"], v["at"], listed(v["values"])) for v in report["variables"])
     )
     table(
         ("Call", "Returns to", "Callees"),
@@ -62,17 +55,14 @@ def analysis(report: Report) -> None:
             for call in report["calls"]
         ),
     )
-    for key, heading in (
-        ("errors", "May go wrong"),
-        ("warnings", "Warning"),
-        ("unreached", "Not reached"),
-    ):
+    for key, heading in (("errors", "May go wrong"), ("warnings", "Warning"), ("unreached", "Not reached")):
         table(("At", heading), ((remark["at"], remark["message"]) for remark in report[key]))
     nothing = "none; the program never returns" if report["complete"] else "none so far"
     say(f"Result: {listed(report['result'], nothing)}", bold=True)
     stats = report["stats"]
     say(
-        f"{stats['states']:,} states, {stats['edges']:,} edges, {stats['iterations']:,} iterations, {stats['seconds']:.3f} s"
+        f"{stats['states']:,} states, {stats['edges']:,} edges, "
+        f"{stats['iterations']:,} iterations, {stats['seconds']:.3f} s"
     )
 
 
@@ -99,7 +89,8 @@ def stacks(report: Report) -> None:
         else "These are all the stacks"
     )
     say(
-        f"{amount}{'' if report['complete'] else ' so far'}: {report['regex'] or '(the regular expression is too large to print)'}"
+        f"{amount}{'' if report['complete'] else ' so far'}: "
+        f"{report['regex'] or '(the regular expression is too large to print)'}"
     )
 
 
@@ -119,7 +110,8 @@ def check(report: Report) -> None:
         say(f"{missed['at']}: {missed['message']}", bold=True)
         return
     say(
-        f"Covered: {report['bindings']:,} bindings, {report['calls']:,} calls and the stacks of {report['steps']:,} steps.",
+        f"Covered: {report['bindings']:,} bindings, {report['calls']:,} calls "
+        f"and the stacks of {report['steps']:,} steps.",
         bold=True,
     )
     say(f"The run visited {report['real_states']:,} of the {report['states']:,} states.")
@@ -138,14 +130,7 @@ def totals(analyses: list[Report]) -> None:
         *counts, seconds = side["totals"].values()
         if side["complete"]:
             return [side["name"], *(f"{count:,}" for count in counts), f"{seconds:.3f}"]
-        return [
-            side["name"],
-            *(f">{count:,}" for count in counts[:2]),
-            "-",
-            "-",
-            "-",
-            f"{seconds:.3f}",
-        ]
+        return [side["name"], *(f">{count:,}" for count in counts[:2]), "-", "-", "-", f"{seconds:.3f}"]
 
     table(("Analysis", *HEADINGS), map(row, analyses))
 
@@ -210,15 +195,13 @@ def why(report: Report) -> None:
     say(f"The value starts at {report['origin']} and goes through:", bold=True)
     table(
         ("Address", "At", ""),
-        (
-            (s["address"], s["at"], "merges with other values here" * s["merges"])
-            for s in report["trail"]
-        ),
+        ((s["address"], s["at"], "merges with other values here" * s["merges"]) for s in report["trail"]),
     )
     work = [(report["derivation"], 0)]
     while work:
         node, depth = work.pop()
         say(
-            f"{'  ' * depth}{node['fact']}  [{node['rule']}; iteration {node['iteration']}]{' …' * (node['premises'] is None)}"
+            f"{'  ' * depth}{node['fact']}  [{node['rule']}; iteration {node['iteration']}]"
+            f"{' …' * (node['premises'] is None)}"
         )
         work += [(premise, depth + 1) for premise in reversed(node["premises"] or ())]

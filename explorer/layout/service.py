@@ -35,22 +35,18 @@ class LayoutService(QObject):
         self._current: _Request | None = None
         self._received = b""
         self._overdue = QTimer(self, singleShot=True, interval=_PATIENCE)
-        self._overdue.timeout.connect(lambda: self.process.kill())
         self.process = QProcess(self)
+        self._overdue.timeout.connect(self.process.kill)
         environment = QProcessEnvironment.systemEnvironment()
         environment.insert(
             "PYTHONPATH",
-            os.pathsep.join(
-                filter(None, (str(resources.ROOT.parent), environment.value("PYTHONPATH")))
-            ),
+            os.pathsep.join(filter(None, (str(resources.ROOT.parent), environment.value("PYTHONPATH")))),
         )
         self.process.setProcessEnvironment(environment)
         self.process.setStandardErrorFile(QProcess.nullDevice())
         self.process.readyReadStandardOutput.connect(self._read)
         self.process.finished.connect(self._died)
-        self.process.errorOccurred.connect(
-            lambda error: error == QProcess.ProcessError.FailedToStart and self._died()
-        )
+        self.process.errorOccurred.connect(self._erred)
         self._start()
 
     @property
@@ -86,8 +82,7 @@ class LayoutService(QObject):
         self._current = self._waiting.pop(next(iter(self._waiting)))
         picture = self._current.picture
         light = replace(
-            picture,
-            nodes=tuple(replace(n, states=()) if len(n.states) > 20 else n for n in picture.nodes),
+            picture, nodes=tuple(replace(n, states=()) if len(n.states) > 20 else n for n in picture.nodes)
         )
         if self.process.state() == QProcess.ProcessState.NotRunning:
             self._start()
@@ -108,6 +103,10 @@ class LayoutService(QObject):
         request, self._current, self._received = self._current, None, b""
         self._overdue.stop()
         return request
+
+    def _erred(self, error: QProcess.ProcessError) -> None:
+        if error == QProcess.ProcessError.FailedToStart:
+            self._died()
 
     def _died(self) -> None:
         """A new process gets the request once more. A picture that kills two is given up."""

@@ -25,9 +25,7 @@ class Breakpoint:
     def __str__(self) -> str:
         return {
             "line": f"line {self.number} is first reached",
-            "address": f"{self.address} gets {self.value}"
-            if self.value
-            else f"{self.address} grows",
+            "address": f"{self.address} gets {self.value}" if self.value else f"{self.address} grows",
             "pop": "a pop edge is found",
             "summary": "a summary edge is found",
             "states": f"there are more than {self.number:,} states",
@@ -62,26 +60,19 @@ class Watch:
         match breakpoint.kind:
             case "line" if breakpoint.number not in self._lines:
                 for state in range(old.states, new.states):
-                    if (
-                        self._source.locate(graph.states[state][0].span.start)[0]
-                        == breakpoint.number
-                    ):
+                    if self._source.locate(graph.states[state][0].span.start)[0] == breakpoint.number:
                         yield "states", state
             case "states" if old.states <= breakpoint.number < new.states:
                 yield "states", breakpoint.number
             case "pop":
                 yield from (
-                    ("edges", edge)
-                    for edge in range(old.edges, new.edges)
-                    if graph.edges[edge][1] == POP
+                    ("edges", edge) for edge in range(old.edges, new.edges) if graph.edges[edge][1] == POP
                 )
             case "summary" if new.summaries > old.summaries:
                 yield "summaries", old.summaries
             case "address":
                 yield from (
-                    ("growths", n)
-                    for n in range(old.growths, new.growths)
-                    if self._grows(breakpoint, n)
+                    ("growths", n) for n in range(old.growths, new.growths) if self._grows(breakpoint, n)
                 )
 
     def _grows(self, breakpoint: Breakpoint, number: int) -> bool:
@@ -89,11 +80,7 @@ class Watch:
         names, growths = self._fixpoint.names, self._history.growths
         address = growths[number].address
         place = self._fixpoint.system.domain.addresses[address]
-        plain = (
-            place.variable.name
-            if isinstance(place, VariableAddress) and place.variable.written
-            else None
-        )
+        plain = place.variable.name if isinstance(place, VariableAddress) and place.variable.written else None
         if breakpoint.address not in (plain, names.address(address)):
             return False
         if not breakpoint.value:

@@ -27,19 +27,14 @@ def show_real_run(model: Workspace) -> None:
         if model.snapshot is None or model.snapshot.system is not snapshot.system:
             return
         model.real_run = run
-        visited = f"It visits {len(run.shadow.real_states):,} of {snapshot.graph.size:,} states, shown in green; the rest are only possible."
+        share = f"{len(run.shadow.real_states):,} of {snapshot.graph.size:,}"
+        visited = f"It visits {share} states, shown in green; the rest are only possible."
         if run.missed:
             model.noticed.emit(
                 Notice(f"{snapshot.source.at(run.missed.span)}: {run.missed.message}", "error")
             )
         else:
-            ending = (
-                f"fails: {run.error.message}"
-                if run.error
-                else "ends"
-                if run.over
-                else "was stopped"
-            )
+            ending = f"fails: {run.error.message}" if run.error else "ends" if run.over else "was stopped"
             kept = f" You can walk its first {_KEPT:,}." * (run.machine.steps > _KEPT + 1)
             model.noticed.emit(
                 Notice(f"After {run.machine.steps:,} steps the real run {ending}. {visited}{kept}")

@@ -23,11 +23,7 @@ class Recovery(QObject):
         super().__init__(model)
         self._model = model
         self._folder = (
-            Path(
-                QStandardPaths.writableLocation(
-                    QStandardPaths.StandardLocation.AppLocalDataLocation
-                )
-            )
+            Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
             / "recovery"
         )
         self._path = self._folder / f"{uuid.uuid4().hex}{saved.SUFFIX}"
@@ -61,9 +57,7 @@ class Recovery(QObject):
 
     def _orphans(self) -> Iterator[tuple[Path, saved.Exploration]]:
         """The readable copies that crashes left, newest first."""
-        for path in sorted(
-            self._folder.glob(f"*{saved.SUFFIX}"), key=lambda each: -each.stat().st_mtime
-        ):
+        for path in sorted(self._folder.glob(f"*{saved.SUFFIX}"), key=lambda each: -each.stat().st_mtime):
             lock = _lock_for(path)
             if path != self._path and lock.tryLock(0):
                 lock.unlock()

@@ -83,6 +83,11 @@ class Run(QObject):
         return self.snapshot.history if self.snapshot else None
 
     @property
+    def total(self) -> int | None:
+        """The number of iterations, once the fixed point has been reached."""
+        return self._fixpoint.iterations if self._fixpoint and self._fixpoint.finished else None
+
+    @property
     def waiting(self) -> bool:
         return self.goal is not None or self.playing or self._typing.isActive()
 
@@ -93,7 +98,7 @@ class Run(QObject):
     # Commands
 
     def restart(self, goal: Goal | None = None, forget: bool = False) -> None:
-        """Starts afresh. The old result stays in view, unless it is to be forgotten, until there is a new one."""
+        """Starts afresh. Unless it is to be forgotten, the old result stays until there is a new one."""
         self._worker.abandon()
         self._typing.stop()
         self._fixpoint = None
@@ -121,11 +126,7 @@ class Run(QObject):
 
     def back(self) -> None:
         if self.snapshot:
-            aim = (
-                self.goal.iteration
-                if self.goal and self.goal.iteration != END
-                else self.snapshot.iteration
-            )
+            aim = self.goal.iteration if self.goal and self.goal.iteration != END else self.snapshot.iteration
             self.go(Goal(max(aim - 1, 0)))
 
     def step_rule(self, by: int) -> None:
@@ -165,9 +166,7 @@ class Run(QObject):
     def go_on(self) -> None:
         """Past a limit, with the limits doubled."""
         states, memory = self.limits.max_states, self.limits.max_memory
-        self.limits = replace(
-            self.limits, max_states=states and 2 * states, max_memory=memory and 2 * memory
-        )
+        self.limits = replace(self.limits, max_states=states and 2 * states, max_memory=memory and 2 * memory)
         self.finish()
 
     def set_speed(self, iterations_per_second: float) -> None:
@@ -201,9 +200,7 @@ class Run(QObject):
             midway = shown and shown.iteration > 0 and not shown.complete
             self._begin(Goal(shown.iteration) if shown and midway else Goal())
         else:
-            self._worker.submit(
-                "reading", lambda: parse(text, name), lambda _: self._fail(None), self._fail
-            )
+            self._worker.submit("reading", lambda: parse(text, name), lambda _: self._fail(None), self._fail)
 
     # The worker's part
 

@@ -153,18 +153,14 @@ def _each(record: dict[str, Any], key: str, kind: type[T], signed: bool = False)
 
 
 def _options(record: dict[str, Any]) -> Options:
-    words: dict[str, Any] = {
-        key: _get(record, key, str) for key in ("context", "store", "stack", "solver")
-    }
+    words: dict[str, Any] = {key: _get(record, key, str) for key in ("context", "store", "stack", "solver")}
     return Options(**words, k=_get(record, "k", int), gc=_get(record, "gc", bool))
 
 
 def _decode(record: dict[str, Any]) -> Exploration:
     _get(record, "format", int, (VERSION,))
     folding, chosen = _get(record, "folding", dict), _get(record, "selection", dict)
-    sets: dict[str, Any] = {
-        name: frozenset(_each(folding, name, int, name != "revealed")) for name in _SETS
-    }
+    sets: dict[str, Any] = {name: frozenset(_each(folding, name, int, name != "revealed")) for name in _SETS}
     grouping = _get(folding, "grouping", str, ("auto", "states", "procedures"))
     return Exploration(
         source=_get(record, "source", str).replace("\r\n", "\n").replace("\r", "\n"),
@@ -213,7 +209,8 @@ def restore(model: Workspace, saved: Exploration) -> None:
     if saved.policy:
         model.noticed.emit(
             Notice(
-                f"This was explored with the policy {saved.policy}. To load it, choose Analysis ▸ Own allocator.",
+                f"This was explored with the policy {saved.policy}. "
+                "To load it, choose Analysis ▸ Own allocator.",
                 "warning",
             )
         )
@@ -221,17 +218,10 @@ def restore(model: Workspace, saved: Exploration) -> None:
     def arrived() -> None:
         model.run.arrived.disconnect(arrived)
         snapshot, selection = model.snapshot, saved.selection
-        if (
-            snapshot is None
-            or snapshot.source.text != saved.source
-            or snapshot.options != saved.options
-        ):
+        if snapshot is None or snapshot.source.text != saved.source or snapshot.options != saved.options:
             return
         if selection.address in snapshot.store:
-            held = (
-                selection.value is not None
-                and snapshot.store[selection.address] >> selection.value & 1
-            )
+            held = selection.value is not None and snapshot.store[selection.address] >> selection.value & 1
             model.select_address(selection.address, selection.value if held else None)
             selection = replace(model.selection, states=selection.states)
         else:
@@ -241,10 +231,7 @@ def restore(model: Workspace, saved: Exploration) -> None:
             selection = replace(selection, walk=walk, step=min(selection.step, len(saved.path)))
         model.select(selection.at(snapshot))
         model.change_view(
-            **{
-                name: getattr(saved.view, name)
-                for name in ("grouping", "chains", "implied", *_SETS)
-            }
+            **{name: getattr(saved.view, name) for name in ("grouping", "chains", "implied", *_SETS)}
         )
 
     model.run.arrived.connect(arrived)

@@ -75,9 +75,7 @@ class Selection:
             marks = Marks(frozenset(self.states), frozenset(self.hops))
         else:
             terms = self.terms or [own.term(state) for state in self.states if own]
-            marks = Marks(
-                frozenset(state for term in terms for state in snapshot.states_of.get(term, ()))
-            )
+            marks = Marks(frozenset(state for term in terms for state in snapshot.states_of.get(term, ())))
         if walk is None:
             return marks
         marks = replace(marks, states=frozenset([walk.state_at(self.step)]))

@@ -93,9 +93,7 @@ class Worker(QObject):
                 self._interrupt(ctypes.py_object(_Abandoned))
 
     def _interrupt(self, exception: object) -> None:
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(
-            ctypes.c_ulong(self._thread.ident or 0), exception
-        )
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self._thread.ident or 0), exception)
 
     def close(self) -> None:
         if not self._closed:

@@ -106,9 +106,7 @@ class Workspace(QObject):
             return
         details = "".join(traceback.format_exception(error))
         copy = ("Copy details", lambda: QGuiApplication.clipboard().setText(details))
-        self.noticed.emit(
-            Notice(f"Internal error: {type(error).__name__}: {error}", "error", (copy,))
-        )
+        self.noticed.emit(Notice(f"Internal error: {type(error).__name__}: {error}", "error", (copy,)))
 
     def _restarted(self) -> None:
         self.real_run, self._outlines = None, []
@@ -123,13 +121,10 @@ class Workspace(QObject):
     def outline(self, snapshot: Snapshot) -> Outline:
         """For the worker. The last few are kept, because unfolding needs the same one again."""
         outlines = self._outlines
-        found = next((each for each in outlines if each.snapshot is snapshot), None) or Outline(
-            snapshot
-        )
-        self._outlines = [
-            found,
-            *(each for each in outlines if each.snapshot.system is not snapshot.system),
-        ][:3]
+        found = next((each for each in outlines if each.snapshot is snapshot), None) or Outline(snapshot)
+        self._outlines = [found, *(each for each in outlines if each.snapshot.system is not snapshot.system)][
+            :3
+        ]
         return found
 
     def change_view(self, **changes: Any) -> None:
@@ -142,9 +137,7 @@ class Workspace(QObject):
         if unfolded:
             self.change_view(opened=view.opened | one, closed=view.closed - one)
         else:
-            self.change_view(
-                opened=view.opened - one, closed=view.closed | one, revealed=frozenset()
-            )
+            self.change_view(opened=view.opened - one, closed=view.closed | one, revealed=frozenset())
 
     def show_arrows(self, arrows: tuple[tuple[Span, Span, str], ...]) -> None:
         self.source_arrows = arrows
@@ -163,9 +156,7 @@ class Workspace(QObject):
         if self.real_run and self.real_run.shadow.snapshot.system is snapshot.system:
             shadow = self.real_run.shadow
             return replace(
-                marks,
-                real_states=frozenset(shadow.real_states),
-                real_edges=frozenset(shadow.real_edges),
+                marks, real_states=frozenset(shadow.real_states), real_edges=frozenset(shadow.real_edges)
             )
         return marks
 
@@ -179,14 +170,10 @@ class Workspace(QObject):
         wanted = set(selection.states[:_REVEALED])
         if snapshot:
             wanted |= selection.marks(snapshot, snapshot).path_states
-            wanted.update(
-                end for hop in selection.hops[:_REVEALED] for end in snapshot.graph.ends(hop)
-            )
+            wanted.update(end for hop in selection.hops[:_REVEALED] for end in snapshot.graph.ends(hop))
         # What is unfolded already stays so while the user moves about in it.
         revealed = self.view.revealed if wanted <= self.view.revealed else frozenset(wanted)
-        self.change_view(
-            revealed=revealed, focus=selection.states[0] if len(selection.states) == 1 else None
-        )
+        self.change_view(revealed=revealed, focus=selection.states[0] if len(selection.states) == 1 else None)
         self.selection_changed.emit()
 
     def select_address(self, address: int, value: int | None = None) -> None:
@@ -199,9 +186,7 @@ class Workspace(QObject):
 
     def follow(self, walk: Walk, base: Selection | None = None, step: int | None = None) -> None:
         """Selects a path, standing at its end unless told otherwise."""
-        selection = replace(
-            base or Selection(), walk=walk, step=len(walk.hops) if step is None else step
-        )
+        selection = replace(base or Selection(), walk=walk, step=len(walk.hops) if step is None else step)
         self.select(selection if selection.stack is not None else self._standing(selection))
 
     def walk_to(self, step: int) -> None:
@@ -240,11 +225,7 @@ class Workspace(QObject):
 
     def selected_fact(self) -> Fact | None:
         selection, snapshot = self.selection, self.snapshot
-        if (
-            snapshot
-            and selection.address is not None
-            and (values := snapshot.store.get(selection.address))
-        ):
+        if snapshot and selection.address is not None and (values := snapshot.store.get(selection.address)):
             value = values.bit_length() - 1 if selection.value is None else selection.value
             return ValueFact(selection.address, value) if values >> value & 1 else None
         if selection.hops:

@@ -74,15 +74,10 @@ class BreakpointsPane(QWidget):
         kind, run = self.kind.currentData(), self._model.run
         if kind != "address":
             run.set_breakpoints(
-                (
-                    *run.breakpoints,
-                    Breakpoint(kind, self.number.value() * (kind in ("line", "states"))),
-                )
+                (*run.breakpoints, Breakpoint(kind, self.number.value() * (kind in ("line", "states"))))
             )
         elif address := self.address.text().strip():
-            run.set_breakpoints(
-                (*run.breakpoints, Breakpoint(kind, 0, address, self.value.text().strip()))
-            )
+            run.set_breakpoints((*run.breakpoints, Breakpoint(kind, 0, address, self.value.text().strip())))
 
     def _remove(self) -> None:
         run = self._model.run
@@ -94,11 +89,7 @@ class BreakpointsPane(QWidget):
         if self._shown != (run.breakpoints, run.hit):
             self._shown = run.breakpoints, run.hit
             rows = [
-                Row(
-                    (str(b),),
-                    menu=[("Remove", partial(run.toggle, b))],
-                    fill="added" * (b == run.hit),
-                )
+                Row((str(b),), menu=[("Remove", partial(run.toggle, b))], fill="added" * (b == run.hit))
                 for b in run.breakpoints
             ]
             self.table.fill(

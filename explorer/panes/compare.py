@@ -93,9 +93,7 @@ class ComparePane(Pane):
         self.explanation.setText(comparison.explanation if comparison else message)
         for number, (view, title) in enumerate(zip(self.views, self._titles, strict=True)):
             side = comparison.sides[number] if comparison else None
-            view.title = (
-                "" if side is None else f"{side.options}{'' if side.complete else ' (partial)'}"
-            )
+            view.title = "" if side is None else f"{side.options}{'' if side.complete else ' (partial)'}"
             title.say(view.title)
             view.show_snapshot(side, comparison.spurious[number] if comparison else ())
         self._show_arrows()
@@ -103,9 +101,7 @@ class ComparePane(Pane):
     def _show_arrows(self) -> None:
         comparison = self.model.comparison if self.isVisible() else None
         spurious = (
-            [*comparison.spurious[0][:_ARROWS], *comparison.spurious[1][:_ARROWS]]
-            if comparison
-            else []
+            [*comparison.spurious[0][:_ARROWS], *comparison.spurious[1][:_ARROWS]] if comparison else []
         )
         self.model.show_arrows(tuple((each.call, each.receiver, "error") for each in spurious))
 
@@ -114,9 +110,7 @@ class ComparePane(Pane):
             self.model.show_witness(comparison.sides[side], comparison.spurious[side][number])
 
 
-def _compared(
-    program: Program, left: Options, right: Options, limits: Limits
-) -> Iterator[Comparison | None]:
+def _compared(program: Program, left: Options, right: Options, limits: Limits) -> Iterator[Comparison | None]:
     sides = []
     for options in (left, right):
         fixpoint = Fixpoint(program, options)

@@ -31,9 +31,7 @@ class DependencePane(Pane):
     def refresh(self, snapshot: Snapshot) -> None:
         def done(found: Dependences) -> None:
             self.table.fill(
-                found.procedures,
-                partial(self._row, snapshot, found),
-                "The program has no procedure.",
+                found.procedures, partial(self._row, snapshot, found), "The program has no procedure."
             )
 
         self.table.fill([], placeholder="Working…")
@@ -43,9 +41,7 @@ class DependencePane(Pane):
     def _row(self, snapshot: Snapshot, found: Dependences, procedure: Dependence) -> Row:
         source, span = snapshot.source, procedure.code.span
         reads, writes = found.listed(procedure.reads), found.listed(procedure.writes)
-        others = [
-            procedure_label(other.code.procedure, source) for other in found.independent(procedure)
-        ]
+        others = [procedure_label(other.code.procedure, source) for other in found.independent(procedure)]
         cells = (
             f"{procedure_label(procedure.code.procedure, source)} {source.at(span)}",
             *("  ".join(name for name, _ in each) for each in (reads, writes)),

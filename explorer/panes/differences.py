@@ -22,9 +22,7 @@ class DifferencesPane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Differences")
         self.totals = Table(model.appearance, "Totals", {"Total": 0, "Left": 9, "Right": 9})
-        self.returns = Table(
-            model.appearance, "Spurious returns", {"Side": 5, "Spurious return": 0}
-        )
+        self.returns = Table(model.appearance, "Spurious returns", {"Side": 5, "Spurious return": 0})
         self.flows = Table(
             model.appearance, "Flow sets that differ", {"Variable": 14, "Left": 20, "Right": 0}
         )
@@ -57,11 +55,7 @@ class DifferencesPane(Pane):
 
         def flow_row(item: tuple[Variable, list[str], list[str]]) -> Row:
             variable, left, right = item
-            cells = (
-                f"{variable.name} {source.at(variable.span)}",
-                "  ".join(left),
-                "  ".join(right),
-            )
+            cells = (f"{variable.name} {source.at(variable.span)}", "  ".join(left), "  ".join(right))
             return Row(
                 tuple(cell[:300] for cell in cells),
                 partial(self.model.select, Selection(spans=((variable.span, "selection"),))),
@@ -69,14 +63,11 @@ class DifferencesPane(Pane):
             )
 
         figures = [
-            [f"{n:,}" if isinstance(n, int) else f"{n:.3f}" for n in totals]
-            for totals in comparison.totals
+            [f"{n:,}" if isinstance(n, int) else f"{n:.3f}" for n in totals] for totals in comparison.totals
         ]
         self.totals.fill([Row(cells) for cells in zip(HEADINGS, *figures, strict=True)])
         spurious = [
-            (side, each)
-            for side, found in enumerate(comparison.spurious)
-            for each in found[:100_000]
+            (side, each) for side, found in enumerate(comparison.spurious) for each in found[:100_000]
         ]
         self.returns.fill(spurious, spurious_row, "Every call returns only to itself.")
         self.flows.fill(

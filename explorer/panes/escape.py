@@ -60,8 +60,7 @@ class EscapePane(Pane):
         def show(path: list[int] | None) -> None:
             if path is not None:
                 self.model.follow(
-                    Walk("How it escapes", snapshot, tuple(path)),
-                    Selection(spans=((code.span, "path"),)),
+                    Walk("How it escapes", snapshot, tuple(path)), Selection(spans=((code.span, "path"),))
                 )
 
         def choose() -> None:

@@ -37,19 +37,11 @@ class FlowsPane(Pane):
 
     def refresh(self, snapshot: Snapshot) -> None:
         def done(answer: tuple[int, list[CallFlow], object]) -> None:
-            result = Row(
-                ("(the result)", snapshot.names.value_set(answer[0], 16) or "nothing"), ink="muted"
-            )
-            self.variables.fill(
-                [*snapshot.program.variables, result], partial(self._variable_row, snapshot)
-            )
-            self.calls.fill(
-                answer[1], partial(self._call_row, snapshot), "The program has no calls."
-            )
+            result = Row(("(the result)", snapshot.names.value_set(answer[0], 16) or "nothing"), ink="muted")
+            self.variables.fill([*snapshot.program.variables, result], partial(self._variable_row, snapshot))
+            self.calls.fill(answer[1], partial(self._call_row, snapshot), "The program has no calls.")
 
-        self.ask(
-            lambda: (result_values(snapshot), call_flows(snapshot), snapshot.addresses_of), done
-        )
+        self.ask(lambda: (result_values(snapshot), call_flows(snapshot), snapshot.addresses_of), done)
 
     def _variable_row(self, snapshot: Snapshot, variable: Variable) -> Row:
         """Opens to its values or, where it has several contexts, to those."""
@@ -65,9 +57,7 @@ class FlowsPane(Pane):
         if len(addresses) == 1:
             row = address_row(self.model, snapshot, snapshot.store, addresses[0])
         else:
-            row = Row(
-                (), partial(self.model.select, Selection(spans=((variable.span, "selection"),)))
-            )
+            row = Row((), partial(self.model.select, Selection(spans=((variable.span, "selection"),))))
             row.opens = lambda deliver: deliver(
                 [address_row(self.model, snapshot, snapshot.store, a) for a in addresses[:500]]
             )
@@ -84,16 +74,14 @@ class FlowsPane(Pane):
 
     def _call_row(self, snapshot: Snapshot, call: CallFlow) -> Row:
         source = snapshot.source
-        callees = "  ".join(
-            call.callees[:30]
-        ) + f", which calls {'  '.join(call.through[:30])}" * bool(call.through)
+        callees = "  ".join(call.callees[:30]) + f", which calls {'  '.join(call.through[:30])}" * bool(
+            call.through
+        )
         returns = "(tail call)" if call.returns_to is None else "  ".join(call.returns_to[:30])
         cells = (f"{source.at(call.span)} {source.snippet(call.span)}", callees, returns)
         return Row(
             cells,
             lambda: self.model.select(
-                Selection(
-                    tuple(states_at(snapshot, call.span.start)), spans=((call.span, "selection"),)
-                )
+                Selection(tuple(states_at(snapshot, call.span.start)), spans=((call.span, "selection"),))
             ),
         )

@@ -32,8 +32,7 @@ class GraphPane(Pane):
         splitter.setSizes([1000] * len(graphs))
         lines = dict.fromkeys(line for graph in graphs for line in _LINES[graph])
         legend = Legend(
-            model.appearance,
-            [*lines, *("root", "final")[: 2 * (len(graphs) == 1)], "added", "pending"],
+            model.appearance, [*lines, *("root", "final")[: 2 * (len(graphs) == 1)], "added", "pending"]
         )
         layout = column(row(self.hint, margins=(10, 4)), splitter, legend)
         layout.setStretchFactor(splitter, 1)

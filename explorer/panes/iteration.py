@@ -23,12 +23,8 @@ _LISTED = 6
 class IterationPane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "This iteration")
-        self.rules = Table(
-            model.appearance, "Rules applied", {"Rule": 12, "Applied to": 32, "Found": 0}
-        )
-        self.waiting = Table(
-            model.appearance, "Waiting", {"Set": 3, "Waiting for the next iteration": 0}
-        )
+        self.rules = Table(model.appearance, "Rules applied", {"Rule": 12, "Applied to": 32, "Found": 0})
+        self.waiting = Table(model.appearance, "Waiting", {"Set": 3, "Waiting for the next iteration": 0})
         splitter = QSplitter(Qt.Orientation.Horizontal, handleWidth=1)
         splitter.addWidget(self.rules)
         splitter.addWidget(self.waiting)
@@ -49,9 +45,7 @@ class IterationPane(Pane):
             "No rule has been applied yet. Press Step.",
         )
         old, new = history.before(snapshot.iteration), snapshot.moment
-        sorts = [
-            (sort, range(old[index], new[index])) for index, sort in enumerate(Moment._fields[:4])
-        ]
+        sorts = [(sort, range(old[index], new[index])) for index, sort in enumerate(Moment._fields[:4])]
 
         def waiting_row(place: int) -> Row:
             for sort, numbers in sorts:
@@ -60,11 +54,7 @@ class IterationPane(Pane):
                 place -= len(numbers)
             raise IndexError(place)
 
-        nothing = (
-            "Nothing: this is the fixed point."
-            if snapshot.complete
-            else "Only growth of the store."
-        )
+        nothing = "Nothing: this is the fixed point." if snapshot.complete else "Only growth of the store."
         self.waiting.fill(range(sum(len(numbers) for _, numbers in sorts)), waiting_row, nothing)
 
     def _fact_row(self, snapshot: Snapshot, sort: str, number: int) -> Row:
@@ -73,9 +63,7 @@ class IterationPane(Pane):
             return state_row(self.model, number, "ΔS", names.state(number))
         if sort == "implied":
             pair = snapshot.built.implied[number]
-            return Row(
-                ("ΔH", f"s{pair[0]} ⇝ s{pair[1]}"), partial(self.model.select, Selection(pair))
-            )
+            return Row(("ΔH", f"s{pair[0]} ⇝ s{pair[1]}"), partial(self.model.select, Selection(pair)))
         hop = number if sort == "edges" else ~number
         return hop_row(self.model, snapshot, hop, "ΔE" if sort == "edges" else "ΔH", names.hop(hop))
 
@@ -87,9 +75,7 @@ class IterationPane(Pane):
             return Row(("", "", "nothing new"), ink="muted")
         rule, subject = application
         if rule is Rule.FLOW:
-            row = Row(
-                ("", f"{names.address(subject)} grew"), partial(self.model.select_address, subject)
-            )
+            row = Row(("", f"{names.address(subject)} grew"), partial(self.model.select_address, subject))
         else:
             sorts = {
                 Rule.SPROUT: "states",

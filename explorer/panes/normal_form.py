@@ -39,9 +39,7 @@ class NormalFormPane(Pane):
             self.ask(lambda: normal_form(snapshot.program), done)
             return
         spans, index = [], self.editor.index
-        for line in {
-            self._lines.get(snapshot.term(state)) for state in self.model.selection.states[:100]
-        }:
+        for line in {self._lines.get(snapshot.term(state)) for state in self.model.selection.states[:100]}:
             if line is not None:
                 block = self.editor.document().findBlockByNumber(line)
                 end = index.offset(block.position() + block.length() - 1)
@@ -55,7 +53,5 @@ class NormalFormPane(Pane):
         if snapshot:
             terms = (term for term, number in self._lines.items() if number == line)
             self.model.select(
-                Selection(
-                    tuple(state for term in terms for state in snapshot.states_of.get(term, ()))
-                )
+                Selection(tuple(state for term in terms for state in snapshot.states_of.get(term, ())))
             )

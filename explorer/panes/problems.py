@@ -28,21 +28,18 @@ class ProblemsPane(Pane):
         )
         self._error = model.run.error
         self.setLayout(column(self.table))
-        model.run.status_changed.connect(
-            lambda: self._error is model.run.error or self.invalidate()
-        )
+        model.run.status_changed.connect(self._check)
+
+    def _check(self) -> None:
+        if self._error is not self.model.run.error:
+            self.invalidate()
 
     def _refusal(self) -> list[Row]:
         self._error = error = self.model.run.error
         if isinstance(error, SourceError):
             return [
                 Row(
-                    (
-                        "error",
-                        f"{error.line}:{error.column}",
-                        error.message,
-                        error.text.strip()[:80],
-                    ),
+                    ("error", f"{error.line}:{error.column}", error.message, error.text.strip()[:80]),
                     ink="error",
                 )
             ]
@@ -62,9 +59,7 @@ class ProblemsPane(Pane):
                 self.model.select(Selection(tuple(states), spans=((span, "selection"),)))
 
             return Row(
-                (_KINDS[kind][0], source.at(span), message, source.snippet(span)),
-                choose,
-                ink=_KINDS[kind][1],
+                (_KINDS[kind][0], source.at(span), message, source.snippet(span)), choose, ink=_KINDS[kind][1]
             )
 
         nothing = (
@@ -73,7 +68,4 @@ class ProblemsPane(Pane):
             else "None so far."
         )
         refusal = self._refusal()
-        self.ask(
-            lambda: problems(snapshot),
-            lambda found: self.table.fill([*refusal, *found], make, nothing),
-        )
+        self.ask(lambda: problems(snapshot), lambda found: self.table.fill([*refusal, *found], make, nothing))

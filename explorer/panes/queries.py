@@ -16,8 +16,10 @@ from explorer.widgets.plain import ElidedLabel, column, row
 from explorer.widgets.table import Row, Table
 
 _HELP = (
-    "Events: enter f · call 3:5 · call 3:5 to f · return from f · return to 3:5 · at 3:5 · line 3 · end · any · not E · E within f\n"
-    "Join them with spaces, ... (a gap), |, ( ), *, + and ?. Or right-click a call or a procedure in the source."
+    "Events: enter f · call 3:5 · call 3:5 to f · return from f · return to 3:5 · "
+    "at 3:5 · line 3 · end · any · not E · E within f\n"
+    "Join them with spaces, ... (a gap), |, ( ), *, + and ?. "
+    "Or right-click a call or a procedure in the source."
 )
 _ANSWERS = {
     "possible": "Possible, along this path.",
@@ -43,7 +45,7 @@ class QueriesPane(Pane):
         for signal in (self.pattern.returnPressed, button.clicked):
             signal.connect(lambda: self._put(self.pattern.text()))
         model.query_asked.connect(self._put)
-        model.document.replaced.connect(lambda another: another and self._put(""))
+        model.document.replaced.connect(lambda another: self._put("" if another else self._asked))
 
     def _put(self, pattern: str) -> None:
         self._asked, self._follows = pattern, True

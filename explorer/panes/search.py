@@ -18,8 +18,7 @@ class SearchPane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Find")
         self.text = QLineEdit(
-            placeholderText="A procedure, source text, a variable or a value",
-            clearButtonEnabled=True,
+            placeholderText="A procedure, source text, a variable or a value", clearButtonEnabled=True
         )
         self.text.setAccessibleName("Find states")
         self.table = Table(
@@ -60,7 +59,5 @@ class SearchPane(Pane):
 
         self.ask(
             lambda: search(snapshot, text),
-            lambda found: (
-                self.table.fill(found, make, "No state matches.") if text else self.empty()
-            ),
+            lambda found: self.table.fill(found, make, "No state matches.") if text else self.empty(),
         )

@@ -83,17 +83,13 @@ class SourcePane(Pane):
         if not isinstance(error, SourceError) or error.file == self.model.run.options.policy:
             return None
         block = self.editor.document().findBlockByNumber(error.line - 1)
-        start = min(
-            self.editor.index.offset(block.position()) + error.column - 1, max(len(text) - 1, 0)
-        )
+        start = min(self.editor.index.offset(block.position()) + error.column - 1, max(len(text) - 1, 0))
         return Remark(Span(start, start + error.length), error.message)
 
     def _lit(self, snapshot: Snapshot) -> list[tuple[Span, str]]:
         selection = self.model.selection
         terms = selection.terms or [snapshot.term(state) for state in selection.states[:100]]
-        lit = [
-            (term.span, "selection") for term in dict.fromkeys(terms) if selection.address is None
-        ]
+        lit = [(term.span, "selection") for term in dict.fromkeys(terms) if selection.address is None]
         if walk := selection.walk:
             frames = walk.frames_at(selection.step)[:30]
             lit = [
@@ -104,9 +100,7 @@ class SourcePane(Pane):
 
     def _annotate(self) -> None:
         snapshot, fault = self._current, self._fault()
-        self.editor.stops = {
-            each.number for each in self.model.run.breakpoints if each.kind == "line"
-        }
+        self.editor.stops = {each.number for each in self.model.run.breakpoints if each.kind == "line"}
         spans = [(fault.span, "error")] if fault else []
         if snapshot is None:
             self.editor.annotate(spans)
@@ -127,9 +121,7 @@ class SourcePane(Pane):
     def _selected(self) -> None:
         self._annotate()
         if (snapshot := self._current) and not self._clicking and (lit := self._lit(snapshot)):
-            self.editor.reveal(
-                next((span for span, colour in lit if colour == "selection"), lit[0][0])
-            )
+            self.editor.reveal(next((span for span, colour in lit if colour == "selection"), lit[0][0]))
 
     def _click(self, offset: int) -> None:
         """A procedure's name selects its entry, a variable's its address, and all else the states there."""
@@ -148,25 +140,18 @@ class SourcePane(Pane):
 
     def hover_text(self, offset: int) -> str:
         snapshot, fault = self._current, self._fault()
-        remarks = [
-            *([fault] if fault else []),
-            *(remark for _, remark in self._problems if snapshot),
-        ]
+        remarks = [*([fault] if fault else []), *(remark for _, remark in self._problems if snapshot)]
         lines = [message for span, message in remarks if span.start <= offset < span.end][-3:]
         if snapshot and (variable := variable_at(snapshot.program, offset)):
             values = snapshot.names.value_set(snapshot.flow(variable), 20).replace("  ", ", ")
-            lines.insert(
-                0, f"{variable.name} ∈ {{{values}}}{'' if snapshot.complete else ' so far'}"
-            )
+            lines.insert(0, f"{variable.name} ∈ {{{values}}}{'' if snapshot.complete else ' so far'}")
         return "\n".join(lines)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent):
             offset = self.editor.offset_at(QPointF(event.pos()))
             QToolTip.showText(
-                event.globalPos(),
-                tip("" if offset is None else self.hover_text(offset)),
-                self.editor,
+                event.globalPos(), tip("" if offset is None else self.hover_text(offset)), self.editor
             )
             return True
         return False
@@ -179,10 +164,7 @@ class SourcePane(Pane):
             else [*self._about_variable(snapshot, offset), *self._questions(snapshot, offset)]
         )
         pop_up(
-            self,
-            self.editor.viewport().mapToGlobal(point),
-            choices,
-            self.editor.createStandardContextMenu(),
+            self, self.editor.viewport().mapToGlobal(point), choices, self.editor.createStandardContextMenu()
         )
 
     def _about_variable(self, snapshot: Snapshot, offset: int) -> list[Choice]:
@@ -215,9 +197,7 @@ class SourcePane(Pane):
         )
         choices: list[Choice] = []
         for call in [
-            c
-            for c in snapshot.program.calls
-            if isinstance(c, Call) and c.span.start <= offset < c.span.end
+            c for c in snapshot.program.calls if isinstance(c, Call) and c.span.start <= offset < c.span.end
         ][-1:]:
             choices += [
                 (
@@ -245,8 +225,6 @@ def _name(code: Lambda, source: Source) -> str:
 def _procedure_named(snapshot: Snapshot, variable: Variable) -> Lambda | None:
     """The λ in whose header a variable is bound, as `f` is in (define (f x) …)."""
     around = (
-        code
-        for code in snapshot.program.lambdas
-        if code.span.start <= variable.span.start < code.span.end
+        code for code in snapshot.program.lambdas if code.span.start <= variable.span.start < code.span.end
     )
     return next((code for code in around if code.procedure.parent is variable.owner), None)

@@ -47,16 +47,11 @@ class _FramesDelegate(QStyledItemDelegate):
         super().__init__(pane)
         self._pane = pane
 
-    def sizeHint(
-        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
-    ) -> QSize:
+    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> QSize:
         return QSize(60, frame_height(self._pane.model.appearance))
 
     def paint(
-        self,
-        painter: QPainter,
-        option: QStyleOptionViewItem,
-        index: QModelIndex | QPersistentModelIndex,
+        self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
     ) -> None:
         appearance, word = self._pane.model.appearance, self._pane.words[index.row()]
         if option.state & QStyle.StateFlag.State_Selected:
@@ -87,22 +82,26 @@ class StatePane(Pane):
             "Differences between the two states",
             {"Differs in": 12, "First": 10, "Second": 0},
         )
-        self.stacks = QListWidget(horizontalScrollBarPolicy=Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.stacks = QListWidget()
+        self.stacks.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.stacks.setAccessibleName("Stacks")
         self.stacks.setItemDelegate(_FramesDelegate(self))
         self.stacks.setMinimumHeight(30)
         self.regex = QLineEdit(readOnly=True)
         self.regex.setAccessibleName("The stacks as a regular expression")
         layout = column(
-            row(self.title, self.chooser, margins=(8, 3)), row(self.place, margins=(8, 0)), self.environment, self.differences,
-            row(self.count, margins=(8, 3)), row(self.regex, margins=(8, 0)), self.stacks,
-        )  # fmt: skip
+            row(self.title, self.chooser, margins=(8, 3)),
+            row(self.place, margins=(8, 0)),
+            self.environment,
+            self.differences,
+            row(self.count, margins=(8, 3)),
+            row(self.regex, margins=(8, 0)),
+            self.stacks,
+        )
         for widget, stretch in ((self.environment, 2), (self.differences, 2), (self.stacks, 3)):
             layout.setStretchFactor(widget, stretch)
         self.setLayout(layout)
-        self.chooser.activated.connect(
-            lambda index: index and model.select(Selection((self.chooser.currentData(),)))
-        )
+        self.chooser.activated.connect(lambda: model.select(Selection(tuple(self.chooser.currentData()))))
         self.stacks.currentRowChanged.connect(self._choose_stack)
         model.selection_changed.connect(self.invalidate)
         model.appearance.changed.connect(self._restyle)
@@ -142,8 +141,7 @@ class StatePane(Pane):
         self.environment.show()
         self.environment.horizontalHeader().hide()
         self.environment.fill(
-            [],
-            placeholder="Click a state, or an expression in the source, to see its environment and its stacks.",
+            [], placeholder="Click a state, or an expression in the source, to see its stacks."
         )
 
     def refresh(self, snapshot: Snapshot) -> None:
@@ -154,23 +152,17 @@ class StatePane(Pane):
             self._point()
         else:
             self._shown = snapshot, states
-            self.ask(
-                lambda: _facts(snapshot, states), lambda facts: self._show(snapshot, states, facts)
-            )
+            self.ask(lambda: _facts(snapshot, states), lambda facts: self._show(snapshot, states, facts))
 
     def _show(self, snapshot: Snapshot, states: tuple[int, ...], facts: _Facts) -> None:
         names, first, stacks = snapshot.names, states[0], facts.stacks
         self.title.say(f"s{first}  {names.expression(first, 80)}")
-        traits = [
-            f"at {names.position(first)} in {names.procedure(first)}",
-            *["root"] * (first == 0),
-            *["final"] * (first in snapshot.finals),
-        ]
+        traits = [names.place(first), *["root"] * (first == 0), *["final"] * (first in snapshot.finals)]
         self.place.say(" · ".join(traits))
         self.chooser.clear()
-        self.chooser.addItem(f"{len(states):,} states")
+        self.chooser.addItem(f"{len(states):,} states", list(states))
         for state in states[:_CHOICES]:
-            self.chooser.addItem(names.state(state), state)
+            self.chooser.addItem(names.state(state), [state])
         store = snapshot.store_of(first)
         self.environment.horizontalHeader().show()
         self.environment.fill(
@@ -190,9 +182,7 @@ class StatePane(Pane):
             if stacks.more
             else f"{len(stacks.shortest)} stack{'s' * (len(stacks.shortest) != 1)}"
         )
-        scope = f" at these {len(states):,} states" * (len(states) > 1) + " so far" * (
-            not snapshot.complete
-        )
+        scope = f" at these {len(states):,} states" * (len(states) > 1) + " so far" * (not snapshot.complete)
         self.count.say(f"{amount}{scope}, top first")
         self.regex.setText(stacks.regex or "(too large for a regular expression)")
         self.regex.setToolTip(tip(self.regex.text()))
@@ -203,10 +193,7 @@ class StatePane(Pane):
         for word in self.words:
             item = QListWidgetItem(" ".join(word) or "empty stack", self.stacks)
             item.setToolTip(
-                tip(
-                    "\n".join(f"{facts.calls[at]}  at {at}" for at in word[:30])
-                    or "The empty stack"
-                )
+                tip("\n".join(f"{facts.calls[at]}  at {at}" for at in word[:30]) or "The empty stack")
             )
         self.stacks.blockSignals(False)
         visible = {

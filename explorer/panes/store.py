@@ -26,7 +26,8 @@ class StorePane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Store")
         self.caption = ElidedLabel("muted")
-        self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True, maximumWidth=110)
+        self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
+        self.filter.setMaximumWidth(110)
         self.filter.setAccessibleName("Filter the store by address or value")
         self.table = Table(model.appearance, "Store", {"Address": 15, "Values": 0})
         self._shown: tuple[Snapshot, int | None, str] | None = None
@@ -68,9 +69,7 @@ class StorePane(Pane):
             self.caption.say(f"{whose} ({len(found.store):,})")
             self._addresses = found.addresses
             self.table.fill(
-                found.addresses,
-                make,
-                "Nothing matches." if needle else "Nothing is stored here yet.",
+                found.addresses, make, "Nothing matches." if needle else "Nothing is stored here yet."
             )
             self._point()
 
@@ -97,16 +96,12 @@ def _contents(snapshot: Snapshot, state: int | None, needle: str) -> _Contents:
             if (gained := values & ~before.get(address, 0))
         }
     elif history and not snapshot.complete:
-        for growth in history.growths[
-            history.before(snapshot.iteration).growths : snapshot.moment.growths
-        ]:
+        for growth in history.growths[history.before(snapshot.iteration).growths : snapshot.moment.growths]:
             fresh[growth.address] = fresh.get(growth.address, 0) | growth.gained
     lost = {} if state is None else collected(snapshot, state)
     addresses = [*lost, *sorted(store, key=lambda address: address not in fresh or len(store) < 12)]
     if needle:
-        matching = sum(
-            1 << n for n in range(len(snapshot.domain.values)) if needle in names.value(n).lower()
-        )
+        matching = sum(1 << n for n in range(len(snapshot.domain.values)) if needle in names.value(n).lower())
         addresses = [
             a
             for a in addresses

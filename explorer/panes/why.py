@@ -15,18 +15,14 @@ from explorer.widgets.pane import Pane
 from explorer.widgets.plain import ElidedLabel, column, row
 from explorer.widgets.table import Row, Table
 
-_PROMPT = (
-    "Right-click a state, an edge, a value in the store or a variable in the source, and ask why."
-)
+_PROMPT = "Right-click a state, an edge, a value in the store or a variable in the source, and ask why."
 
 
 class WhyPane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Why")
         self.trail = ElidedLabel()
-        self.table = Table(
-            model.appearance, "Derivation", {"Fact": 0, "By the rule": 44, "Iteration": 10}
-        )
+        self.table = Table(model.appearance, "Derivation", {"Fact": 0, "By the rule": 44, "Iteration": 10})
         self._question: tuple[Snapshot, Fact] | None = None
         self._shown: tuple[Snapshot, Fact] | None = None
         self.setLayout(column(row(self.trail, margins=(6, 2)), self.table))
@@ -68,7 +64,8 @@ class WhyPane(Pane):
         way = " → ".join(names.address(each.address) for each in trail)
         text = f"{names.value(fact.value)} starts at {snapshot.source.at(origin)} and goes → {way}."
         if merge:
-            text = f"It merges with other values in {names.address(merge.address)}, at {snapshot.source.at(explainer.span(merge))}. {text}"
+            where = f"{names.address(merge.address)}, at {snapshot.source.at(explainer.span(merge))}"
+            text = f"It merges with other values in {where}. {text}"
         lit = Selection(address=fact.address, value=fact.value, spans=spans, arrows=arrows)
         root.choose = partial(self.model.select, lit)
         return root, text
@@ -94,15 +91,9 @@ class WhyPane(Pane):
                 f"open {fact}",
             )
 
-        cells = (
-            explainer.describe(fact),
-            rule,
-            str(snapshot.history.iteration_of(explainer.tick(fact))),
-        )
+        cells = (explainer.describe(fact), rule, str(snapshot.history.iteration_of(explainer.tick(fact))))
         menu = [("Go to the iteration that found it", partial(self.model.jump_to, fact, snapshot))]
-        return Row(
-            cells, partial(self._choose, snapshot, fact), menu, opens=opens if premises else None
-        )
+        return Row(cells, partial(self._choose, snapshot, fact), menu, opens=opens if premises else None)
 
     def _choose(self, snapshot: Snapshot, fact: Fact) -> None:
         match fact:

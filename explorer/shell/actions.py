@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
+from engine.clients.why import Fact
 from engine.drawing.picture import View
 from explorer.model.appearance import THEMES
 from explorer.model.examples import examples
@@ -31,9 +32,7 @@ class _Adder(Protocol):
 
 
 class Actions(QObject):
-    def __init__(
-        self, window: QMainWindow, model: Workspace, files: Files, docks: Docks, tour: Tour
-    ) -> None:
+    def __init__(self, window: QMainWindow, model: Workspace, files: Files, docks: Docks, tour: Tour) -> None:
         super().__init__(window)
         self._window, self._model, self._files, self._docks = window, model, files, docks
         self._all: dict[str, QAction] = {}
@@ -77,9 +76,7 @@ class Actions(QObject):
         ) -> QAction:
             action = self._all[key] = QAction(text, self)
             action.setShortcuts([QKeySequence(each) for each in keys.split(" ")])
-            action.setToolTip(
-                f"{tip} ({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})"
-            )
+            action.setToolTip(f"{tip} ({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})")
             action.setData(tip)
             action.triggered.connect(lambda: act())
             action.triggered.connect(self._refresh)
@@ -91,9 +88,7 @@ class Actions(QObject):
 
         return menu, add
 
-    def _checked(
-        self, key: str, test: Callable[[], bool], group: QActionGroup | None = None
-    ) -> None:
+    def _checked(self, key: str, test: Callable[[], bool], group: QActionGroup | None = None) -> None:
         self._all[key].setCheckable(True)
         self._checks[key] = test
         if group:
@@ -107,13 +102,7 @@ class Actions(QObject):
         menu.aboutToShow.connect(self._list_recent)
         menu.addSeparator()
         add("save", "Save", "Ctrl+S", "Save the program in its own encoding", files.save)
-        add(
-            "save as",
-            "Save as…",
-            "Ctrl+Shift+S",
-            "Save the program under another name",
-            files.save_as,
-        )
+        add("save as", "Save as…", "Ctrl+Shift+S", "Save the program under another name", files.save_as)
         add(
             "save exploration",
             "Save exploration…",
@@ -209,20 +198,14 @@ class Actions(QObject):
             "Show two analyses side by side",
             partial(model.pane_wanted.emit, "Compare"),
         )
-        add(
-            "real",
-            "Show the real run",
-            "Ctrl+R",
-            "Lay a concrete run over the graph",
-            self._toggle_real_run,
-        )
+        add("real", "Show the real run", "Ctrl+R", "Lay a concrete run over the graph", self._toggle_real_run)
         self._checked("real", lambda: model.real_run is not None)
         add(
             "why",
             "Why is the selection here?",
             "Ctrl+Shift+Y",
             "Show the derivation of the selected fact",
-            lambda: (f := model.selected_fact()) and model.ask_why(f),
+            partial(self._with_fact, model.ask_why),
         )
         add(
             "breakpoints",
@@ -231,6 +214,10 @@ class Actions(QObject):
             "Choose facts to stop at",
             partial(model.pane_wanted.emit, "Breakpoints"),
         )
+
+    def _with_fact(self, act: Callable[[Fact], None]) -> None:
+        if fact := self._model.selected_fact():
+            act(fact)
 
     def _toggle_real_run(self) -> None:
         model = self._model
@@ -265,13 +252,7 @@ class Actions(QObject):
             partial(model.selections.move, 1),
             "arrow-right",
         )
-        add(
-            "deselect",
-            "Select nothing",
-            "Esc",
-            "Clear the selection",
-            partial(model.select, Selection()),
-        )
+        add("deselect", "Select nothing", "Esc", "Clear the selection", partial(model.select, Selection()))
         menu.addSeparator()
         add(
             "walk",
@@ -292,7 +273,7 @@ class Actions(QObject):
             "To the iteration that found it",
             "Ctrl+J",
             "Go to the iteration that found the selected fact",
-            lambda: (f := model.selected_fact()) and model.jump_to(f),
+            partial(self._with_fact, model.jump_to),
         )
         add(
             "start",
@@ -320,38 +301,18 @@ class Actions(QObject):
     def _view_menu(self) -> None:
         model, docks, (menu, add) = self._model, self._docks, self._menu("&View")
         for number, name in enumerate(docks.graph_tabs, 1):
-            add(
-                name,
-                name,
-                f"Ctrl+{number}",
-                f"Show the {name} tab",
-                partial(model.pane_wanted.emit, name),
-            )
+            add(name, name, f"Ctrl+{number}", f"Show the {name} tab", partial(model.pane_wanted.emit, name))
         menu.addSeparator()
         add(
             "zoom in",
             "Zoom in",
             "Ctrl++ Ctrl+=",
             "Zoom in",
-            lambda: [view.zoom_by(1.25) for view in docks.views()],
+            partial(docks.zoom, 1.25),
             "magnify-plus-outline",
         )
-        add(
-            "zoom out",
-            "Zoom out",
-            "Ctrl+-",
-            "Zoom out",
-            lambda: [view.zoom_by(0.8) for view in docks.views()],
-            "magnify-minus-outline",
-        )
-        add(
-            "fit",
-            "Fit",
-            "Ctrl+0",
-            "Fit the whole graph in view",
-            lambda: [view.fit() for view in docks.views()],
-            "fit-to-screen-outline",
-        )
+        add("zoom out", "Zoom out", "Ctrl+-", "Zoom out", partial(docks.zoom, 0.8), "magnify-minus-outline")
+        add("fit", "Fit", "Ctrl+0", "Fit the whole graph in view", docks.fit, "fit-to-screen-outline")
         menu.addSeparator()
         group = QActionGroup(self)
         for grouping, text, keys, tip in (
@@ -364,13 +325,9 @@ class Actions(QObject):
             ("states", "All states", "Ctrl+Alt+2", "Unfold every procedure, up to 3,000 states"),
             ("procedures", "All procedures", "Ctrl+Alt+3", "Show the whole call graph"),
         ):
-            nothing = {
-                name: getattr(View(), name) for name in ("opened", "closed", "expanded", "revealed")
-            }
+            nothing = {name: getattr(View(), name) for name in ("opened", "closed", "expanded", "revealed")}
             add(grouping, text, keys, tip, partial(model.change_view, grouping=grouping, **nothing))
-            self._checked(
-                grouping, lambda grouping=grouping: model.view.grouping == grouping, group
-            )  # type: ignore[misc]
+            self._checked(grouping, lambda grouping=grouping: model.view.grouping == grouping, group)  # type: ignore[misc]
         add(
             "chains",
             "Always collapse ε-chains",
@@ -388,11 +345,7 @@ class Actions(QObject):
         )
         self._checked("implied", lambda: model.view.implied)
         menu.addSeparator()
-        appearance, group, add_theme = (
-            model.appearance,
-            QActionGroup(self),
-            self._menu("Theme", menu)[1],
-        )
+        appearance, group, add_theme = (model.appearance, QActionGroup(self), self._menu("Theme", menu)[1])
         for theme, keys in zip(THEMES, ("Ctrl+Alt+Y", "Ctrl+Alt+W", "Ctrl+Alt+K"), strict=True):
             add_theme(
                 theme,
@@ -413,21 +366,11 @@ class Actions(QObject):
         panes, add_pane = self._menu("Panes", menu)
         for number, (name, dock) in enumerate(docks.docks.items(), 1):
             add_pane(
-                f"dock {name}",
-                name,
-                f"Alt+{number}",
-                f"Show or hide {name}",
-                dock.toggleViewAction().trigger,
+                f"dock {name}", name, f"Alt+{number}", f"Show or hide {name}", dock.toggleViewAction().trigger
             )
             self._checked(f"dock {name}", dock.toggleViewAction().isChecked)
         panes.aboutToShow.connect(self._refresh)
-        add(
-            "layout",
-            "Reset the panes",
-            "Ctrl+Alt+0",
-            "Put every pane back in its first place",
-            docks.reset,
-        )
+        add("layout", "Reset the panes", "Ctrl+Alt+0", "Put every pane back in its first place", docks.reset)
 
     def _restyle(self) -> None:
         for key, name in self._icons.items():

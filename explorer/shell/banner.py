@@ -33,7 +33,10 @@ class Banner(QWidget):
         self.buttons = [QPushButton() for _ in range(_CHOICES)]
         for number, button in enumerate(self.buttons):
             button.clicked.connect(lambda _=False, number=number: self._choose(number))
-        close = QToolButton(text="✕", toolTip="Dismiss", accessibleName="Dismiss")
+        close = QToolButton()
+        close.setText("✕")
+        close.setToolTip("Dismiss")
+        close.setAccessibleName("Dismiss")
         close.clicked.connect(lambda: self.present(None))
         layout = row(self.text, *self.buttons, close, margins=(10, 4))
         layout.setStretchFactor(self.text, 1)
@@ -88,9 +91,7 @@ class RunBanner(Banner):
             return Notice(f"{error}.{kept}", "error")
         if run.stale and not run.waiting:
             return Notice(
-                "The text has changed, so this result is stale.",
-                "warning",
-                (("Analyse again", run.finish),),
+                "The text has changed, so this result is stale.", "warning", (("Analyse again", run.finish),)
             )
         if run.hit:
             return Notice(f"Stopped because {run.hit}.", "accent", (("Go on", run.finish),))
@@ -98,9 +99,7 @@ class RunBanner(Banner):
             return None
         if self._blame is None or self._blame[0] is not snapshot:
             self._blame = snapshot, ""
-            self._model.worker.submit(
-                "culprits", lambda: (snapshot, culprits(snapshot)), self._blamed
-            )
+            self._model.worker.submit("culprits", lambda: (snapshot, culprits(snapshot)), self._blamed)
         choices = [
             ("Go on", run.go_on),
             *[("Use the global store", self._widen)] * (snapshot.options.store != "global"),

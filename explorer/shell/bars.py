@@ -14,7 +14,8 @@ from explorer.widgets.timeline import Timeline
 
 class TransportBar(QToolBar):
     def __init__(self, model: Workspace, actions: Actions) -> None:
-        super().__init__("Analysis", objectName="transport", movable=False, iconSize=QSize(18, 18))
+        super().__init__("Analysis", movable=False, iconSize=QSize(18, 18))
+        self.setObjectName("transport")
         self._model = model
         self.toggleViewAction().setVisible(False)
         self.options, self.timeline, self.position = (
@@ -35,14 +36,11 @@ class TransportBar(QToolBar):
                 button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.buttons["step"].setObjectName("primary")
         self.buttons["run"].setMinimumWidth(74)
-        self.speed = QSlider(
-            Qt.Orientation.Horizontal,
-            minimum=-2,
-            maximum=12,
-            value=2,
-            maximumWidth=70,
-            accessibleName="Speed",
-        )
+        self.speed = QSlider(Qt.Orientation.Horizontal)
+        self.speed.setRange(-2, 12)
+        self.speed.setValue(2)
+        self.speed.setMaximumWidth(70)
+        self.speed.setAccessibleName("Speed")
         self.speed.valueChanged.connect(self._set_speed)
         for widget in (label(" speed", "muted"), self.speed):
             self.addWidget(widget)
@@ -59,12 +57,10 @@ class TransportBar(QToolBar):
         self.speed.setToolTip(f"Run at {rate:.2g} iterations a second")
 
     def _refresh(self) -> None:
-        snapshot, history = self._model.snapshot, self._model.run.history
+        snapshot, run = self._model.snapshot, self._model.run
         self.options.present(self._model.run.options)
         self.position.setText(
-            f" {snapshot.iteration:,} / {max(len(history.ends) - 1, snapshot.iteration):,} "
-            if snapshot and history
-            else ""
+            f" {snapshot.iteration:,} / {f'{run.total:,}' if run.total else '…'} " if snapshot else ""
         )
         self.position.setMinimumWidth(self.position.fontMetrics().horizontalAdvance(" 00 / 00 "))
 
@@ -94,9 +90,8 @@ class StatusBar(QStatusBar):
 
     def _refresh(self) -> None:
         run, snapshot, saved = self._model.run, self._model.snapshot, self._model.document.format
-        self._file.setText(
-            f"{saved.encoding.upper()} · {({chr(10): 'LF', chr(13): 'CR'}).get(saved.newline, 'CRLF')} "
-        )
+        newline = saved.newline.replace("\r", "CR").replace("\n", "LF")
+        self._file.setText(f"{saved.encoding.upper()} · {newline} ")
         if run.progress or snapshot is None or snapshot.history is None:
             self.text.say(run.progress)
             return
@@ -108,6 +103,4 @@ class StatusBar(QStatusBar):
             "fixed point" if snapshot.complete else f"{pending:,} pending",
             f"{snapshot.seconds * 1000:,.0f} ms",
         ]
-        self.text.say(
-            " · ".join([*parts, *["partial"] * bool(snapshot.stopped), *["stale"] * run.stale])
-        )
+        self.text.say(" · ".join([*parts, *["partial"] * bool(snapshot.stopped), *["stale"] * run.stale]))

@@ -73,18 +73,18 @@ class Docks(QObject):
             "Store": self.panes["Store"],
             "Details": self._tabbed("Details", {pane.accessibleName(): pane for pane in details}),
         }
-        self.docks = {name: QDockWidget(name, window, objectName=name) for name in contents}
+        self.docks = {name: QDockWidget(name, window) for name in contents}
         for name, dock in self.docks.items():
+            dock.setObjectName(name)
             dock.setWidget(contents[name])
         bottom = self.docks["Details"]
-        bottom.setFeatures(
-            bottom.features() | QDockWidget.DockWidgetFeature.DockWidgetVerticalTitleBar
-        )
+        bottom.setFeatures(bottom.features() | QDockWidget.DockWidgetFeature.DockWidgetVerticalTitleBar)
         window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         model.pane_wanted.connect(self.raise_pane)
 
     def _tabbed(self, name: str, panes: dict[str, QWidget]) -> QTabWidget:
-        tabs = QTabWidget(accessibleName=name)
+        tabs = QTabWidget()
+        tabs.setAccessibleName(name)
         for title, pane in panes.items():
             tabs.addTab(pane, title)
             self.panes[title], self._tabs[title] = pane, tabs
@@ -129,6 +129,14 @@ class Docks(QObject):
 
     def views(self) -> list[GraphView]:
         return self.graph_tabs[self.tab()].views
+
+    def zoom(self, factor: float) -> None:
+        for view in self.views():
+            view.zoom_by(factor)
+
+    def fit(self) -> None:
+        for view in self.views():
+            view.fit()
 
     def panels(self) -> list[Panel]:
         """What the graph tab shows. A figure of an unfinished analysis says that it is one."""

@@ -56,9 +56,7 @@ class Files(QObject):
             self._document.replace(lost.source, lost.name, kept=False)
             saved.restore(self._model, replace(lost, iteration=0, tick=None))
             self._model.noticed.emit(
-                Notice(
-                    "This unsaved text was recovered from a window that did not close.", "warning"
-                )
+                Notice("This unsaved text was recovered from a window that did not close.", "warning")
             )
         else:
             self.open_example(examples()[0]._replace(options=options) if options else examples()[0])
@@ -80,9 +78,7 @@ class Files(QObject):
         return [str(path) for path in self._settings.value("recent", [], list)]  # type: ignore[attr-defined]
 
     def _remember(self, path: Path) -> None:
-        self._settings.setValue(
-            "recent", list(dict.fromkeys([str(path.absolute()), *self.recent]))[:_RECENT]
-        )
+        self._settings.setValue("recent", list(dict.fromkeys([str(path.absolute()), *self.recent]))[:_RECENT])
 
     def _choose(
         self, title: str, filters: str, name: str | None = None, folder: Path | None = None
@@ -116,8 +112,7 @@ class Files(QObject):
         if not self._document.modified:
             return True
         answer = self._confirm(
-            f"Save the changes to {self._document.name}?",
-            _Button.Save | _Button.Discard | _Button.Cancel,
+            f"Save the changes to {self._document.name}?", _Button.Save | _Button.Discard | _Button.Cancel
         )
         return self.save() if answer == _Button.Save else answer == _Button.Discard
 
@@ -125,9 +120,7 @@ class Files(QObject):
         choices = (("Reload it", self._reload),)
         self._model.noticed.emit(
             Notice(
-                f"{self._document.name} changed on disk, and you have unsaved changes.",
-                "warning",
-                choices,
+                f"{self._document.name} changed on disk, and you have unsaved changes.", "warning", choices
             )
         )
 
@@ -144,8 +137,7 @@ class Files(QObject):
 
     def ask_open(self) -> None:
         if path := self._choose(
-            "Open",
-            f"Programs and explorations (*.scm *.ss *.sch *.sld *.rkt *{saved.SUFFIX});;All files (*)",
+            "Open", f"Programs and explorations (*.scm *.ss *.sch *.sld *.rkt *{saved.SUFFIX});;All files (*)"
         ):
             self.open(path)
 
@@ -184,16 +176,16 @@ class Files(QObject):
         return self._write(self._document.path) if self._document.path else self.save_as()
 
     def save_as(self) -> bool:
-        path = self._choose(
-            "Save the program", f"{_SCHEME};;All files (*)", Path(self._document.name).name
-        )
+        path = self._choose("Save the program", f"{_SCHEME};;All files (*)", Path(self._document.name).name)
         return path is not None and self._write(path)
 
     def _write(self, path: Path) -> bool:
         try:
             self._document.save(path)
         except UnicodeEncodeError as error:
-            question = f"{error.object[error.start]!r} cannot be written in this file's encoding. Save it as UTF-8?"
+            question = (
+                f"{error.object[error.start]!r} cannot be written in this file's encoding. Save it as UTF-8?"
+            )
             if (
                 self._document.format.encoding == "utf-8"
                 or self._confirm(question, _Button.Save | _Button.Cancel) != _Button.Save
@@ -224,9 +216,7 @@ class Files(QObject):
         if not panels:
             self._model.noticed.emit(Notice("There is no graph to export yet.", "warning"))
         elif path := self._choose(
-            "Export the figure",
-            _FIGURES,
-            Path(self._document.name).stem.replace(".", "-") or "graph",
+            "Export the figure", _FIGURES, Path(self._document.name).stem.replace(".", "-") or "graph"
         ):
             try:
                 export(panels, path, self._model.appearance.colours)
@@ -236,9 +226,7 @@ class Files(QObject):
 
     def choose_policy(self) -> None:
         folder = self._document.path.parent if self._document.path else FOLDER
-        if path := self._choose(
-            "Choose an allocator; it is run as Python", "Python (*.py)", folder=folder
-        ):
+        if path := self._choose("Choose an allocator; it is run as Python", "Python (*.py)", folder=folder):
             run = self._model.run
             run.options = replace(run.options, policy=str(path))
             run.restart(Goal())

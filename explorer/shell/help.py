@@ -33,7 +33,8 @@ _POINTER = (
 
 
 def show_shortcuts(window: QWidget, model: Workspace, actions: Sequence[QAction]) -> None:
-    dialog = QDialog(window, windowTitle="Keyboard shortcuts")
+    dialog = QDialog(window)
+    dialog.setWindowTitle("Keyboard shortcuts")
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     table = Table(model.appearance, "Shortcuts", {"Keys": 20, "What they do": 0})
     listed = [
@@ -53,9 +54,7 @@ def show_about(window: QWidget) -> None:
         number = version("pdcfa-explorer")
     except PackageNotFoundError:
         number = "(from a checkout)"
-    paper = (
-        "Earl, Might and Van Horn, “Pushdown Control-Flow Analysis of Higher-Order Programs”, 2010"
-    )
+    paper = "Earl, Might and Van Horn, “Pushdown Control-Flow Analysis of Higher-Order Programs”, 2010"
     QMessageBox.about(
         window,
         "About",
@@ -78,7 +77,8 @@ class Tour(QObject):
                 None,
             ),
             (
-                "Three steps on, the call (id 3) has pushed a frame for a and entered id. Yellow marks what was just added.",
+                "Three steps on, the call (id 3) has pushed a frame for a and entered id. "
+                "Yellow marks what was just added.",
                 "per-state",
                 Goal(3),
                 None,
@@ -90,19 +90,22 @@ class Tour(QObject):
                 None,
             ),
             (
-                "At the fixed point, each call has its own state at x, because each has its own store. So a is just 3.",
+                "At the fixed point, each call has its own state at x, because each has its own store. "
+                "So a is just 3.",
                 "per-state",
                 Goal(),
                 self._flows,
             ),
             (
-                "With one global store there is one state at x. It has exactly two stacks, which State lists.",
+                "With one global store there is one state at x. "
+                "It has exactly two stacks, which State lists.",
                 "global",
                 Goal(),
                 self._state,
             ),
             (
-                "A stack is a path from the root. Walk it with the arrows under the graph, and watch the frames.",
+                "A stack is a path from the root. Walk it with the arrows under the graph, "
+                "and watch the frames.",
                 "global",
                 Goal(),
                 self._path,
@@ -171,7 +174,5 @@ class Tour(QObject):
     def _why(self, snapshot: Snapshot) -> None:
         variable = next(variable for variable in snapshot.program.variables if variable.name == "a")
         self._model.ask_why(
-            ValueFact(
-                snapshot.addresses_of[variable][0], snapshot.domain.find_exact(4).bit_length() - 1
-            )
+            ValueFact(snapshot.addresses_of[variable][0], snapshot.domain.find_exact(4).bit_length() - 1)
         )

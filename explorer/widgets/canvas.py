@@ -4,16 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from PySide6.QtCore import (
-    QEasingCurve,
-    QEvent,
-    QPoint,
-    QPointF,
-    QRectF,
-    Qt,
-    QVariantAnimation,
-    Signal,
-)
+from PySide6.QtCore import QEasingCurve, QEvent, QPoint, QPointF, QRectF, Qt, QVariantAnimation, Signal
 from PySide6.QtGui import (
     QColor,
     QMouseEvent,
@@ -32,7 +23,7 @@ from explorer.model.appearance import Appearance
 from explorer.widgets.minimap import Minimap
 from explorer.widgets.scene import GLIDE, Scene
 
-_FARTHEST, _NO_TEXT, _READABLE, _COMFORTABLE, _NEAREST = 0.02, 0.3, 0.62, 1.15, 5.0
+_FARTHEST, _NO_TEXT, _READABLE, _COMFORTABLE, _NEAREST = 0.02, 0.3, 0.62, 1.3, 5.0
 _ROOM = 1e6
 
 
@@ -101,9 +92,7 @@ class Canvas(QGraphicsView):
 
     def _seen(self, centre: QPointF, zoom: float) -> QRectF:
         size = self.viewport().size()
-        return QRectF(
-            *Rect.around((centre.x(), centre.y()), (size.width() / zoom, size.height() / zoom))
-        )
+        return QRectF(*Rect.around((centre.x(), centre.y()), (size.width() / zoom, size.height() / zoom)))
 
     def _fly(self, centre: QPointF, zoom: float) -> None:
         self._flight.stop()
@@ -138,11 +127,7 @@ class Canvas(QGraphicsView):
             seen = _including(seen, QRectF(*panel.geometry.nodes[(lit or nodes)[0].key]))
 
         def within(middle: float, half: float, low: float, high: float) -> float:
-            return (
-                (low + high) / 2
-                if 2 * half >= high - low
-                else min(max(middle, low + half), high - half)
-            )
+            return (low + high) / 2 if 2 * half >= high - low else min(max(middle, low + half), high - half)
 
         x = within(seen.center().x(), seen.width() / 2, area.left(), area.right())
         y = within(seen.center().y(), seen.height() / 2, area.top(), area.bottom())
@@ -180,9 +165,7 @@ class Canvas(QGraphicsView):
             assert self.panel
             rect = self.panel.geometry.nodes[node.key]
             if QRectF(*rect).contains(point):
-                line = (
-                    int((point.y() - rect.y - PADDING / 2) // LINE) if node.role == "state" else 0
-                )
+                line = int((point.y() - rect.y - PADDING / 2) // LINE) if node.role == "state" else 0
                 return node, node.states[min(max(line, 0), len(node.states) - 1)]
         return None
 
@@ -250,11 +233,7 @@ class Canvas(QGraphicsView):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self.viewport().unsetCursor()
         pressed, self._press = self._press, None
-        if (
-            pressed is not None
-            and not self._dragged
-            and event.button() == Qt.MouseButton.LeftButton
-        ):
+        if pressed is not None and not self._dragged and event.button() == Qt.MouseButton.LeftButton:
             self.clicked.emit(event.position().toPoint())
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -275,10 +254,7 @@ def _distance(route: Route, point: Point, reach: float) -> float:
     at = complex(*point)
     if route.label and abs(complex(*route.label) - at) < 10:
         return 0
-    if not (
-        min(xs) - reach < point[0] < max(xs) + reach
-        and min(ys) - reach < point[1] < max(ys) + reach
-    ):
+    if not (min(xs) - reach < point[0] < max(xs) + reach and min(ys) - reach < point[1] < max(ys) + reach):
         return reach
     points, samples = [complex(*each) for each in route.points], []
     for a, b, c, d in zip(points[::3], points[1::3], points[2::3], points[3::3], strict=False):
@@ -287,8 +263,6 @@ def _distance(route: Route, point: Point, reach: float) -> float:
             for t in (i / 12 for i in range(13))
         ]
     nearest = (
-        a + (b - a) * min(max(((at - a) / (b - a)).real, 0), 1)
-        for a, b in pairwise(samples)
-        if a != b
+        a + (b - a) * min(max(((at - a) / (b - a)).real, 0), 1) for a, b in pairwise(samples) if a != b
     )
     return min((abs(at - each) for each in nearest), default=reach)

@@ -19,7 +19,7 @@ from PySide6.QtGui import (
     QTextCharFormat,
     QTextCursor,
     QTextLayout,
-)  # fmt: skip
+)
 from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QWidget
 
 from engine.drawing.picture import FONT_SIZE
@@ -152,9 +152,7 @@ class CodeEdit(QPlainTextEdit):
         width = self.fontMetrics().horizontalAdvance("9" * max(len(str(self.blockCount())), 2)) + 18
         if width != self.viewportMargins().left():
             self.setViewportMargins(width, 0, 0, 0)
-        self.gutter.setGeometry(
-            QRect(0, self.contentsRect().top(), width, self.contentsRect().height())
-        )
+        self.gutter.setGeometry(QRect(0, self.contentsRect().top(), width, self.contentsRect().height()))
         blocks = [block for block, _ in self.visible_blocks()]
         if blocks:
             start, end = (
@@ -170,10 +168,7 @@ class CodeEdit(QPlainTextEdit):
         index, theme = self.index, self.appearance.colours
         for block in blocks:
             base = block.position()
-            start, end = (
-                index.offset(base),
-                index.offset(base + min(block.length(), _LONGEST_COLOURED)),
-            )
+            start, end = (index.offset(base), index.offset(base + min(block.length(), _LONGEST_COLOURED)))
             ranges = []
             for first, last, colour in index.colours(start, end):
                 if last > start:
@@ -188,18 +183,16 @@ class CodeEdit(QPlainTextEdit):
                 block.layout().setFormats(ranges)
 
     def _highlight(self, start: int, end: int) -> None:
-        spans = [
-            (span, colour) for span, colour in self.spans if span.start <= end and span.end >= start
-        ][:600]
+        spans = [(span, colour) for span, colour in self.spans if span.start <= end and span.end >= start][
+            :600
+        ]
         if (
             not self.isReadOnly()
             and self.hasFocus()
             and (pair := self.index.brackets(self.index.offset(self.textCursor().position())))
         ):
             spans += [
-                (Span(at, at + 1), "error" if pair[1] is None else "line")
-                for at in pair
-                if at is not None
+                (Span(at, at + 1), "error" if pair[1] is None else "line") for at in pair if at is not None
             ]
         selections = []
         for span, name in spans:
@@ -231,20 +224,19 @@ class CodeEdit(QPlainTextEdit):
                 for source, target, colour in self.arrows:
                     _arrow(
                         painter,
-                        self._anchor(source),
-                        self._anchor(target),
+                        self._frame(source),
+                        self._frame(target),
                         QColor(self.appearance.colours[colour]),
                     )
 
-    def _anchor(self, span: Span) -> QPointF:
-        cursor = self.cursor_at(span.start)
+    def _frame(self, span: Span) -> QRectF:
+        """Round the first line of a span. Far out of view, only its direction matters."""
+        cursor, metrics = self.cursor_at(span.start), self.fontMetrics()
         lines = cursor.blockNumber() - self.verticalScrollBar().value()
         if abs(lines) > 150:
-            return QPointF(self.viewport().width() / 2, lines * self.fontMetrics().lineSpacing())
-        reach = min(span.end - span.start, 6, cursor.block().length() - cursor.positionInBlock())
-        return QRectF(self.cursorRect(cursor)).center() + QPointF(
-            reach * self.fontMetrics().horizontalAdvance("x") / 2, 0
-        )
+            return QRectF(self.viewport().width() / 2, lines * metrics.lineSpacing(), 1, 1)
+        text = self.index.text[span.start : min(span.end, span.start + 24)].partition("\n")[0]
+        return QRectF(self.cursorRect(cursor)).adjusted(-1, 0.5, metrics.horizontalAdvance(text), -0.5)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)
@@ -254,11 +246,7 @@ class CodeEdit(QPlainTextEdit):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         cursor = self.textCursor()
-        if self.isReadOnly() or event.key() not in (
-            Qt.Key.Key_Return,
-            Qt.Key.Key_Enter,
-            Qt.Key.Key_Tab,
-        ):
+        if self.isReadOnly() or event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab):
             super().keyPressEvent(event)
             return
         cursor.beginEditBlock()
@@ -277,20 +265,28 @@ class CodeEdit(QPlainTextEdit):
         self.setTextCursor(cursor)
 
 
-def _arrow(painter: QPainter, start: QPointF, end: QPointF, colour: QColor) -> None:
-    """Bends to its left, so that two arrows between the same places lie apart."""
-    span = end - start
-    length = max(span.manhattanLength(), 1)
-    bend = (start + end) / 2 + QPointF(span.y(), -span.x()) * (min(46, 24 + length / 5) / length)
-    angle = atan2(end.y() - bend.y(), end.x() - bend.x())
-    tip = end - QPointF(cos(angle), sin(angle)) * 5
+def _arrow(painter: QPainter, source: QRectF, target: QRectF, colour: QColor) -> None:
+    """Runs outside the two frames: over a line, down their right, or up their left."""
+    if abs(source.top() - target.top()) < 2:
+        start, tip = (QPointF(rect.center().x(), rect.top()) for rect in (source, target))
+        first, second = start - QPointF(0, 16), tip - QPointF(0, 16)
+    else:
+        down = source.top() < target.top()
+        start, tip = (
+            QPointF(rect.right() if down else rect.left(), rect.center().y()) for rect in (source, target)
+        )
+        out = QPointF(min(26 + abs(tip.y() - start.y()) / 4, 70) * (1 if down else -1), 0)
+        first, second = start + out, tip + out
     path = QPainterPath(start)
-    path.quadTo(bend, tip)
-    colour.setAlpha(215)
-    painter.strokePath(path, QPen(colour, 1.7))
-    painter.setPen(Qt.PenStyle.NoPen)
+    path.cubicTo(first, second, tip)
+    before = path.pointAtPercent(path.percentAtLength(max(path.length() - 8, 0)))
+    angle = atan2(tip.y() - before.y(), tip.x() - before.x())
+    painter.strokePath(path, QPen(colour, 1.4))
+    painter.setPen(colour)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for rect in (source, target):
+        painter.drawRoundedRect(rect, 3, 3)
     painter.setBrush(colour)
-    painter.drawEllipse(start, 2.4, 2.4)
     painter.drawPolygon(
-        [tip, *(tip - QPointF(cos(angle + turn), sin(angle + turn)) * 9 for turn in (-0.42, 0.42))]
+        [tip, *(tip - QPointF(cos(angle + turn), sin(angle + turn)) * 7 for turn in (-0.42, 0.42))]
     )

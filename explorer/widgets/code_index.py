@@ -62,11 +62,7 @@ class CodeIndex:
         for kind, first, last in scan(self.text, start):
             if first >= end:
                 return
-            if (
-                colour := self._word_colour(self.text[first:last])
-                if kind == "word"
-                else _COLOURS.get(kind)
-            ):
+            if colour := self._word_colour(self.text[first:last]) if kind == "word" else _COLOURS.get(kind):
                 yield first, last, colour
 
     @staticmethod

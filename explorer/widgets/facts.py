@@ -29,8 +29,7 @@ def select_hop(model: Workspace, snapshot: Snapshot, *hops: int) -> None:
     spans = [(snapshot.term(end).span, "selection") for end in graph.ends(hop)]
     model.select(
         Selection(
-            hops=hops,
-            spans=(*spans, *([(snapshot.names.frame_span(frame), "path")] if frame >= 0 else [])),
+            hops=hops, spans=(*spans, *([(snapshot.names.frame_span(frame), "path")] if frame >= 0 else []))
         )
     )
 
@@ -44,12 +43,7 @@ def hop_row(model: Workspace, snapshot: Snapshot, hop: int, *cells: str) -> Row:
 
 
 def address_row(
-    model: Workspace,
-    snapshot: Snapshot,
-    store: dict[int, int],
-    address: int,
-    fresh: int = 0,
-    name: str = "",
+    model: Workspace, snapshot: Snapshot, store: dict[int, int], address: int, fresh: int = 0, name: str = ""
 ) -> Row:
     """Opens to its values, of which those in `fresh` are marked as new."""
     names, values = snapshot.names, store.get(address, 0)
@@ -61,13 +55,10 @@ def address_row(
             _value_row(model, snapshot, store, address, number, fresh >> number & 1)
             for number in numbers[:_LISTED]
         ]
-        deliver(
-            rows
-            + [Row((f"… {len(numbers) - _LISTED:,} more",), ink="muted")] * (len(numbers) > _LISTED)
-        )
+        deliver(rows + [Row((f"… {len(numbers) - _LISTED:,} more",), ink="muted")] * (len(numbers) > _LISTED))
 
     grows = Breakpoint("address", address=names.address(address))
-    menu = [(f"Stop when {grows}", partial(model.run.toggle, grows))]
+    menu: list[Choice] = [(f"Stop when {grows}", partial(model.run.toggle, grows))]
     if values:
         menu = [*fact_menu(model, ValueFact(address, (fresh or values).bit_length() - 1)), *menu]
     return Row(
@@ -81,12 +72,7 @@ def address_row(
 
 
 def _value_row(
-    model: Workspace,
-    snapshot: Snapshot,
-    store: dict[int, int],
-    address: int,
-    number: int,
-    fresh: int,
+    model: Workspace, snapshot: Snapshot, store: dict[int, int], address: int, number: int, fresh: int
 ) -> Row:
     """A closure opens to its environment, and a pair or a vector to its fields."""
     value, name = snapshot.domain.values[number], snapshot.names.value(number)
@@ -112,9 +98,7 @@ def _value_row(
             (f"Stop when {gets}", partial(model.run.toggle, gets)),
         ],
         fill,
-        opens=(
-            lambda deliver: deliver([address_row(model, snapshot, store, each) for each in inside])
-        )
+        opens=(lambda deliver: deliver([address_row(model, snapshot, store, each) for each in inside]))
         if inside
         else None,
     )

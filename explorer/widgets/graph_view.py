@@ -43,9 +43,7 @@ class GraphView(Canvas):
         self._anchor: tuple[int, Point] | None = None
         self._seeking = False
         self.setAccessibleName(name)
-        self.setAccessibleDescription(
-            "Arrow keys walk along the edges. Enter unfolds or folds a procedure."
-        )
+        self.setAccessibleDescription("Arrow keys walk along the edges. Enter unfolds or folds a procedure.")
         self.clicked.connect(self._click)
         self.double_clicked.connect(self._toggle_at)
         model.view_changed.connect(self.redraw)
@@ -56,14 +54,10 @@ class GraphView(Canvas):
     def _own(self) -> bool:
         """Whether this shows the window's own analysis, and not one side of a comparison."""
         return bool(
-            self.snapshot
-            and self._model.snapshot
-            and self.snapshot.system is self._model.snapshot.system
+            self.snapshot and self._model.snapshot and self.snapshot.system is self._model.snapshot.system
         )
 
-    def show_snapshot(
-        self, snapshot: Snapshot | None, spurious: Sequence[SpuriousReturn] = ()
-    ) -> None:
+    def show_snapshot(self, snapshot: Snapshot | None, spurious: Sequence[SpuriousReturn] = ()) -> None:
         self._wanted = (snapshot, spurious) if snapshot else None
         if snapshot is None:
             self.snapshot = self._asked = None
@@ -102,8 +96,7 @@ class GraphView(Canvas):
         self.present(None)
         self._model.noticed.emit(
             Notice(
-                f"The graph could not be laid out ({reason}). The analysis goes on; try folding it.",
-                "error",
+                f"The graph could not be laid out ({reason}). The analysis goes on; try folding it.", "error"
             )
         )
 
@@ -137,11 +130,7 @@ class GraphView(Canvas):
         marks, graph = self.panel.marks, self.snapshot.graph
         wanted = marks.states or {graph.ends(hop)[0] for hop in marks.hops if graph.has(hop)}
         node = next(
-            (
-                n
-                for n in self.panel.picture.nodes
-                if n.role != "group" and not wanted.isdisjoint(n.states)
-            ),
+            (n for n in self.panel.picture.nodes if n.role != "group" and not wanted.isdisjoint(n.states)),
             None,
         )
         self._seeking = bool(wanted) and node is None
@@ -156,9 +145,7 @@ class GraphView(Canvas):
         if self._own:
             others = model.selection.states if add else ()
             model.select(
-                Selection(
-                    tuple(s for s in others if s != state) if state in others else (*others, state)
-                )
+                Selection(tuple(s for s in others if s != state) if state in others else (*others, state))
             )
         elif model.snapshot:
             term = self.snapshot.term(state)
@@ -181,8 +168,7 @@ class GraphView(Canvas):
                 )
             else:
                 self._choose(
-                    state,
-                    bool(QGuiApplication.keyboardModifiers() & Qt.KeyboardModifier.ControlModifier),
+                    state, bool(QGuiApplication.keyboardModifiers() & Qt.KeyboardModifier.ControlModifier)
                 )
         elif (link := self.link_at(position)) and link.kind == "spurious":
             self.spurious_clicked.emit(link.subject)
@@ -214,9 +200,7 @@ class GraphView(Canvas):
                 ("Unfold", partial(self._toggle, node.procedure, True)),
                 ("Show all its callers and callees", lambda: model.change_view(expanded=around)),
             ]
-        folding: list[Choice] = [
-            ("Fold its procedure", partial(self._toggle, node.procedure, False))
-        ]
+        folding: list[Choice] = [("Fold its procedure", partial(self._toggle, node.procedure, False))]
         if not self._own:
             return folding
         near = {state}
@@ -224,10 +208,7 @@ class GraphView(Canvas):
             hops = [
                 hop
                 for each in near
-                for hop in (
-                    *snapshot.graph.outgoing[each][:12],
-                    *snapshot.graph.incoming[each][:12],
-                )
+                for hop in (*snapshot.graph.outgoing[each][:12], *snapshot.graph.incoming[each][:12])
             ]
             near.update(end for hop in hops for end in snapshot.graph.ends(hop))
         reveal = partial(model.change_view, revealed=model.view.revealed | near)
@@ -252,14 +233,10 @@ class GraphView(Canvas):
             node, state = found
             traits = [
                 word
-                for word, holds in (
-                    ("root", node.root),
-                    ("final", node.final),
-                    (node.age, node.age),
-                )
+                for word, holds in (("root", node.root), ("final", node.final), (node.age, node.age))
                 if holds
             ]
-            return f"s{state}  {names.expression(state, 200)}\n{', '.join([f'at {names.position(state)} in {names.procedure(state)}', *traits])}"
+            return f"s{state}  {names.expression(state, 200)}\n{', '.join([names.place(state), *traits])}"
         if link and link.kind == "spurious":
             return "A return that no run can make. Click for its path."
         return "\n".join(map(names.hop, link.hops[:8])) if link else ""
@@ -289,9 +266,7 @@ class GraphView(Canvas):
 
         def along(hops: list[int], end: int) -> list[int]:
             drawn = (
-                hop
-                for hop in hops
-                if (hop >= 0 if self._graph == "dsg" else graph.action(hop) == EPSILON)
+                hop for hop in hops if (hop >= 0 if self._graph == "dsg" else graph.action(hop) == EPSILON)
             )
             return list(dict.fromkeys(graph.ends(hop)[end] for hop in drawn))
 
@@ -299,9 +274,7 @@ class GraphView(Canvas):
         if key == Qt.Key.Key_Return:
             nodes = self.panel.picture.nodes
             for procedure in [node.procedure for node in nodes if state in node.states]:
-                self._toggle(
-                    procedure, any(n.role == "group" and n.procedure == procedure for n in nodes)
-                )
+                self._toggle(procedure, any(n.role == "group" and n.procedure == procedure for n in nodes))
         elif key == Qt.Key.Key_Down and (after := along(graph.outgoing[state], 1)):
             self._choose(after[0])
         elif key == Qt.Key.Key_Up and before:
@@ -309,7 +282,5 @@ class GraphView(Canvas):
         elif key in _ARROWS[2:] and before:
             siblings = along(graph.outgoing[before[0]], 1)
             self._choose(
-                siblings[
-                    (siblings.index(state) + (1 if key == Qt.Key.Key_Right else -1)) % len(siblings)
-                ]
+                siblings[(siblings.index(state) + (1 if key == Qt.Key.Key_Right else -1)) % len(siblings)]
             )

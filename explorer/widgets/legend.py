@@ -34,9 +34,7 @@ class Legend(QLabel):
         for entry in self._entries:
             if entry in LINES:
                 shapes += link_shapes(
-                    Link("", "", entry),
-                    Route(((x, y), (x, y), (x + 18, y), (x + 18, y)), (x + 25, y)),
-                    theme,
+                    Link("", "", entry), Route(((x, y), (x, y), (x + 18, y), (x + 18, y)), (x + 25, y)), theme
                 )
                 x += 29
             else:

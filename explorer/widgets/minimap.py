@@ -40,12 +40,9 @@ class Minimap(QWidget):
     def track(self, seen: QRectF) -> None:
         self._seen = seen
         self.move(
-            self._canvas.width() - self.width() - _INSET,
-            self._canvas.height() - self.height() - _INSET,
+            self._canvas.width() - self.width() - _INSET, self._canvas.height() - self.height() - _INSET
         )
-        self.setVisible(
-            not self._area.isEmpty() and not seen.adjusted(-24, -24, 24, 24).contains(self._area)
-        )
+        self.setVisible(not self._area.isEmpty() and not seen.adjusted(-24, -24, 24, 24).contains(self._area))
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -60,10 +57,7 @@ class Minimap(QWidget):
             painter.resetTransform()
             painter.setBrush(QColor(0, 0, 0, 0))
             frame = QRectF(self.rect()).adjusted(0, 0, -1, -1)
-            for rect, colour in (
-                (frame, "line"),
-                (self._to_map.mapRect(self._seen) & frame, "accent"),
-            ):
+            for rect, colour in ((frame, "line"), (self._to_map.mapRect(self._seen) & frame, "accent")):
                 painter.setPen(QColor(theme[colour]))
                 painter.drawRect(rect)
 

@@ -52,7 +52,8 @@ class OptionsBar(QWidget):
                 box.addItem(text, value)
                 box.setItemData(box.count() - 1, explanation, Qt.ItemDataRole.ToolTipRole)
             box.activated.connect(lambda _, key=key, box=box: self._choose(key, box.currentData()))
-        self.k = QSpinBox(prefix="k = ", maximum=MAX_K, keyboardTracking=False)
+        self.k = QSpinBox(prefix="k = ", maximum=MAX_K)
+        self.k.setKeyboardTracking(False)
         self.k.setAccessibleName(f"{name}: k")
         self.k.valueChanged.connect(lambda k: self._choose("k", k))
         self.gc = QCheckBox("GC")
@@ -90,14 +91,10 @@ class OptionsBar(QWidget):
         context.removeItem(len(_CHOICES["context"]))
         if options.policy:
             context.addItem(Path(options.policy).name[:24], _POLICY)
-            context.setItemData(
-                context.count() - 1, tip(options.policy), Qt.ItemDataRole.ToolTipRole
-            )
+            context.setItemData(context.count() - 1, tip(options.policy), Qt.ItemDataRole.ToolTipRole)
         for key, box in self.boxes.items():
             box.setCurrentIndex(
-                box.findData(
-                    _POLICY if key == "context" and options.policy else getattr(options, key)
-                )
+                box.findData(_POLICY if key == "context" and options.policy else getattr(options, key))
             )
         self.k.setValue(options.k)
         self.k.setVisible(options.context in ("kcfa", "callsite") and not options.policy)

@@ -7,15 +7,7 @@ from html import escape
 import qtawesome
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon, QPainter, QPaintEvent
-from PySide6.QtWidgets import (
-    QBoxLayout,
-    QHBoxLayout,
-    QLabel,
-    QLayout,
-    QSizePolicy,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLabel, QLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from engine.drawing.shapes import Colours, blend
 
@@ -48,9 +40,7 @@ class ElidedLabel(QLabel):
             painter.drawText(
                 area,
                 self.alignment(),
-                self.fontMetrics().elidedText(
-                    self.text(), Qt.TextElideMode.ElideRight, area.width()
-                ),
+                self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, area.width()),
             )
 
 

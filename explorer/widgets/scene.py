@@ -29,9 +29,7 @@ _BOXES, _MARKS, _LINKS, _NODES = range(4)
 
 
 class _Group:
-    def __init__(
-        self, scene: QGraphicsScene, shapes: Iterable[Shape], layer: int, detailed: bool
-    ) -> None:
+    def __init__(self, scene: QGraphicsScene, shapes: Iterable[Shape], layer: int, detailed: bool) -> None:
         self.root = QGraphicsRectItem()
         self.root.setFlag(QGraphicsItem.GraphicsItemFlag.ItemHasNoContents)
         self.root.setZValue(layer)
@@ -96,10 +94,7 @@ class Scene(QGraphicsScene):
         if self.panel:
             self.panel = self.panel._replace(marks=marks)
             self._marks = _Group(
-                self,
-                mark_shapes(self.panel.picture, self.panel.geometry, marks, self._theme),
-                _MARKS,
-                True,
+                self, mark_shapes(self.panel.picture, self.panel.geometry, marks, self._theme), _MARKS, True
             )
 
     def set_detailed(self, detailed: bool) -> None:
@@ -138,9 +133,7 @@ class Scene(QGraphicsScene):
         moves = []
         for node in picture.nodes:
             rect = geometry.nodes[node.key]
-            item = group(
-                node, node_shapes(node, Rect(0, 0, rect.width, rect.height), theme), _NODES
-            )
+            item = group(node, node_shapes(node, Rect(0, 0, rect.width, rect.height), theme), _NODES)
             item.setPos(rect.x, rect.y)
             if (before := old and old.geometry.nodes.get(node.key)) and before != rect:
                 moves.append((item, QPointF(before.x, before.y), item.pos()))

@@ -64,9 +64,7 @@ class _Rows(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         return (
-            self.headings[section]
-            if role == _DISPLAY and orientation == Qt.Orientation.Horizontal
-            else None
+            self.headings[section] if role == _DISPLAY and orientation == Qt.Orientation.Horizontal else None
         )
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
@@ -104,9 +102,7 @@ class Table(QTableView):
         self.verticalHeader().setMinimumSectionSize(8)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.horizontalHeader().setHighlightSections(False)
-        self.horizontalHeader().setSectionResizeMode(
-            self._widths.index(0), QHeaderView.ResizeMode.Stretch
-        )
+        self.horizontalHeader().setSectionResizeMode(self._widths.index(0), QHeaderView.ResizeMode.Stretch)
         self.setMinimumHeight(44)
         self.clicked.connect(lambda index: self._activate(index.row(), toggle=True))
         self.customContextMenuRequested.connect(self._menu)
@@ -147,11 +143,7 @@ class Table(QTableView):
 
     def number_of(self, outermost: int) -> int:
         """Where the row of the given item stands, now that some rows above may be open."""
-        numbers = (
-            n
-            for n, item in enumerate(self._rows.items)
-            if not (isinstance(item, Row) and item.depth)
-        )
+        numbers = (n for n, item in enumerate(self._rows.items) if not (isinstance(item, Row) and item.depth))
         return next(islice(numbers, outermost, None), 0)
 
     def point_at(self, number: int | None) -> None:
@@ -239,14 +231,10 @@ class Table(QTableView):
                 painter.setFont(QGuiApplication.font())
                 painter.setPen(QColor(self._appearance.colours["muted"]))
                 flags = Qt.AlignmentFlag.AlignCenter.value | Qt.TextFlag.TextWordWrap.value
-                painter.drawText(
-                    self.viewport().rect().adjusted(12, 2, -12, -2), flags, self.placeholder
-                )
+                painter.drawText(self.viewport().rect().adjusted(12, 2, -12, -2), flags, self.placeholder)
 
 
-def pop_up(
-    parent: Any, where: QPoint, choices: Sequence[Choice], menu: QMenu | None = None
-) -> None:
+def pop_up(parent: Any, where: QPoint, choices: Sequence[Choice], menu: QMenu | None = None) -> None:
     """Shows the choices, above the entries of `menu` if one is given."""
     menu = menu or QMenu(parent)
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -23,17 +23,13 @@ class Timeline(QAbstractSlider):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.setMinimumSize(70, 28)
         self.setAccessibleName("Timeline")
-        self.setToolTip(
-            "Drag to go to an iteration. The area is the number of states; the line is the growth of the store."
-        )
+        self.setToolTip("Drag to go to an iteration. The area plots the states, and the line the store.")
         self.actionTriggered.connect(lambda _: model.run.go(Goal(self.sliderPosition())))
         model.run.changed.connect(self._refresh)
 
     def _refresh(self) -> None:
         snapshot, history = self._model.snapshot, self._model.run.history
-        self.setRange(
-            0, max(len(history.ends) - 1, snapshot.iteration) if snapshot and history else 0
-        )
+        self.setRange(0, max(len(history.ends) - 1, snapshot.iteration) if snapshot and history else 0)
         if not self.isSliderDown():
             self.setValue(snapshot.iteration if snapshot else 0)
         self.update()
@@ -47,19 +43,14 @@ class Timeline(QAbstractSlider):
             return []
         if self._plotted != (key := (id(history), last, self.width())):
             numbers = sorted({last * i // 120 for i in range(121)})
-            moments = [
-                history.moments[history.ends[min(n, len(history.ends) - 1)]] for n in numbers
-            ]
+            moments = [history.moments[history.ends[min(n, len(history.ends) - 1)]] for n in numbers]
             self._plotted, self._curves = key, []
             for counts in ([m.states for m in moments], [m.growths for m in moments]):
                 heights = (
-                    self.height() - 3 - (self.height() - 6) * count / max(counts[-1], 1)
-                    for count in counts
+                    self.height() - 3 - (self.height() - 6) * count / max(counts[-1], 1) for count in counts
                 )
                 self._curves.append(
-                    QPolygonF(
-                        [QPointF(self._x(n), y) for n, y in zip(numbers, heights, strict=True)]
-                    )
+                    QPolygonF([QPointF(self._x(n), y) for n, y in zip(numbers, heights, strict=True)])
                 )
         return self._curves
 
@@ -75,20 +66,14 @@ class Timeline(QAbstractSlider):
                 painter.setBrush(QColor(theme["selection"]))
                 painter.drawPolygon(
                     QPolygonF(
-                        [
-                            *curves[0].toList(),
-                            QPointF(self._x(self.maximum()), floor),
-                            QPointF(_INSET, floor),
-                        ]
+                        [*curves[0].toList(), QPointF(self._x(self.maximum()), floor), QPointF(_INSET, floor)]
                     )
                 )
                 painter.setPen(QPen(QColor(theme["pop"]), 1.2))
                 painter.drawPolyline(curves[1])
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor(theme["accent"]))
-            painter.drawRoundedRect(
-                QRectF(self._x(self.sliderPosition()) - 2, 1, 4, self.height() - 2), 2, 2
-            )
+            painter.drawRoundedRect(QRectF(self._x(self.sliderPosition()) - 2, 1, 4, self.height() - 2), 2, 2)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.setSliderDown(True)

@@ -39,11 +39,7 @@ class WalkBar(QWidget):
         self.setObjectName("walk")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.buttons = {name: QToolButton() for name in ("chevron-left", "chevron-right", "close")}
-        words = (
-            "Back along the path (Ctrl+,)",
-            "Forward along the path (Ctrl+.)",
-            "Leave the path (Esc)",
-        )
+        words = ("Back along the path (Ctrl+,)", "Forward along the path (Ctrl+.)", "Leave the path (Esc)")
         for button, text in zip(self.buttons.values(), words, strict=True):
             button.setToolTip(text)
             button.setAccessibleName(text)
@@ -88,16 +84,15 @@ class WalkBar(QWidget):
         names, source, graph = walk.snapshot.names, walk.snapshot.source, walk.snapshot.graph
         action, frames = graph.action(walk.hops[step - 1]) if step else None, walk.frames_at(step)
         move = names.action(walk.hops[step - 1]) if step else "start"
-        if action == POP and not walk.real_stack and (before := walk.frames_at(step - 1)[:1]):
-            if names.frame_span(before[0]) != names.frame_span(graph.edges[walk.hops[step - 1]][2]):
-                move += f", though {names.frame(before[0])} was on top"
+        for top in walk.frames_at(step - 1)[:1] if action == POP else ():
+            if names.frame_span(top) != names.frame_span(graph.edges[walk.hops[step - 1]][2]):
+                move += f", though {names.frame(top)} was on top"
         self.caption.say(
             f"{walk.title} · {step}/{len(walk.hops)}: {move} → {names.state(walk.state_at(step))}"
         )
         visible = [frame for frame in frames if names.frame_letter(frame)]
         self.stack.frames = [
-            (source.snippet(names.frame_span(frame), 18), names.frame_letter(frame))
-            for frame in visible[:40]
+            (source.snippet(names.frame_span(frame), 18), names.frame_letter(frame)) for frame in visible[:40]
         ]
         self.stack.total, self.stack.pushed = len(visible), action == PUSH
         self.stack.setAccessibleName("Stack: " + ", ".join(text for text, _ in self.stack.frames))

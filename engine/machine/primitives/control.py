@@ -18,7 +18,7 @@ from engine.machine.domain import (
     SYMBOL,
     TRUE,
     UNSPECIFIED,
-)  # fmt: skip
+)
 from engine.machine.heap import Heap
 from engine.machine.primitives.table import (
     Primitive,
@@ -29,23 +29,21 @@ from engine.machine.primitives.table import (
     recogniser,
     verdict,
 )
-from engine.machine.values import (
-    Compound,
-    Port,
-    SchemeError,
-    String,
-    Value,
-    kind_of,
-    make_list,
-    show,
-)
+from engine.machine.values import Compound, Port, SchemeError, String, Value, kind_of, make_list, show
 from engine.syntax.data import EOF, VOID
 from engine.syntax.printer import shortened
 
 REFUSED = (
-    "eval", "load", "dynamic-wind", "with-exception-handler", "raise-continuable", "make-parameter",
-    "interaction-environment", "scheme-report-environment", "null-environment",
-)  # fmt: skip
+    "eval",
+    "load",
+    "dynamic-wind",
+    "with-exception-handler",
+    "raise-continuable",
+    "make-parameter",
+    "interaction-environment",
+    "scheme-report-environment",
+    "null-environment",
+)
 CALL_CC = ("call/cc", "call-with-current-continuation")
 _THUNK, _VALUE = 0, 1
 
@@ -87,9 +85,7 @@ def _abstract_apply(heap: Heap, *arguments: int) -> int:
 
 def _abstract_values_list(heap: Heap, values: int) -> int:
     several = values & heap.kinds["values"]
-    return heap.gather(several, 0) | (
-        heap.make_list([values ^ several]) if values != several else 0
-    )
+    return heap.gather(several, 0) | (heap.make_list([values ^ several]) if values != several else 0)
 
 
 def _resolve(promise: Compound, value: Value) -> Value:
@@ -128,9 +124,7 @@ def _unknown_datum(heap: Heap, *_: int) -> int:
 def _ports() -> Iterator[Primitive]:
     yield _printer("display", "any", lambda value: show(value, write=False))
     yield _printer("displayln", "any", lambda value: show(value, write=False) + "\n")
-    yield from (
-        _printer(name, "any", show) for name in ("write", "write-shared", "write-simple", "print")
-    )
+    yield from (_printer(name, "any", show) for name in ("write", "write-shared", "write-simple", "print"))
     yield _printer("write-char", "char", lambda char: char.text)
     yield _printer("write-string", "string", lambda string: string.text)
     yield _printer("newline", "", lambda: "\n")
@@ -141,13 +135,7 @@ def _ports() -> Iterator[Primitive]:
     for name in ("open-input-file", "open-output-file"):
         yield Primitive(name, "any any*", _no_files, PORT)
     yield Primitive("file-exists?", "string", _no_files, BOOLEAN)
-    for name in (
-        "close-input-port",
-        "close-output-port",
-        "close-port",
-        "flush-output",
-        "flush-output-port",
-    ):
+    for name in ("close-input-port", "close-output-port", "close-port", "flush-output", "flush-output-port"):
         yield Primitive(name, "port?", lambda *_: VOID, UNSPECIFIED)
     yield recogniser("port?", "port")
     for name in ("input-port?", "output-port?"):
@@ -163,9 +151,7 @@ def _ports() -> Iterator[Primitive]:
 def entries() -> Iterator[Primitive]:
     yield from map(_refused, REFUSED)
     yield from _ports()
-    yield Primitive(
-        "not", "any", lambda value: value is False, lambda _, v: verdict(v & FALSE, v != FALSE)
-    )
+    yield Primitive("not", "any", lambda value: value is False, lambda _, v: verdict(v & FALSE, v != FALSE))
     yield recogniser("boolean?", "boolean")
     yield predicate("boolean=?", "boolean boolean*", chain(operator.is_))
     yield recogniser("procedure?", "procedure")
@@ -173,20 +159,15 @@ def entries() -> Iterator[Primitive]:
     yield from (Primitive(name, "any*", _error, _raises) for name in ("error", "raise"))
     yield Primitive("assert", "any any*", _assert, _abstract_assert)
     # The machines make the calls of these. The entries check the arguments.
-    yield Primitive(
-        "apply", "procedure any any*", lambda *_: VOID, _abstract_apply, control="apply"
-    )
+    yield Primitive("apply", "procedure any any*", lambda *_: VOID, _abstract_apply, control="apply")
     yield from (
-        Primitive(name, "procedure", lambda _: VOID, UNSPECIFIED, control="call/cc")
-        for name in CALL_CC
+        Primitive(name, "procedure", lambda _: VOID, UNSPECIFIED, control="call/cc") for name in CALL_CC
     )
     yield Primitive(
         "values",
         "any*",
         lambda *given: given[0] if len(given) == 1 else Compound("values", [make_list(given)]),
-        lambda heap, *given: (
-            given[0] if len(given) == 1 else heap.make("values", heap.make_list(given))
-        ),
+        lambda heap, *given: given[0] if len(given) == 1 else heap.make("values", heap.make_list(given)),
     )
     yield Primitive(
         "%values->list",
@@ -209,9 +190,6 @@ def entries() -> Iterator[Primitive]:
     )
     for name, field in (("%promise-thunk", _THUNK), ("%promise-value", _VALUE)):
         yield Primitive(
-            name,
-            "promise",
-            lambda p, i=field: p.fields[i],
-            lambda heap, p, i=field: heap.gather(p, i),
+            name, "promise", lambda p, i=field: p.fields[i], lambda heap, p, i=field: heap.gather(p, i)
         )
     yield Primitive("%resolve!", "promise any", _resolve, _abstract_resolve)

@@ -11,17 +11,7 @@ from operator import or_
 from engine.machine.domain import CAR, CDR, COMPUTED, FALSE, NULL, NUMBER, TRUE, UNSPECIFIED
 from engine.machine.heap import Heap
 from engine.machine.primitives.table import MAX_LENGTH, Primitive, index, recogniser, verdict
-from engine.machine.values import (
-    Pair,
-    SchemeError,
-    Value,
-    equal,
-    eqv,
-    items_of,
-    make_list,
-    pairs_of,
-    show,
-)
+from engine.machine.values import Pair, SchemeError, Value, equal, eqv, items_of, make_list, pairs_of, show
 from engine.syntax.data import NIL, VOID
 from engine.syntax.numerals import simplest
 from engine.syntax.printer import shortened
@@ -155,9 +145,7 @@ def _member(name: str, same: Callable[[Value, Value], bool]) -> Primitive:
 
 def _association(name: str, same: Callable[[Value, Value], bool]) -> Primitive:
     def concrete(key: Value, entries: Value) -> Value:
-        return next(
-            (pair.car for pair in pairs_of(entries) if same(key, _pair(pair.car).car)), False
-        )
+        return next((pair.car for pair in pairs_of(entries) if same(key, _pair(pair.car).car)), False)
 
     def abstract(heap: Heap, key: int, lists: int) -> int:
         tails = heap.tails(lists)
@@ -171,17 +159,11 @@ def _association(name: str, same: Callable[[Value, Value], bool]) -> Primitive:
 def entries() -> Iterator[Primitive]:
     yield Primitive("eq?", "any any", eqv, _compare)
     yield Primitive("eqv?", "any any", eqv, _compare)
-    yield Primitive(
-        "equal?", "any any", equal, lambda heap, a, b: _compare(heap, a, b, True), reads="deep"
-    )
-    yield Primitive(
-        "%one-of", "any any*", lambda key, *choices: any(eqv(key, c) for c in choices), _one_of
-    )
+    yield Primitive("equal?", "any any", equal, lambda heap, a, b: _compare(heap, a, b, True), reads="deep")
+    yield Primitive("%one-of", "any any*", lambda key, *choices: any(eqv(key, c) for c in choices), _one_of)
     yield recogniser("pair?", "pair")
     yield recogniser("stream-pair?", "pair")
-    yield from (
-        recogniser(name, "null") for name in ("null?", "empty?", "stream-null?", "empty-stream?")
-    )
+    yield from (recogniser(name, "null") for name in ("null?", "empty?", "stream-null?", "empty-stream?"))
     yield Primitive("cons", "any any", Pair, lambda heap, a, b: heap.make("pair", a, b))
     for length in range(1, 5):
         for letters in product("ad", repeat=length):
@@ -228,9 +210,7 @@ def entries() -> Iterator[Primitive]:
     )
     yield Primitive("length", "list", lambda items: len(items_of(items)), NUMBER, reads="spine")
     yield Primitive("append", "any*", _append, _abstract_append)
-    yield Primitive(
-        "reverse", "list", lambda items: make_list(reversed(items_of(items))), _abstract_copy
-    )
+    yield Primitive("reverse", "list", lambda items: make_list(reversed(items_of(items))), _abstract_copy)
     yield Primitive("list-copy", "list", lambda items: make_list(items_of(items)), _abstract_copy)
     yield Primitive("list-tail", "any number", _list_tail, lambda heap, lists, _: heap.tails(lists))
     yield Primitive(

@@ -63,9 +63,7 @@ def _fold(combine: Callable[[Any, Any], Value], unit: int) -> Callable[..., Valu
     return apply
 
 
-def _contagious(
-    function: Callable[..., Value], convert: Callable[[Value], Value]
-) -> Callable[..., Value]:
+def _contagious(function: Callable[..., Value], convert: Callable[[Value], Value]) -> Callable[..., Value]:
     """The result is inexact if any argument is."""
 
     def apply(*numbers: Value) -> Value:
@@ -149,14 +147,10 @@ def _rationalize(number: Value, margin: Value) -> Value:
 
 
 def _random(world: World, bound: Value = 1.0) -> Value:
-    return (
-        world.random.randrange(bound) if isinstance(bound, int) else world.random.random() * bound
-    )
+    return world.random.randrange(bound) if isinstance(bound, int) else world.random.random() * bound
 
 
-def _two_values(
-    name: str, signature: str, function: Callable[..., tuple[Value, Value]]
-) -> Primitive:
+def _two_values(name: str, signature: str, function: Callable[..., tuple[Value, Value]]) -> Primitive:
     return Primitive(
         name,
         signature,
@@ -168,20 +162,16 @@ def _two_values(
 def _class_of_number(name: str, test: Callable[[Value], bool]) -> Primitive:
     def abstract(heap: Heap, values: int) -> int:
         numbers = values & heap.kinds["number"]
-        return (decided(heap, test, (numbers,)) if numbers else 0) | (
-            FALSE if numbers != values else 0
-        )
+        return (decided(heap, test, (numbers,)) if numbers else 0) | (FALSE if numbers != values else 0)
 
-    return Primitive(
-        name, "any", lambda value: kind_of(value) == "number" and test(value), abstract
-    )
+    return Primitive(name, "any", lambda value: kind_of(value) == "number" and test(value), abstract)
 
 
 _ONE, _TWO, _SOME, _ANY = "number", "number number", "number number*", "number*"
 _FUNCTIONS: list[tuple[str, str, Callable[..., Value]]] = [
     ("+", _ANY, _fold(operator.add, 0)),
     ("*", _ANY, _fold(_multiply, 1)),
-    ("-", _SOME, lambda *numbers: -numbers[0] if len(numbers) == 1 else _subtract(*numbers)),
+    ("-", _SOME, lambda first, *rest: simplest(reduce(operator.sub, rest, first)) if rest else -first),
     ("/", _SOME, _fold(_divide, 1)),
     ("add1 1+", _ONE, lambda n: n + 1),
     ("sub1 1- -1+", _ONE, lambda n: n - 1),
@@ -235,7 +225,6 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Value]]] = [
     ("runtime real-time current-seconds current-second current-jiffy", "", lambda: 0),
     ("jiffies-per-second", "", lambda: 1000),
 ]
-_subtract = _fold(operator.sub, 0)
 _TESTS: list[tuple[str, str, Callable[..., bool]]] = [
     ("=", _SOME, chain(operator.eq)),
     ("<", _SOME, chain(operator.lt)),

@@ -64,16 +64,12 @@ class Primitive:
         self.least = sum(word[-1] not in "?*" for word in words)
         self.most = None if signature.endswith("*") else len(words)
         self._checked = any(kind != "any" for kind in self.kinds)
-        self.saturated = (
-            BOOLEAN if (name.endswith("?") and not self._checked) or name == "not" else -1
-        )
+        self.saturated = BOOLEAN if (name.endswith("?") and not self._checked) or name == "not" else -1
         """A result that no larger arguments can add to, in values or in faults."""
 
     def _miscounted(self, count: int) -> str | None:
         if count < self.least or (self.most is not None and count > self.most):
-            return (
-                f"wrong number of arguments: {self.name} takes {arity_text(self.least, self.most)}"
-            )
+            return f"wrong number of arguments: {self.name} takes {arity_text(self.least, self.most)}"
         return None
 
     def apply(self, world: World, arguments: list[Value]) -> Value:
@@ -83,23 +79,17 @@ class Primitive:
             kinds, last = self.kinds, len(self.kinds) - 1
             for index, argument in enumerate(arguments):
                 wanted, found = kinds[index if index < last else last], kind_of(argument)
-                if wanted not in (found, "any") and not (
-                    wanted == "list" and found in ("pair", "null")
-                ):
+                if wanted not in (found, "any") and not (wanted == "list" and found in ("pair", "null")):
                     raise SchemeError(
                         f"{self.name}: expected a {wanted}, got {shortened(show(argument), 60)}"
                     )
         try:
-            return (
-                self._concrete(world, *arguments) if self._worldly else self._concrete(*arguments)
-            )
+            return self._concrete(world, *arguments) if self._worldly else self._concrete(*arguments)
         except SchemeError as error:
             raise SchemeError(f"{self.name.lstrip('%')}: {error}") from None
         except _HOST_ERRORS as error:
             problem = (
-                "division by zero"
-                if isinstance(error, ZeroDivisionError)
-                else "an argument is out of range"
+                "division by zero" if isinstance(error, ZeroDivisionError) else "an argument is out of range"
             )
             raise SchemeError(f"{self.name}: {problem}") from None
 

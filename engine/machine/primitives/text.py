@@ -21,13 +21,7 @@ from engine.machine.values import SchemeError, String, Value, items_of, make_lis
 from engine.syntax.data import VOID, Char, Symbol, symbol
 from engine.syntax.numerals import format_number, parse_number
 
-_ORDERS = {
-    "=": operator.eq,
-    "<": operator.lt,
-    ">": operator.gt,
-    "<=": operator.le,
-    ">=": operator.ge,
-}
+_ORDERS = {"=": operator.eq, "<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge}
 
 
 def _part(string: String, *bounds: Value) -> str:
@@ -78,14 +72,10 @@ def _generate(world: World, *_prefix: Value) -> Symbol:
 
 def entries() -> Iterator[Primitive]:
     yield from (recogniser(f"{kind}?", kind) for kind in ("string", "char", "symbol"))
-    for kind, (sign, order) in (
-        (kind, entry) for kind in ("string", "char") for entry in _ORDERS.items()
-    ):
+    for kind, (sign, order) in ((kind, entry) for kind in ("string", "char") for entry in _ORDERS.items()):
         yield predicate(f"{kind}{sign}?", f"{kind} {kind}*", chain(order, lambda value: value.text))
         yield predicate(
-            f"{kind}-ci{sign}?",
-            f"{kind} {kind}*",
-            chain(order, lambda value: value.text.casefold()),
+            f"{kind}-ci{sign}?", f"{kind} {kind}*", chain(order, lambda value: value.text.casefold())
         )
     yield predicate("symbol=?", "symbol symbol*", chain(operator.is_))
     yield predicate("symbol<?", "symbol symbol*", chain(operator.lt, lambda value: value.name))
@@ -95,15 +85,9 @@ def entries() -> Iterator[Primitive]:
     yield predicate("char-whitespace?", "char", lambda char: char.text.isspace())
     yield predicate("char-upper-case?", "char", lambda char: char.text.isupper())
     yield predicate("char-lower-case?", "char", lambda char: char.text.islower())
-    for name, change in (
-        ("upcase", str.upper),
-        ("downcase", str.lower),
-        ("foldcase", str.casefold),
-    ):
+    for name, change in (("upcase", str.upper), ("downcase", str.lower), ("foldcase", str.casefold)):
         yield Primitive(f"char-{name}", "char", _recased(change), CHAR)
-        yield Primitive(
-            f"string-{name}", "string", lambda s, change=change: String(change(s.text)), STRING
-        )
+        yield Primitive(f"string-{name}", "string", lambda s, change=change: String(change(s.text)), STRING)
     bounded = "string number? number?"
     table: list[tuple[str, str, Callable[..., Value], int]] = [
         ("char->integer", "char", lambda char: ord(char.text), NUMBER),
@@ -118,12 +102,7 @@ def entries() -> Iterator[Primitive]:
         ),
         ("string-length", "string", lambda string: len(string.text), NUMBER),
         ("string-ref", "string number", lambda s, i: Char(s.text[index(i, len(s.text))]), CHAR),
-        (
-            "string-set!",
-            "string number char",
-            lambda s, i, c: _overwrite(s, i, c.text),
-            UNSPECIFIED,
-        ),
+        ("string-set!", "string number char", lambda s, i, c: _overwrite(s, i, c.text), UNSPECIFIED),
         ("string-fill!", "string char number? number?", _fill, UNSPECIFIED),
         (
             "string-copy!",

@@ -8,14 +8,7 @@ from operator import or_
 
 from engine.machine.domain import CHAR, NULL, NUMBER, STRING, UNSPECIFIED, Exact
 from engine.machine.heap import Heap
-from engine.machine.primitives.table import (
-    MAX_LENGTH,
-    Primitive,
-    index,
-    recogniser,
-    section,
-    verdict,
-)
+from engine.machine.primitives.table import MAX_LENGTH, Primitive, index, recogniser, section, verdict
 from engine.machine.values import Compound, SchemeError, String, Value, items_of, kind_of, make_list
 from engine.syntax.data import VOID, Char, Symbol
 
@@ -105,10 +98,7 @@ def entries() -> Iterator[Primitive]:
         lambda heap, vectors, _: heap.gather(vectors, 0),
     )
     yield Primitive(
-        "vector-set!",
-        "vector number any",
-        _set,
-        lambda heap, vectors, _, v: _write(heap, vectors, v),
+        "vector-set!", "vector number any", _set, lambda heap, vectors, _, v: _write(heap, vectors, v)
     )
     yield Primitive(
         "vector-fill!",
@@ -154,11 +144,7 @@ def entries() -> Iterator[Primitive]:
         lambda heap, _: heap.make("vector", CHAR),
     )
     yield Primitive(
-        "vector->string",
-        "vector",
-        lambda v: String("".join(c.text for c in v.fields)),
-        STRING,
-        reads="deep",
+        "vector->string", "vector", lambda v: String("".join(c.text for c in v.fields)), STRING, reads="deep"
     )
 
     yield Primitive(
@@ -171,9 +157,7 @@ def entries() -> Iterator[Primitive]:
         "%record?",
         "any any",
         lambda tag, value: kind_of(value) == _record_kind(tag),
-        lambda heap, tag, values: verdict(
-            _records(heap, tag, values), _records(heap, tag, values) != values
-        ),
+        lambda heap, tag, values: verdict(_records(heap, tag, values), _records(heap, tag, values) != values),
     )
     yield Primitive(
         "%record-ref",
