@@ -1,4 +1,4 @@
-;; The built-in procedures that call other procedures.
+;; The built-in procedures that call other procedures, and a few that are simplest in Scheme.
 ;;
 ;; Each call in a user's program gets its own copy, so two uses of map never mix their values.
 ;; A name ending in /N stands in for the plain name at calls with exactly N arguments.
@@ -59,6 +59,19 @@
   (if (null? same?)
       (%assoc key entries)
       (find (lambda (entry) ((car same?) key (car entry))) entries)))
+
+(define (list-head xs count)
+  (let loop ((xs xs) (count count) (kept '()))
+    (if (= count 0) (reverse kept) (loop (cdr xs) (- count 1) (cons (car xs) kept)))))
+
+(define (append! . lists)
+  (let loop ((lists (reverse lists)) (back '()))
+    (cond ((null? lists) back)
+          ((null? (car lists)) (loop (cdr lists) back))
+          (else (unless (null? back) (set-cdr! (last-pair (car lists)) back))
+                (loop (cdr lists) (car lists))))))
+
+(define (reverse! xs) (reverse xs))
 
 (define (find wanted? xs)
   (let loop ((xs xs))

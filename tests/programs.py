@@ -4,6 +4,7 @@ import random
 
 from engine import Limits, Options
 from engine.analysis import Fixpoint
+from engine.clients.flows import report
 from engine.program import parse
 
 OPENING = "(let* ((id (lambda (x) x)) (a (id 3)) (b (id 4))) a)"
@@ -14,6 +15,16 @@ TYPES = [NUMBER, NUMBER, LIST, UNARY, UNARY, HIGHER, MAKER]
 
 def solved(text, watched=False, max_states=None, **options):
     return Fixpoint(parse(text), Options(**options), watched).run(Limits(max_states=max_states))
+
+
+def findings(snapshot):
+    """Every flow set, set of callees and set of returns."""
+    found = report(snapshot)
+    return (
+        [set(variable["values"]) for variable in found["variables"]]
+        + [set(call[key] or ()) for call in found["calls"] for key in ("callees", "returns_to")]
+        + [set(found["result"])]
+    )
 
 
 def at(text, piece, occurrence=0):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from heapq import heapify, heappop, heappush
 
 from engine.pushdown.graph import EPSILON, POP, PUSH, AnyGraph, Extent
 
@@ -78,20 +77,30 @@ class DyckGraph:
                     reached.append(other)
         return reached
 
+    def components(self, *actions: int) -> list[set[int]]:
+        """The strongly connected components under such hops, each after all those that it reaches."""
+        import networkx
+
+        graph: networkx.DiGraph[int] = networkx.DiGraph()
+        graph.add_nodes_from(range(self.size))
+        graph.add_edges_from((s, after) for s in range(self.size) for _, after in self.forward(s, *actions))
+        condensed = networkx.condensation(graph)
+        return [condensed.nodes[part]["members"] for part in networkx.topological_sort(condensed)][::-1]
+
     def gather(self, marks: dict[int, int], *actions: int) -> list[int]:
         """For each state, the union of the bit sets at all the states that it reaches."""
-        found = [marks.get(state, 0) for state in range(self.size)]
-        queue, queued = [-state for state in marks], set(marks)
-        heapify(queue)
-        while queue:
-            state = -heappop(queue)
-            queued.remove(state)
-            for _, before in self.backward(state, *actions):
-                if (joined := found[before] | found[state]) != found[before]:
-                    found[before] = found[state] if joined == found[state] else joined
-                    if before not in queued:
-                        queued.add(before)
-                        heappush(queue, -before)
+        found = [0] * self.size
+        for component in self.components(*actions) if marks else ():
+            union = 0
+            for state in component:
+                for bits in (
+                    marks.get(state, 0),
+                    *(found[after] for _, after in self.forward(state, *actions)),
+                ):
+                    if bits and bits is not union:
+                        union = union | bits if union else bits
+            for state in component:
+                found[state] = union
         return found
 
     def search_back(

@@ -68,15 +68,9 @@ class StackAutomaton:
     @cached_property
     def unbounded(self) -> set[int]:
         """The states with infinitely many stacks: those behind a cycle that pushes."""
-        import networkx
-
         graph = self.graph
-        hops = [h for s in range(graph.size) for h, _ in graph.forward(s, EPSILON, PUSH)]
-        parts: Iterable[set[int]] = networkx.strongly_connected_components(
-            networkx.DiGraph(map(graph.ends, hops))
-        )
-        part_of = {state: number for number, part in enumerate(parts) for state in part}
-        pushes = (graph.ends(hop) for hop in hops if self._letter(hop))
+        part_of = {s: number for number, part in enumerate(graph.components(EPSILON, PUSH)) for s in part}
+        pushes = (graph.ends(edge) for edge in range(len(graph.edges)) if self._letter(edge))
         return set(graph.closure({a for a, b in pushes if part_of[a] == part_of[b]}, EPSILON, PUSH))
 
     def shortest(self, states: Iterable[int], count: int) -> list[Word]:

@@ -11,14 +11,19 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
+from engine.bits import members
 from engine.pushdown.graph import EPSILON, PUSH, Extent
 from engine.pushdown.solver import Application, Rule, Solver
 from engine.pushdown.system import F, PushdownSystem, S
 
+_FEW = 3
+"""An entry with more heirs hands its pushes over once, at the end of the iteration."""
+
 
 @dataclass(slots=True, eq=False)
 class _Entry:
-    pushes: dict[int, None] = field(default_factory=dict)
+    pushes: int = 0
+    """A bit set over the solver's list of push edges."""
     returns: list[int] = field(default_factory=list)
     heirs: dict[_Entry, None] = field(default_factory=dict)
 
@@ -33,6 +38,9 @@ class SummarySolver(Solver[S, F]):
         self._owners: list[dict[_Entry, None]] = []
         """For each state, the entries that reach it with no net change to the stack."""
         self._next: list[list[int]] = []
+        self._pushes: list[int] = []
+        self._matched: dict[int, int] = {}
+        self._owed: dict[_Entry, int] = {}
 
     def _take_in(self, old: Extent, new: Extent) -> Iterator[Application]:
         graph, system = self.graph, self.system
@@ -56,11 +64,13 @@ class SummarySolver(Solver[S, F]):
                 if target not in self._pushed:
                     self._pushed[target] = _Entry()
                     self._reach(self._pushed[target], target)
-                self._inherit(self._pushed[target], [number])
+                self._pushes.append(number)
+                self._inherit(self._pushed[target], 1 << len(self._pushes) - 1)
                 yield Rule.ADD_PUSH, number
         for number in range(old.summaries, new.summaries):
             self._link(*graph.summaries[number][:2])
             yield Rule.ADD_SUMMARY, number
+        yield from self._hand_over()
 
     def _refreshes(self, taken: Extent) -> bool:
         """Growth waits until the graph stands still, so that much of it travels at once."""
@@ -78,25 +88,43 @@ class SummarySolver(Solver[S, F]):
             inner = self._entries.get(state, entry)
             if inner is not entry and inner not in entry.heirs:
                 entry.heirs[inner] = None
-                self._inherit(inner, list(entry.pushes))
+                self._inherit(inner, entry.pushes)
             if inner in self._owners[state]:
                 continue
             self._owners[state][inner] = None
             if self.system.can_pop(self.graph.states[state]):
                 inner.returns.append(state)
-                for push in inner.pushes:
-                    self.match(push, state)
+                self._match_all(inner.pushes, state)
             for after in self._next[state]:
                 work.append((inner, after))
 
-    def _inherit(self, entry: _Entry, pushes: list[int]) -> None:
+    def _inherit(self, entry: _Entry, pushes: int) -> None:
         work = [(entry, pushes)]
-        while work:
-            entry, pushes = work.pop()
-            if fresh := [push for push in pushes if push not in entry.pushes]:
-                for push in fresh:
-                    entry.pushes[push] = None
-                    for state in entry.returns:
-                        self.match(push, state)
-                for heir in entry.heirs:
-                    work.append((heir, fresh))
+        for entry, pushes in work:
+            if (joined := entry.pushes | pushes) == entry.pushes:
+                continue
+            fresh = joined ^ entry.pushes if entry.pushes else pushes
+            entry.pushes = pushes if joined == pushes else joined
+            for state in entry.returns:
+                self._match_all(fresh, state)
+            if len(entry.heirs) > _FEW:
+                self._owed[entry] = fresh
+            else:
+                work += [(heir, fresh) for heir in entry.heirs]
+
+    def _hand_over(self) -> Iterator[Application]:
+        while self._owed:
+            entry = next(iter(self._owed))
+            newest, pushes = self._pushes[self._owed.pop(entry).bit_length() - 1], entry.pushes
+            for heir in entry.heirs:
+                if heir.pushes is not pushes:
+                    self._inherit(heir, pushes)
+            yield Rule.ADD_PUSH, newest
+
+    def _match_all(self, pushes: int, state: int) -> None:
+        """A return that several entries reach has most of its pushes from all of them."""
+        if len(self._owners[state]) > 1:
+            matched = self._matched.get(state, 0)
+            pushes, self._matched[state] = pushes & ~matched, pushes | matched
+        for index in members(pushes):
+            self.match(self._pushes[index], state)

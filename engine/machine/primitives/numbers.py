@@ -120,6 +120,8 @@ def _log(number: Value, base: Value = None) -> Value:
 
 
 def _expt(base: Value, power: Value) -> Value:
+    if _exact(power) and power == 0:
+        return 1
     if _exact(base) and isinstance(power, int):
         size = max(base.numerator.bit_length(), base.denominator.bit_length()) - 1
         if size * abs(power) > _MAX_BITS:
@@ -197,6 +199,7 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Value]]] = [
     ("sin", _ONE, _transcendental("sin", (0, 0))),
     ("cos", _ONE, _transcendental("cos", (0, 1))),
     ("tan", _ONE, _transcendental("tan", (0, 0))),
+    *((name, _ONE, _transcendental(name)) for name in ("sinh", "cosh", "tanh")),
     ("asin", _ONE, _transcendental("asin", (0, 0))),
     ("acos", _ONE, _transcendental("acos", (1, 0))),
     (
@@ -217,11 +220,11 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Value]]] = [
     ("real-part", _ONE, lambda n: n.real),
     ("imag-part", _ONE, lambda n: 0 if _real(n) else n.imag),
     ("angle", _ONE, lambda n: 0 if _exact(n) and n >= 0 else cmath.phase(n)),
-    ("bitwise-and", _ANY, _fold(operator.and_, -1)),
-    ("bitwise-or bitwise-ior", _ANY, _fold(operator.or_, 0)),
-    ("bitwise-xor", _ANY, _fold(operator.xor, 0)),
-    ("bitwise-not", _ONE, operator.invert),
-    ("arithmetic-shift", _TWO, lambda n, by: n * _expt(2, by) if by >= 0 else n >> -by),
+    ("bitwise-and logand", _ANY, _fold(operator.and_, -1)),
+    ("bitwise-or bitwise-ior logior logor", _ANY, _fold(operator.or_, 0)),
+    ("bitwise-xor logxor", _ANY, _fold(operator.xor, 0)),
+    ("bitwise-not lognot", _ONE, operator.invert),
+    ("arithmetic-shift ash", _TWO, lambda n, by: n * _expt(2, by) if by >= 0 else n >> -by),
     ("runtime real-time current-seconds current-second current-jiffy", "", lambda: 0),
     ("jiffies-per-second", "", lambda: 1000),
 ]

@@ -6,12 +6,11 @@ import pytest
 
 from engine.bits import members
 from engine.clients.coverage import Coverage
-from engine.clients.flows import report
 from engine.clients.replay import Replay
 from engine.machine.domain import Allocated
 from engine.machine.values import Closure, Compound, Pair, parts_of
 from engine.syntax.liveness import free_variables
-from tests.programs import OPENING, random_program, solved
+from tests.programs import OPENING, findings, random_program, solved
 
 CONTEXTS = [
     {},
@@ -111,22 +110,13 @@ def test_the_check_fails_on_a_damaged_analysis(damage):
     assert run.missed
 
 
-def flows(snapshot):
-    found = report(snapshot)
-    return (
-        [set(variable["values"]) for variable in found["variables"]]
-        + [set(call[key] or ()) for call in found["calls"] for key in ("callees", "returns_to")]
-        + [set(found["result"])]
-    )
-
-
 @pytest.mark.parametrize("context", CONTEXTS, ids=str)
 def test_p4f_equals_pushdown_and_finite_is_never_more_precise(context):
     for seed in range(60):
         text = random_program(seed, control=seed % 3 == 0)
-        exact = flows(solved(text, solver="worklist" if seed < 15 else "summary", **context))
-        assert flows(solved(text, stack="p4f", **context)) == exact, text
-        assert all(map(set.issubset, exact, flows(solved(text, stack="finite", **context)))), text
+        exact = findings(solved(text, solver="worklist" if seed < 15 else "summary", **context))
+        assert findings(solved(text, stack="p4f", **context)) == exact, text
+        assert all(map(set.issubset, exact, findings(solved(text, stack="finite", **context)))), text
 
 
 def test_the_global_store_is_the_fixed_point_of_plain_stepping():
