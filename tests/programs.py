@@ -8,6 +8,7 @@ from engine.clients.flows import report
 from engine.program import parse
 
 OPENING = "(let* ((id (lambda (x) x)) (a (id 3)) (b (id 4))) a)"
+EXPLOSIVE = "(define (f x) x)" + "".join(f"(define v{n} (if (read) (f {n}) 'no))" for n in range(40))
 NUMBER, LIST, UNARY, HIGHER = "number", "list", ("number", "number"), (("number", "number"), "number")
 MAKER = ("number", UNARY)
 TYPES = [NUMBER, NUMBER, LIST, UNARY, UNARY, HIGHER, MAKER]

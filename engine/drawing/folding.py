@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -37,6 +37,8 @@ class _Folder:
                 room = _PER_PROCEDURE if self._folded else max(most - len(shown), 0)
                 shown.update(sorted(outline.members[key])[:room])
         self._shown = shown
+        counts = Counter(outline.owner[state] for state in shown) if self._folded else {}
+        self._threaded = {key for key, count in counts.items() if count > 3 and key not in view.opened}
         self._keys: dict[int, str] = {}
         history, growing = (
             snapshot.history,
@@ -121,39 +123,41 @@ class _Folder:
         pushes = hidden and target in self._snapshot.entries and isinstance(term, Call) and not term.tail
         return "push" if pushes and self._view.graph == "dsg" else _KINDS[action]
 
+    def _drawn(self, hop: int, start: str, end: str) -> bool:
+        """Whether a hop between two nodes is worth a line."""
+        graph, (source, target) = self._graph, self._graph.ends(hop)
+        if start == end:
+            return start[0] == "s" and (source == target or target in self._snapshot.entries)
+        if source in self._shown and target in self._shown:
+            return True
+        # Along a revealed path, each side turning into the folded rest would bury the path itself.
+        state = source if source in self._shown else target
+        if state not in self._shown or self._outline.owner[state] not in self._threaded:
+            return True
+        others = graph.incoming[state] if state == target else graph.outgoing[state]
+        return not any(self._shown.issuperset(graph.ends(other)) for other in others)
+
     def _links(self) -> Iterator[Link]:
-        graph, outline = self._graph, self._outline
+        graph, outline, dsg = self._graph, self._outline, self._view.graph == "dsg"
         hops = {hop for state in self._shown for hop in (*graph.outgoing[state], *graph.incoming[state])}
         for key in self._procedures:
             for callee in outline.callees[key].keys() & self._procedures:
                 hops.update(outline.callees[key][callee])
         bundles: defaultdict[tuple[str, str, str], list[int]] = defaultdict(list)
         for hop in sorted(hops, key=lambda hop: max(hop, ~hop)):
-            source, target = graph.ends(hop)
-            start, end, kind = self._key(source), self._key(target), self._kind(hop)
-            recursive = (
-                source in self._shown
-                and target in self._shown
-                and (source == target or target in self._snapshot.entries)
-            )
-            if not start or not end or (start == end and not (recursive and start[0] == "s")):
+            (start, end), kind = map(self._key, graph.ends(hop)), self._kind(hop)
+            if not start or not end or not self._drawn(hop, start, end):
                 continue
-            if (
-                kind == "summary"
-                and (call := self._key(graph.edges[graph.summaries[~hop][2]][3]))
-                and call != end
-            ):
+            # The Dyck state graph shows a summary only in place of a call that is folded away.
+            call = self._keys.get(graph.edges[graph.summaries[~hop][2]][3]) if hop < 0 else None
+            if call and call != end:
                 bundles[call, end, "order"] = []
-            if kind not in (("summary",) if self._view.graph == "dsg" else ("push", "pop")):
+            if not (call if dsg else kind in ("push", "pop")):
                 bundles[start, end, kind].append(hop)
             elif kind == "push":
                 bundles[start, end, "order"] = []
         for (start, end, kind), bundle in sorted(bundles.items(), key=lambda item: item[0][2] == "order"):
-            age = (
-                self._age("summaries", (~hop for hop in bundle))
-                if kind == "summary"
-                else self._age("edges", bundle)
-            )
+            age = self._age("summaries" if kind == "summary" else "edges", (max(hop, ~hop) for hop in bundle))
             enters = bool(bundle) and graph.ends(bundle[0])[1] in self._snapshot.entries
             yield Link(start, end, kind, self._label(start, end, kind, bundle), tuple(bundle), age, enters)
 

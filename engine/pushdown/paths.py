@@ -10,7 +10,7 @@ from engine.pushdown.graph import EPSILON, POP, PUSH, AnyGraph, Extent
 Hop = int
 """An edge's number, or the complement of a summary's."""
 Path = list[Hop]
-MAX_HOPS = 3000
+MAX_HOPS = 200
 """A path can be exponentially long, so summaries past this length stay folded."""
 
 

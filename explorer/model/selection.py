@@ -13,7 +13,7 @@ from engine.snapshot import Snapshot
 from engine.syntax.source import Span
 from engine.syntax.terms import Term
 
-_REMEMBERED = 100
+_REMEMBERED, _STRETCH = 100, 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,20 @@ class Walk:
 
     def state_at(self, step: int) -> int:
         return self.snapshot.graph.ends(self.hops[step - 1])[1] if step else 0
+
+    def nearby(self, step: int) -> set[int]:
+        """The states to unfold: all of a short path, and of a long one the stretch around a step."""
+        if self.real_stack:
+            return {self.state_at(step)}
+        first = (
+            0
+            if len(self.hops) <= 2 * _STRETCH
+            else min(step // _STRETCH * _STRETCH - 5, len(self.hops) - _STRETCH)
+        )
+        last = (
+            len(self.hops) if len(self.hops) <= 2 * _STRETCH else min(first + _STRETCH + 10, len(self.hops))
+        )
+        return {self.state_at(each) for each in range(max(first, 0), last + 1)}
 
     def frames_at(self, step: int) -> list[int]:
         if self.real_stack:

@@ -169,7 +169,11 @@ class Workspace(QObject):
         selection, snapshot = self.selection, self.snapshot
         wanted = set(selection.states[:_REVEALED])
         if snapshot:
-            wanted |= selection.marks(snapshot, snapshot).path_states
+            wanted |= (
+                selection.walk.nearby(selection.step)
+                if selection.walk and selection.walk.snapshot.system is snapshot.system
+                else set()
+            )
             wanted.update(end for hop in selection.hops[:_REVEALED] for end in snapshot.graph.ends(hop))
         # What is unfolded already stays so while the user moves about in it.
         revealed = self.view.revealed if wanted <= self.view.revealed else frozenset(wanted)

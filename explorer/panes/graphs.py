@@ -14,7 +14,7 @@ from explorer.widgets.pane import NOTHING_YET, Pane
 from explorer.widgets.plain import ElidedLabel, column, label, row
 
 NAMES = {"dsg": "Dyck state graph", "ecg": "ε-closure graph"}
-_LINES = {"dsg": ("push", "pop", "epsilon"), "ecg": ("epsilon", "summary", "implied")}
+_LINES = {"dsg": ("push", "pop", "epsilon", "summary"), "ecg": ("epsilon", "summary", "implied")}
 
 
 class GraphPane(Pane):

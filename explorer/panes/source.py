@@ -24,7 +24,7 @@ from explorer.widgets.pane import Pane
 from explorer.widgets.plain import column, tip
 from explorer.widgets.table import Choice, pop_up
 
-_COLOURS = {"error": "error", "warning": "warning", "unreached": "implied"}
+_COLOURS = {"error": "warning", "warning": "warning", "unreached": "implied"}
 _OFFERED = 8
 
 

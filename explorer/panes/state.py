@@ -236,6 +236,8 @@ def _facts(snapshot: Snapshot, states: tuple[int, ...]) -> _Facts:
     }
     environment = [
         (names.address(address) if variable.written else variable_label(variable, source), address)
-        for variable, address in snapshot.environment(states[0]).items()
+        for variable, address in sorted(
+            snapshot.environment(states[0]).items(), key=lambda entry: entry[0].declared
+        )
     ]
     return _Facts(environment, stacks, {at: source.snippet(span, 18) for at, span in spans.items()})

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QLineEdit
 
 from engine.clients.difference import collected
+from engine.machine.domain import VariableAddress
 from engine.snapshot import Snapshot
 from explorer.model.workspace import Workspace
 from explorer.widgets.facts import address_row
@@ -84,7 +85,7 @@ class StorePane(Pane):
 
 
 def _contents(snapshot: Snapshot, state: int | None, needle: str) -> _Contents:
-    """New entries come first: those of the last iteration, or of the step into the state."""
+    """In a long list, the new entries of the last iteration or step come first; then the variables."""
     names, history = snapshot.names, snapshot.history
     store = snapshot.store if state is None else snapshot.store_of(state)
     fresh: dict[int, int] = {}
@@ -99,7 +100,14 @@ def _contents(snapshot: Snapshot, state: int | None, needle: str) -> _Contents:
         for growth in history.growths[history.before(snapshot.iteration).growths : snapshot.moment.growths]:
             fresh[growth.address] = fresh.get(growth.address, 0) | growth.gained
     lost = {} if state is None else collected(snapshot, state)
-    addresses = [*lost, *sorted(store, key=lambda address: address not in fresh or len(store) < 12)]
+
+    def rank(address: int) -> tuple[bool, bool]:
+        place = snapshot.domain.addresses[address]
+        return address not in fresh or len(store) < 12, not (
+            isinstance(place, VariableAddress) and place.variable.written
+        )
+
+    addresses = [*lost, *sorted(store, key=rank)]
     if needle:
         matching = sum(1 << n for n in range(len(snapshot.domain.values)) if needle in names.value(n).lower())
         addresses = [

@@ -129,7 +129,8 @@ class Canvas(QGraphicsView):
         def within(middle: float, half: float, low: float, high: float) -> float:
             return (low + high) / 2 if 2 * half >= high - low else min(max(middle, low + half), high - half)
 
-        x = within(seen.center().x(), seen.width() / 2, area.left(), area.right())
+        corner = self.minimap.width() / zoom * (seen.width() < area.width())
+        x = within(seen.center().x(), seen.width() / 2, area.left(), area.right() + corner)
         y = within(seen.center().y(), seen.height() / 2, area.top(), area.bottom())
         if at_once:
             self._flight.stop()
@@ -241,12 +242,10 @@ class Canvas(QGraphicsView):
 
 
 def _including(seen: QRectF, rect: QRectF) -> QRectF:
-    """The view, moved as little as will bring a rectangle well inside it."""
-    x, y = min(90.0, seen.width() / 5), min(90.0, seen.height() / 5)
-    rect = rect.adjusted(-x, -y, x, y)
-    dx = min(rect.left() - seen.left(), 0) or max(rect.right() - seen.right(), 0)
-    dy = min(rect.top() - seen.top(), 0) or max(rect.bottom() - seen.bottom(), 0)
-    return seen.translated(dx, dy)
+    """The view as it is if a rectangle is well inside it, and otherwise centred on that."""
+    if not seen.contains(rect.adjusted(-24, -24, 24, 24)):
+        seen.moveCenter(rect.center())
+    return seen
 
 
 def _distance(route: Route, point: Point, reach: float) -> float:

@@ -29,10 +29,6 @@ from explorer.painting import monospace
 from explorer.widgets.code_index import CodeIndex
 
 _LONGEST_COLOURED = 4000
-_UNDERLINES = {
-    "error": QTextCharFormat.UnderlineStyle.WaveUnderline,
-    "warning": QTextCharFormat.UnderlineStyle.DotLine,
-}
 
 
 class _Gutter(QWidget):
@@ -197,8 +193,8 @@ class CodeEdit(QPlainTextEdit):
         selections = []
         for span, name in spans:
             look, colour = QTextCharFormat(), QColor(self.appearance.colours[name])
-            if name in _UNDERLINES:
-                look.setUnderlineStyle(_UNDERLINES[name])
+            if name in ("error", "warning"):
+                look.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)
                 look.setUnderlineColor(colour)
             elif name == "implied":
                 look.setForeground(colour)

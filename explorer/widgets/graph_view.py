@@ -73,8 +73,10 @@ class GraphView(Canvas):
             model.view, graph=self._graph, focus=model.view.focus if self._graph == "ecg" else None
         )
         if model.snapshot is None or snapshot.system is not model.snapshot.system:
-            marks = model.marks(snapshot)
-            view = replace(view, revealed=marks.path_states | frozenset(sorted(marks.states)[:24]))
+            walk, revealed = model.selection.walk, set(sorted(model.marks(snapshot).states)[:24])
+            if walk and walk.snapshot.system is snapshot.system:
+                revealed |= walk.nearby(model.selection.step)
+            view = replace(view, revealed=frozenset(revealed))
         if self._asked != (snapshot, view):
             self._asked = snapshot, view
             model.worker.submit(

@@ -6,9 +6,7 @@ from engine import Analysis, Limits, OptionError, Options, SourceError, analyze
 from engine.analysis import Fixpoint
 from engine.clients.flows import report
 from engine.program import parse
-from tests.programs import OPENING, random_program
-
-EXPLOSIVE = "(define (f x) x)" + "".join(f"(define v{n} (if (read) (f {n}) 'no))" for n in range(40))
+from tests.programs import EXPLOSIVE, OPENING, random_program
 
 
 def test_the_public_names_are_the_documented_ones():

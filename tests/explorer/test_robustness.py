@@ -1,0 +1,145 @@
+import random
+
+import psutil
+import pytest
+
+from engine import Limits, Options
+from engine.machine.abstract import Machine
+from explorer.model.examples import examples
+from tests.explorer.driver import cells, pause, wait_until
+from tests.programs import EXPLOSIVE, OPENING
+
+
+def explode(app):
+    app.model.document.replace(EXPLOSIVE, "explosive.scm")
+    app.model.start(Options(store="per-state"))
+    app.settle()
+    app.press("Ctrl+Return", settle=False)
+
+
+def test_an_explosion_shows_progress_and_can_be_paused_reset_and_closed(app):
+    explode(app)
+    wait_until(lambda: "a second" in app.window.status.text.text())
+    app.press("F5")
+    assert not app.snapshot.complete and app.snapshot.graph.size > 100
+    app.press("Ctrl+Return", "Shift+F5", settle=False)
+    app.settle()
+    assert app.snapshot.graph.size == 1
+    app.press("Ctrl+Return", settle=False)
+    wait_until(lambda: app.model.run.progress)
+
+
+def test_a_limit_names_the_culprits_and_offers_both_ways_on(app):
+    app.model.run.limits = Limits(max_states=500)
+    explode(app)
+    app.settle()
+    banner = app.window.verdict
+    assert (
+        "limit of 500 states; the result is partial" in banner.text.text()
+        and "differ most in x" in banner.text.text()
+    )
+    app.click(banner.buttons[0])
+    assert "1,000 states" in banner.text.text()
+    app.click(banner.buttons[1])
+    assert (
+        app.snapshot.complete and app.window.transport.options.boxes["store"].currentText() == "global store"
+    )
+
+
+def test_a_layout_process_that_dies_is_replaced(app):
+    app.press("F10", settle=False)
+    psutil.Process(app.model.layouts.process.processId()).kill()
+    app.settle()
+    app.press("F10")
+    assert len(app.view.panel.picture.nodes) == 3
+
+
+def test_an_exception_in_the_worker_is_shown_and_the_window_goes_on(launch, monkeypatch):
+    app = launch()
+    with monkeypatch.context() as patch:
+        patch.setattr(Machine, "pop", lambda *_: 1 / 0)
+        app.press("Ctrl+Return")
+    assert "ZeroDivisionError" in launch.notices.pop().text and app.window.notices.isVisible()
+    app.press("Ctrl+Return")
+    assert app.snapshot.complete
+
+
+def test_a_policy_is_loaded_by_name_and_its_faults_cost_nothing(app, tmp_path):
+    app.load(OPENING)
+    policy = tmp_path / "mine.py"
+    for body, expected in (("return step.at", ("a [1:24]", "3")), ("return 1 / 0", None)):
+        policy.write_text(f"def allocate(variable, step, history):\n    {body}")
+        app.answer(policy)
+        app.press("Ctrl+Shift+O")
+        assert ("a [1:24]", "3") in cells(app.panes["Store"].table)
+        assert expected or "mine.py:2:5: ZeroDivisionError" in app.window.verdict.text.text()
+    policy.write_text("def allocate(variable, step, history):\n    while True: pass")
+    app.press("Ctrl+Return", settle=False)
+    pause(0.1)
+    app.choose(app.window.transport.options.boxes["context"], "0CFA")
+    assert app.snapshot.complete and app.snapshot.options == Options()
+
+
+KEYS = [
+    *["F10"] * 4, "F9", "F5", "Ctrl+Return", "Ctrl+Return", "Shift+F5", "Shift+F10", "Shift+F9", "Ctrl+1", "Ctrl+2", "Ctrl+3", "Ctrl+4",
+    "Ctrl+R", "Ctrl+.", "Ctrl+,", "Ctrl+Shift+Y", "Ctrl+J", "Alt+Left", "Alt+Right", "Esc", "Ctrl+Alt+3", "Ctrl+Alt+1", "Ctrl+0",
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_random_run_of_actions_leaves_no_exception_thread_or_process(app, seed):
+    draw, bar = random.Random(seed), app.window.transport.options
+
+    def edit():
+        app.editor.setTextCursor(app.editor.cursor_at(draw.randrange(len(app.editor.index.text) + 1)))
+        app.type(app.editor, draw.choice([" ", " ", "(", " 1 ", "x"]), settle=False)
+
+    def poke():
+        view = draw.choice(app.window.docks.views())
+        if view.panel and view.panel.picture.nodes:
+            app.click_node(draw.choice(view.panel.picture.nodes).lines[0][1], view, settle=False)
+
+    def table():
+        tables = [
+            each
+            for each in app.window.findChildren(type(app.panes["Store"].table))
+            if each.isVisible() and len(each)
+        ]
+        for each in draw.sample(tables, min(len(tables), 1)):
+            app.click(each.viewport(), app.row_point(each, draw.randrange(len(each))), settle=False)
+
+    def stack():
+        stacks = app.panes["State"].stacks
+        if stacks.isVisible():
+            stacks.setCurrentRow(draw.randrange(stacks.count() + 1) - 1)
+
+    def configure():
+        box = draw.choice(list(bar.boxes.values()))
+        box.setFocus()
+        app.press(draw.choice(["Up", "Down"]), settle=False)
+
+    def example():
+        app.model.document.replace("", "none")
+        app.window.commands[draw.choice(examples()).file].trigger()
+
+    def key():
+        app.press(draw.choice(KEYS), settle=False)
+
+    def pane():
+        app.model.pane_wanted.emit(draw.choice(list(app.panes)))
+
+    def source():
+        app.click(
+            app.editor.viewport(), app.source_point(draw.choice(app.editor.index.text[-200:])), settle=False
+        )
+
+    for _ in range(200):
+        draw.choices(
+            [key, poke, table, stack, pane, source, configure, edit, example],
+            [12, 5, 5, 2, 4, 2, 2, 0.6, 0.8],
+        )[0]()
+        pause(draw.choice([0, 0, 0.005, 0.03]))
+    if seed % 2:
+        app.model.run.pause()
+        app.settle()
+        assert app.model.run.error or not app.model.run.stale
