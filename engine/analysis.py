@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from itertools import takewhile
 from time import perf_counter
+from weakref import WeakSet
 
 from engine.history import History, Moment
 from engine.machine.abstract import Frame, State
@@ -40,6 +41,7 @@ class Fixpoint:
         self._solver = _SOLVERS[options.solver if options.stack == "pushdown" else "summary"](self.system)
         self.graph = self._solver.graph
         self.names = Names(program, self.system.domain, self.graph)
+        self.snapshots: WeakSet[Snapshot] = WeakSet()
         self.iterations = 0
         self.finished = False
         self.stopped: str | None = None
@@ -146,7 +148,7 @@ class Fixpoint:
 
     def _snapshot(self, moment: Moment, iteration: int, tick: int, complete: bool) -> Snapshot:
         stopped = self.stopped if tick == self.ticks else None
-        return Snapshot(
+        made = Snapshot(
             self.system,
             self.graph,
             self.names,
@@ -158,3 +160,18 @@ class Fixpoint:
             stopped,
             self.seconds,
         )
+        self.snapshots.add(made)
+        return made
+
+    def dismantle(self) -> Iterator[None]:
+        """Frees the analysis a little at a time, once no snapshot of it is left.
+
+        Freeing millions of objects at once would hold the GIL for a second or more.
+        """
+        self._iteration = None
+        for part in (self.history, self._solver, self.system.machine, self.system.store, self.graph):
+            for table in vars(part).values() if part else ():
+                while isinstance(table, list | dict) and table:
+                    for _ in range(min(len(table), 4000)):
+                        table.popitem() if isinstance(table, dict) else table.pop()
+                    yield

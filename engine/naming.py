@@ -75,9 +75,9 @@ class Names:
         parts = {"pair": ("car", "cdr"), "vector": ("elements",), "promise": ("thunk", "value")}.get(
             owner.kind
         )
-        part = parts[place.index] if parts else f"field {place.index + 1}"
+        part = parts[place.index] if parts else f"field{place.index + 1}"
         slot = f" #{owner.slot + 1}" if owner.slot else ""
-        return f"{part} of {self.value(place.owner)}{slot}{self._context(owner.context)}"
+        return f"{part}@{self._source.at(owner.site.span)}{slot}{self._context(owner.context)}"
 
     def address_span(self, number: int) -> Span:
         place = self._domain.addresses[number]

@@ -62,6 +62,7 @@ class Window(QMainWindow):
         for signal in (model.document.replaced, model.document.edited, model.document.saved):
             signal.connect(self._retitle)
         self._restore_layout()
+        self.docks.views()[0].setFocus()
         self._retitle()
 
     def _retitle(self) -> None:

@@ -130,6 +130,8 @@ class _Folder:
             return start[0] == "s" and (source == target or target in self._snapshot.entries)
         if source in self._shown and target in self._shown:
             return True
+        if graph.action(hop) == POP and source not in self._shown:
+            return False  # Its summary stands for it.
         # Along a revealed path, each side turning into the folded rest would bury the path itself.
         state = source if source in self._shown else target
         if state not in self._shown or self._outline.owner[state] not in self._threaded:
@@ -152,7 +154,9 @@ class _Folder:
             call = self._keys.get(graph.edges[graph.summaries[~hop][2]][3]) if hop < 0 else None
             if call and call != end:
                 bundles[call, end, "order"] = []
-            if not (call if dsg else kind in ("push", "pop")):
+            pops = graph.backward(graph.ends(hop)[1], POP)
+            spelt_out = call and all(source in self._shown for _, source in pops)
+            if not (spelt_out if dsg else kind in ("push", "pop")):
                 bundles[start, end, kind].append(hop)
             elif kind == "push":
                 bundles[start, end, "order"] = []

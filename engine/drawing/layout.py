@@ -95,7 +95,7 @@ def _statements(nodes: Sequence[Node], links: Links, calls: bool = False) -> Ite
         source, target = number[link.source], number[link.target]
         edge = f"{source} -> {target}"
         if link.kind == "order":
-            yield f"{edge} [style=invis weight=3];"
+            yield f"{edge} [style=invis weight=8];"
         elif calls:
             yield f"{edge} [id={local}];"
         elif link.kind != "pop" and (target > source or not link.enters):
@@ -251,7 +251,7 @@ def _between(
             points = drawn.curves[index][0]
             # Links that meet at a node mostly share a label, so it stands once, where they meet.
             (x, y), width = points[0], text_width(links[index].label, SMALL_SIZE)
-            spot = (max(x - width - 4, first.right + 12) + width / 2, y + (9 if backward else -8))
+            spot = (max(x - width - 4, first.right + 12) + width / 2, y + (-8 if backward else 8))
             label = None if (spot, links[index].label) in labelled else spot
             labelled.add((spot, links[index].label))
             routes[index] = (

@@ -9,7 +9,12 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QTimer
 
+from engine.analysis import Fixpoint
+from explorer.model.worker import Worker
+
 _SWITCH = 0.0001
+"""Seconds after which a waiting thread takes the GIL. Each call from Qt into Python must wait once."""
+_SMALL = 20_000
 _YOUNG = 60_000
 """More new objects than this are set aside, because looking through them would stall the window."""
 
@@ -18,12 +23,14 @@ class Interpreter(QObject):
     """The cycle collector runs only here, on the window's thread.
 
     On the worker it could destroy a Qt object from the wrong thread. A full collection walks every
-    state of an analysis, so it waits until one has been thrown away and nothing is going on.
+    state of an analysis, so old analyses are first dismantled on the worker, and what is left of them is
+    collected only while nothing is going on and the analyses still in use are small.
     """
 
-    def __init__(self, parent: QObject, idle: Callable[[], bool]) -> None:
+    def __init__(self, parent: QObject, worker: Worker, idle: Callable[[], bool]) -> None:
         super().__init__(parent)
-        self._idle = idle
+        self._worker, self._idle = worker, idle
+        self._analyses: list[Fixpoint] = []
         self._before = gc.isenabled(), sys.getswitchinterval()
         self._quiet = 0
         self._garbage = False
@@ -36,12 +43,21 @@ class Interpreter(QObject):
         self._timer.timeout.connect(self._sweep)
         self._timer.start()
 
-    def discarded(self) -> None:
+    def adopt(self, fixpoint: Fixpoint) -> None:
+        self._analyses.append(fixpoint)
         self._garbage, self._quiet = True, 0
 
     def _sweep(self) -> None:
         self._quiet = self._quiet + 1 if self._idle() else 0
-        if self._garbage and self._quiet >= 4:
+        for old in [each for each in self._analyses[:-1] if not each.snapshots]:
+            self._analyses.remove(old)
+            self._worker.submit(old, old.dismantle, lambda _: None)
+            self._quiet = 0
+        if (
+            self._garbage
+            and self._quiet >= 4
+            and sum(len(each.graph.edges) for each in self._analyses) < _SMALL
+        ):
             self._garbage = False
             gc.unfreeze()
             gc.collect()

@@ -48,6 +48,8 @@ class Run(QObject):
     arrived = Signal()
     status_changed = Signal()
     crashed = Signal(object)
+    begun = Signal(object)
+    """With the new analysis, which replaces all earlier ones."""
 
     def __init__(self, parent: QObject, worker: Worker, document: Document) -> None:
         super().__init__(parent)
@@ -238,6 +240,7 @@ class Run(QObject):
         def done(made: tuple[Fixpoint, float | None]) -> None:
             self._fixpoint, self.error = made[0], None
             self._reading = made[1] or self._reading
+            self.begun.emit(made[0])
             self._seek(self.goal or goal)
 
         self.goal, self.hit, self.progress = goal, None, "Reading the program…"

@@ -5,7 +5,9 @@ from __future__ import annotations
 import ctypes
 import threading
 from collections.abc import Callable, Generator, Hashable
+from contextlib import suppress
 from dataclasses import dataclass
+from queue import SimpleQueue
 from typing import Any
 
 from PySide6.QtCore import QAbstractEventDispatcher, QObject, Qt, Signal
@@ -40,10 +42,11 @@ class Worker(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._wanted: dict[Hashable, _Job] = {}
-        self._queue: list[_Job] = []
+        self._queue: SimpleQueue[_Job | None] = SimpleQueue()
         self._running: _Job | None = None
         self._closed = False
-        self._lock = threading.Condition()
+        # A plain lock: one with Python code in it could be left locked by an interruption.
+        self._lock = threading.Lock()
         self._window_idle = threading.Event()
         self._window_idle.set()
         self._dispatcher = QAbstractEventDispatcher.instance()
@@ -72,10 +75,8 @@ class Worker(QObject):
     ) -> None:
         if self._closed:
             return
-        with self._lock:
-            job = self._wanted[channel] = _Job(channel, work, done, failed)
-            self._queue.append(job)
-            self._lock.notify()
+        job = self._wanted[channel] = _Job(channel, work, done, failed)
+        self._queue.put(job)
 
     def cancel(self, channel: Hashable) -> None:
         self._wanted.pop(channel, None)
@@ -88,8 +89,8 @@ class Worker(QObject):
         """
         with self._lock:
             self._wanted.clear()
-            self._queue.clear()
             if self._running:
+                self._running = None  # A second interruption could hit the next job.
                 self._interrupt(ctypes.py_object(_Abandoned))
 
     def _interrupt(self, exception: object) -> None:
@@ -99,24 +100,20 @@ class Worker(QObject):
         if not self._closed:
             self._dispatcher.awake.disconnect(self._window_woke)
             self._dispatcher.aboutToBlock.disconnect(self._window_rests)
-        with self._lock:
-            self._closed = True
-            self.abandon()
-            self._lock.notify()
+        self._closed = True
+        self.abandon()
+        self._queue.put(None)
         self._window_idle.set()
         self._thread.join(5)
 
     def _serve(self) -> None:
         while not self._closed:
-            try:
+            with suppress(_Abandoned):
                 self._turn()
-            except _Abandoned:
-                self._running = None
 
     def _turn(self) -> None:
+        job = self._queue.get()
         with self._lock:
-            self._lock.wait_for(lambda: self._queue or self._closed)
-            job = self._queue.pop(0) if self._queue else None
             if job is None or self._wanted.get(job.channel) is not job:
                 return
             self._running = job
@@ -127,13 +124,12 @@ class Worker(QObject):
         with self._lock:
             self._running = None
             self._interrupt(None)  # Withdraws an interruption that came too late.
-            if kind == "slice":
-                self._queue.append(job)
         if kind != "slice" or value is not None:
             self._answered.emit(job, kind, value)
         if kind == "slice":
             # Each of the window's calls between Qt and Python would have to win the GIL back.
             self._window_idle.wait(_COURTESY)
+            self._queue.put(job)
 
     def _work(self, job: _Job) -> tuple[str, Any]:
         if job.slices is None:

@@ -53,8 +53,8 @@ class Workspace(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.interpreter = Interpreter(self, lambda: not self.busy)
         self.worker = Worker(self)
+        self.interpreter = Interpreter(self, self.worker, lambda: not self.busy)
         self.layouts = LayoutService(self)
         self.appearance = Appearance(self)
         self.document = Document(self)
@@ -71,6 +71,7 @@ class Workspace(QObject):
         self._outlines: list[Outline] = []
         self.worker.crashed.connect(self.report)
         self.run.crashed.connect(self.report)
+        self.run.begun.connect(self.interpreter.adopt)
         self.run.restarted.connect(self._restarted)
         self.selections.changed.connect(self._selected)
 
@@ -112,7 +113,6 @@ class Workspace(QObject):
         self.real_run, self._outlines = None, []
         self.source_arrows = self.source_spans = ()
         self.set_comparison(None)
-        self.interpreter.discarded()
         self.view = replace(self.view, revealed=frozenset(), focus=None)
         self.selections.clear()
 
@@ -203,12 +203,10 @@ class Workspace(QObject):
         walk = selection.walk
         assert walk
         state = walk.state_at(selection.step)
-        own = self.snapshot and self.snapshot.system is walk.snapshot.system
-        return (
-            replace(selection, states=(state,))
-            if own
-            else replace(selection, terms=(walk.snapshot.term(state),))
-        )
+        if self.snapshot is None or self.snapshot.system is walk.snapshot.system:
+            return replace(selection, states=(state,))
+        term = walk.snapshot.term(state)
+        return replace(selection, states=tuple(self.snapshot.states_of.get(term, ())), terms=(term,))
 
     # Asking
 

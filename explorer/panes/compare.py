@@ -52,6 +52,7 @@ class ComparePane(Pane):
         )
         layout.setStretchFactor(splitter, 1)
         self.setLayout(layout)
+        self.setFocusProxy(self.views[0])
         self.options.chosen.connect(self._choose)
 
     def _choose(self, options: Options) -> None:

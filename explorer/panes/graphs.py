@@ -37,6 +37,7 @@ class GraphPane(Pane):
         layout = column(row(self.hint, margins=(10, 4)), splitter, legend)
         layout.setStretchFactor(splitter, 1)
         self.setLayout(layout)
+        self.setFocusProxy(self.views[0])
         model.selection_changed.connect(self._advise)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -58,6 +59,8 @@ class GraphPane(Pane):
             return
         if snapshot.tick == 0:
             advice = "Press Step (F10) for one iteration, or Run (F5) to watch the graph grow."
+        elif self.model.selection.walk:
+            advice = "Walk the path with the arrows below, and watch the stack."
         elif any(node.role == "group" for node in panel.picture.nodes):
             advice = "Double-click a procedure to unfold it, or its box to fold it."
         elif not self.model.selection.states:

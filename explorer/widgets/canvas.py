@@ -23,7 +23,7 @@ from explorer.model.appearance import Appearance
 from explorer.widgets.minimap import Minimap
 from explorer.widgets.scene import GLIDE, Scene
 
-_FARTHEST, _NO_TEXT, _READABLE, _COMFORTABLE, _NEAREST = 0.02, 0.3, 0.62, 1.3, 5.0
+_FARTHEST, _NO_TEXT, _READABLE, _CLOSE, _COMFORTABLE, _NEAREST = 0.02, 0.3, 0.62, 0.8, 1.3, 5.0
 _ROOM = 1e6
 
 
@@ -147,10 +147,13 @@ class Canvas(QGraphicsView):
         elif not (seen := self._seen(self._centre, self.zoom)).contains(QRectF(*rect)):
             self._fly(_including(seen, QRectF(*rect)).center(), self.zoom)
 
-    def hold(self, before: Point, after: Point) -> None:
-        """Moves with a place that a new layout has moved, so that it stays under the pointer."""
-        if not self.following:
-            self._fly(self._centre + QPointF(*after) - QPointF(*before), self.zoom)
+    def close_in(self, rect: Rect) -> None:
+        """Centres on a part of a graph that is too large to read whole; on its top if it is tall."""
+        if self._fitting() >= _READABLE * self._appearance.scale and self.following:
+            return
+        self.following, zoom = False, max(self.zoom, _CLOSE * self._appearance.scale)
+        half = self.viewport().height() / zoom / 2
+        self._fly(QPointF(rect.centre[0], min(rect.centre[1], rect.y + half - 30)), zoom)
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
         zoom = min(max(self.zoom * factor, _FARTHEST), _NEAREST)

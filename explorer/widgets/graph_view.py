@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QToolTip
 from engine.clients.returns import SpuriousReturn
 from engine.clients.why import HopFact, StateFact
 from engine.drawing.folding import fold
-from engine.drawing.geometry import Geometry, Point
+from engine.drawing.geometry import Geometry
 from engine.drawing.picture import Link, Node, Picture, View
 from engine.drawing.shapes import Panel
 from engine.pushdown.graph import EPSILON
@@ -40,7 +40,7 @@ class GraphView(Canvas):
         self.title = ""
         self._wanted: tuple[Snapshot, Sequence[SpuriousReturn]] | None = None
         self._asked: tuple[Snapshot, View] | None = None
-        self._anchor: tuple[int, Point] | None = None
+        self._toggled: int | None = None
         self._seeking = False
         self.setAccessibleName(name)
         self.setAccessibleDescription("Arrow keys walk along the edges. Enter unfolds or folds a procedure.")
@@ -107,10 +107,12 @@ class GraphView(Canvas):
             return
         self.snapshot = snapshot
         self.present(Panel(picture, geometry, self._model.marks(snapshot), self.title))
-        if self._anchor:
-            (procedure, before), self._anchor = self._anchor, None
-            if node := next((node for node in picture.nodes if node.procedure == procedure), None):
-                self.hold(before, geometry.nodes[node.key].centre)
+        if self._toggled is not None:
+            toggled, self._toggled = self._toggled, None
+            for index, node in [each for each in enumerate(picture.nodes) if each[1].procedure == toggled][
+                :1
+            ]:
+                self.close_in(geometry.boxes.get(index, geometry.nodes[node.key]))
         elif self._seeking:
             self._seek()
         self.presented.emit()
@@ -180,10 +182,7 @@ class GraphView(Canvas):
             self._model.select(Selection())
 
     def _toggle(self, procedure: int, unfold: bool) -> None:
-        assert self.panel
-        first = next(node for node in self.panel.picture.nodes if node.procedure == procedure)
-        self._anchor = procedure, self.panel.geometry.nodes[first.key].centre
-        self.following &= not self.minimap.isVisible()
+        self._toggled = procedure
         self._model.set_open(procedure, unfold)
 
     def _toggle_at(self, position: QPoint) -> None:

@@ -26,6 +26,12 @@ class Pane(QWidget):
         self.setAccessibleName(name)
         self._outdated = True
         model.run.changed.connect(self.invalidate)
+        model.run.restarted.connect(self._let_go)
+
+    def _let_go(self) -> None:
+        """A hidden pane must not keep an old analysis alive."""
+        if not self.isVisible():
+            self.empty()
 
     def invalidate(self) -> None:
         self._outdated = not self.isVisible()

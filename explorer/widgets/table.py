@@ -45,7 +45,7 @@ class _Rows(QAbstractTableModel):
         super().__init__(table)
         self.headings, self._appearance = list(headings), appearance
         self.items: list[Any] = []
-        self.make: Callable[[Any], Row] = lambda item: item
+        self.make: Callable[[Any], Row] = Row
 
     def row(self, number: int) -> Row:
         item = self.items[number]
@@ -132,8 +132,7 @@ class Table(QTableView):
         position = self.verticalScrollBar().value()
         self._rows.beginResetModel()
         self._rows.items, self.placeholder = list(items), placeholder
-        if make:
-            self._rows.make = make
+        self._rows.make = make or Row
         self._rows.endResetModel()
         self.verticalScrollBar().setValue(position)
 

@@ -3,9 +3,8 @@
 ;; Each pop adds a summary to the
 ;; ε-closure graph.
 
-(define (twice f x)
-  (let ((y (f x)))
-    (f y)))
+(define (f v) v)
 
-(let ((r (twice (lambda (v) v) 1)))
-  r)
+(let* ((y (f 1))
+       (z (f y)))
+  z)

@@ -79,11 +79,17 @@ def rows(app, corpus):
     seconds = []
 
     def run_compiler():
-        seconds.append(until_drawn(app, lambda: (app.window.files.open(corpus / COMPILER), model.run.finish())))
+        seconds.append(
+            until_drawn(app, lambda: (app.window.files.open(corpus / COMPILER), model.run.finish()))
+        )
 
     yield "Event-loop gaps, opening and running compiler.scm", gaps(run_compiler), "p99 50, worst 200 ms"
     alone = process("analyze", corpus / COMPILER, "--json")[0]
-    yield "That run against the command line", f"{seconds[0]:.1f} s against {alone:.1f} s ({seconds[0] / alone:.1f}×)", "2×"
+    yield (
+        "That run against the command line",
+        f"{seconds[0]:.1f} s against {alone:.1f} s ({seconds[0] / alone:.1f}×)",
+        "2×",
+    )
     yield "Memory of the window after it", f"{psutil.Process().memory_info().rss / 1e6:.0f} MB", ""
 
     def stacks(state):
@@ -95,12 +101,28 @@ def rows(app, corpus):
         app.settle()
         return elapsed
 
-    yield "Click to stacks, 60 random states of compiler.scm", spread(map(stacks, draw.sample(range(app.snapshot.graph.size), 60))), "200 ms"
+    yield (
+        "Click to stacks, 60 random states of compiler.scm",
+        spread(map(stacks, draw.sample(range(app.snapshot.graph.size), 60))),
+        "200 ms",
+    )
     app.press("Ctrl+Alt+1", "Ctrl+0")
-    yield "Pan and zoom, compiler.scm as it opens", f"{1 / statistics.mean(frames(app)):.0f} frames a second", "30"
-    yield "Event-loop gaps, laying out all its procedures", gaps(lambda: (app.press("Ctrl+Alt+3", settle=False), app.settle(120))), "p99 50, worst 200 ms"
+    yield (
+        "Pan and zoom, compiler.scm as it opens",
+        f"{1 / statistics.mean(frames(app)):.0f} frames a second",
+        "30",
+    )
+    yield (
+        "Event-loop gaps, laying out all its procedures",
+        gaps(lambda: (app.press("Ctrl+Alt+3", settle=False), app.settle(120))),
+        "p99 50, worst 200 ms",
+    )
     app.press("Ctrl+0")
-    yield f"Pan and zoom, all {len(app.view.panel.picture.nodes):,} procedures", f"{1 / statistics.mean(frames(app)):.0f} frames a second", "30"
+    yield (
+        f"Pan and zoom, all {len(app.view.panel.picture.nodes):,} procedures",
+        f"{1 / statistics.mean(frames(app)):.0f} frames a second",
+        "30",
+    )
 
     app.load(independent(500))
     jumps = [until_drawn(app, lambda: model.run.go(Goal(draw.randrange(model.run.total)))) for _ in range(40)]
@@ -111,7 +133,11 @@ def rows(app, corpus):
     big.fill(range(100_000), lambda number: Row((str(number), "value")))
     big.scrollToBottom()
     big.repaint()
-    yield "Fill a table of 100,000 rows and scroll to its end", f"{1000 * (perf_counter() - started):.0f} ms", ""
+    yield (
+        "Fill a table of 100,000 rows and scroll to its end",
+        f"{1000 * (perf_counter() - started):.0f} ms",
+        "",
+    )
 
     def explode():
         model.document.replace(EXPLOSIVE, "explosive.scm")
@@ -119,7 +145,11 @@ def rows(app, corpus):
         app.settle(120)
 
     yield "Event-loop gaps, an explosion to 300,000 states", gaps(explode), "p99 50, worst 200 ms"
-    yield "Event-loop gaps, resetting it and freeing its memory", gaps(lambda: (app.press("Shift+F5"), pause(3.5))), ""
+    yield (
+        "Event-loop gaps, resetting it and freeing its memory",
+        gaps(lambda: (app.press("Shift+F5"), pause(3.5))),
+        "",
+    )
 
 
 def measure(corpus):

@@ -20,12 +20,19 @@ LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 def wait_until(condition, seconds=30):
     """Runs a real event loop, which unlike QTest.qWait lets go of the GIL while it sleeps."""
-    loop, timer, deadline = QEventLoop(), QTimer(interval=1), time.perf_counter() + seconds
-    timer.timeout.connect(lambda: (condition() or time.perf_counter() > deadline) and loop.quit())
+    loop, timer, deadline, met = QEventLoop(), QTimer(interval=1), time.perf_counter() + seconds, []
+
+    def poll():
+        if condition():
+            met.append(True)
+        if met or time.perf_counter() > deadline:
+            loop.quit()
+
+    timer.timeout.connect(poll)
     timer.start()
     loop.exec()
     timer.stop()
-    assert condition(), "timed out"
+    assert met, "timed out"
 
 
 def pause(seconds):

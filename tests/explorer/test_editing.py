@@ -105,7 +105,9 @@ def test_a_dropped_file_opens_and_follows_the_disk_unless_it_has_changes(app, tm
     (path := tmp_path / "a.scm").write_text("1")
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(path)])
-    QApplication.sendEvent(app.window, QDragEnterEvent(QPoint(), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
+    QApplication.sendEvent(
+        app.window, QDragEnterEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+    )
     QApplication.sendEvent(app.window, QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
     path.write_text("2")
     wait_until(lambda: app.snapshot and app.snapshot.source.text == "2")

@@ -34,9 +34,8 @@ def test_hovering_shows_a_flow_set_with_markup_as_plain_text(app):
     app.load('(define <b>&id "<i>&amp;") <b>&id')
     assert tool_tip(app.editor.viewport(), app.source_point("<b>")) == '<b>&id ∈ {"<i>&amp;"}'
     assert tool_tip(app.view.viewport(), app.node_point("<b>&id")).startswith("s1  <b>&id")
-    assert {label.textFormat() for label in app.window.findChildren(QLabel) if label.text()} == {
-        Qt.TextFormat.PlainText
-    }
+    labels = [label for label in app.window.findChildren(QLabel) if label.text() and not label.isWindow()]
+    assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
 
 
 def test_the_store_filters_and_opens_a_closure_to_its_environment(app):

@@ -83,7 +83,7 @@ def test_a_values_trail_starts_at_its_origin_and_marks_the_merge():
 
 def test_a_trail_goes_through_the_heap():
     why = analyze("(define p (cons 'v 0)) (define got (car p))").why("1:32", "v")
-    assert [step["address"] for step in why["trail"]] == ["car of pair@1:11", "got"]
+    assert [step["address"] for step in why["trail"]] == ["car@1:11", "got"]
 
 
 def test_asking_about_a_value_that_is_not_there_says_what_is():

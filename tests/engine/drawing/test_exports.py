@@ -27,18 +27,7 @@ def exported(qapp, tmp_path):
     def write(extension, *arguments):
         path = tmp_path / f"out.{extension}"
         (tmp_path / "a.scm").write_text(AWKWARD)
-        assert (
-            invoke(
-                [
-                    "export",
-                    str(tmp_path / "a.scm"),
-                    "-o",
-                    str(path),
-                    *arguments,
-                ]
-            )
-            == 0
-        )
+        assert invoke(["export", str(tmp_path / "a.scm"), "-o", str(path), *arguments]) == 0
         return path
 
     return write
