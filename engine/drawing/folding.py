@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -32,13 +32,14 @@ class _Folder:
         self._folded = view.grouping == "procedures" or (view.grouping == "auto" and self._graph.size > SMALL)
         self._procedures = outline.shown(view) if self._folded else set(outline.members)
         shown = {state for state in view.revealed if state < self._graph.size}
+        self._isolated = bool(self._folded and view.isolated and shown)
+        if self._isolated:
+            self._procedures = set()
         for key in sorted(self._procedures, key=lambda key: min(outline.members[key])):
             if key not in view.closed and (key in view.opened or not self._folded):
                 room = _PER_PROCEDURE if self._folded else max(most - len(shown), 0)
                 shown.update(sorted(outline.members[key])[:room])
         self._shown = shown
-        counts = Counter(outline.owner[state] for state in shown) if self._folded else {}
-        self._threaded = {key for key, count in counts.items() if count > 3 and key not in view.opened}
         self._keys: dict[int, str] = {}
         history, growing = (
             snapshot.history,
@@ -128,16 +129,9 @@ class _Folder:
         graph, (source, target) = self._graph, self._graph.ends(hop)
         if start == end:
             return start[0] == "s" and (source == target or target in self._snapshot.entries)
-        if source in self._shown and target in self._shown:
-            return True
-        if graph.action(hop) == POP and source not in self._shown:
-            return False  # Its summary stands for it.
-        # Along a revealed path, each side turning into the folded rest would bury the path itself.
-        state = source if source in self._shown else target
-        if state not in self._shown or self._outline.owner[state] not in self._threaded:
-            return True
-        others = graph.incoming[state] if state == target else graph.outgoing[state]
-        return not any(self._shown.issuperset(graph.ends(other)) for other in others)
+        # As in a call graph, a call to or from a folded procedure stands for its return too.
+        whole = source in self._shown and target in self._shown
+        return whole or graph.action(hop) != POP or source in self._view.revealed
 
     def _links(self) -> Iterator[Link]:
         graph, outline, dsg = self._graph, self._outline, self._view.graph == "dsg"
@@ -150,13 +144,14 @@ class _Folder:
             (start, end), kind = map(self._key, graph.ends(hop)), self._kind(hop)
             if not start or not end or not self._drawn(hop, start, end):
                 continue
-            # The Dyck state graph shows a summary only in place of a call that is folded away.
             call = self._keys.get(graph.edges[graph.summaries[~hop][2]][3]) if hop < 0 else None
             if call and call != end:
-                bundles[call, end, "order"] = []
-            pops = graph.backward(graph.ends(hop)[1], POP)
-            spelt_out = call and all(source in self._shown for _, source in pops)
-            if not (spelt_out if dsg else kind in ("push", "pop")):
+                # The Dyck state graph shows a summary only in place of a callee that is folded away.
+                pops = graph.backward(graph.ends(hop)[1], POP)
+                inside = [source in self._shown for _, source in pops]
+                folded = dsg and not (any(inside) if self._isolated else all(inside))
+                bundles[call, end, "summary" if folded else "order"] += [hop] * folded
+            if not (call if dsg else kind in ("push", "pop")):
                 bundles[start, end, kind].append(hop)
             elif kind == "push":
                 bundles[start, end, "order"] = []
@@ -171,6 +166,12 @@ class _Folder:
         if start.startswith("group") and end.startswith("group"):
             return f"×{len(hops)}" * (len(hops) > 1)
         labels = list(dict.fromkeys(map(self._snapshot.names.action, hops[:50])))
+        if (
+            kind == "summary"
+            and self._view.graph == "dsg"
+            and start != self._key(self._graph.ends(hops[0])[0])
+        ):
+            return labels[0].removeprefix("push")
         if kind == "push" and labels[0] == "ε":
             return "push"
         if start.startswith("library") or end.startswith("library"):
@@ -212,8 +213,12 @@ class _Folder:
         boxed = {node.procedure for node in nodes}
         nodes = sorted([*nodes, *self._group_nodes(boxed)], key=lambda node: min(node.states))
         links, notes = list(self._links()), []
-        if len(self._procedures) < len(outline.members):
+        if self._isolated:
+            notes.append("only the states on the path are shown")
+        elif len(self._procedures) < len(outline.members):
             notes.append(f"{len(self._procedures):,} of {len(outline.members):,} procedures shown")
+        if self._shown and any(node.role == "group" for node in nodes):
+            notes.append("pops to and from folded procedures are left out")
         calls = ((graph.edges[each.push][3], each, number) for number, each in enumerate(spurious))
         wrong = (
             (call, graph.edges[wrong_pop(self._snapshot, each)][3], n)
@@ -230,4 +235,4 @@ class _Folder:
         boxes = tuple(
             (key, outline.title(key)) for key in dict.fromkeys(n.procedure for n in nodes) if key in boxed
         )
-        return Picture(tuple(nodes), tuple(links), boxes, "; ".join(notes))
+        return Picture(tuple(nodes), tuple(links), boxes, "; ".join(notes), self._isolated)

@@ -86,6 +86,8 @@ def _label(link: Link) -> str:
 def _statements(nodes: Sequence[Node], links: Links, calls: bool = False) -> Iterator[str]:
     """Within a procedure, pops and recursive calls do not decide what goes below what."""
     number = {node.key: index for index, node in enumerate(nodes)}
+    onward = {link.source for link in links.values() if link.kind != "pop"}
+    pushers = {link.source for link in links.values() if link.kind == "order"}
     yield "node [shape=box fixedsize=true];"
     yield from (
         f"{number[node.key]} [width={node.size[0] / 72:.3f} height={node.size[1] / 72:.3f}];"
@@ -99,7 +101,9 @@ def _statements(nodes: Sequence[Node], links: Links, calls: bool = False) -> Ite
         elif calls:
             yield f"{edge} [id={local}];"
         elif link.kind != "pop" and (target > source or not link.enters):
-            yield f"{edge} [id={local} weight=4{_label(link) if link.kind == 'summary' else ''}];"
+            # Heavy edges make a straight spine, from which the returns hang to the side.
+            label = _label(link) if link.kind == "summary" and link.source in pushers else ""
+            yield f"{edge} [id={local} weight={8 if link.target in onward and not label else 1}{label}];"
         elif len(links) <= _CROWDED:
             yield f"{edge} [id={local} constraint=false{_label(link) if link.kind == 'pop' else ''}];"
 
@@ -137,7 +141,7 @@ def _procedure(key: int, nodes: list[Node], links: Links, title: str | None) -> 
     if len(nodes) == 1 and not links:
         drawn = Drawn(nodes[0].size, {0: Rect(0, 0, *nodes[0].size).centre}, {})
     else:
-        drawn = dot(f"ordering=out; ranksep=0.33; nodesep=0.3; {''.join(_statements(nodes, links))}")
+        drawn = dot(f"ranksep=0.33; nodesep=0.3; {''.join(_statements(nodes, links))}")
     inside, (width, height) = _read(drawn, nodes, links), drawn.size
     if title is None:
         return _Part((round(width), round(height)), inside)
@@ -150,13 +154,22 @@ def _procedure(key: int, nodes: list[Node], links: Links, title: str | None) -> 
     return _Part(size, inside)
 
 
-def _stack(parts: dict[int, _Part], links: Links, owner: dict[str, int]) -> None:
-    """Hangs a procedure below one whose last step is its only way out, which saves a column."""
+def _stack(parts: dict[int, _Part], links: Links, owner: dict[str, int], awaiting: set[str]) -> None:
+    """Hangs a procedure below one whose last step is its only way out, which saves a column.
+
+    The calls that are `awaiting` a return will have something below them soon, so they are left alone.
+    """
     leaving = Counter(owner[link.source] for link in links.values())
     column = {key: key for key in parts}
     for index, link in list(links.items()):
         above, below = column[owner[link.source]], owner[link.target]
-        if link.kind == "pop" or leaving[owner[link.source]] > 1 or above == below or column[below] != below:
+        if (
+            link.kind == "pop"
+            or link.source in awaiting
+            or leaving[owner[link.source]] > 1
+            or above == below
+            or column[below] != below
+        ):
             continue
         (upper, first), (lower, second) = parts[above], parts[below]
         source, target = first.nodes[link.source], second.nodes[link.target]
@@ -193,7 +206,17 @@ def _in_two_rounds(picture: Picture, links: Links, owner: dict[str, int]) -> Geo
         for key, nodes in members.items()
     }
     if len(outer) <= _CROWDED:
-        _stack(parts, outer, owner)
+        _stack(
+            parts,
+            outer,
+            owner,
+            {
+                link.target
+                for each in inner.values()
+                for link in each.values()
+                if link.kind in ("push", "order")
+            },
+        )
     apart = {index: link for index, link in outer.items() if owner[link.source] != owner[link.target]}
     placed, routes = _between(parts, apart, owner)
     geometry = Geometry({}, {}, routes)

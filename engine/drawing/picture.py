@@ -29,6 +29,8 @@ class View:
     """Folded procedures whose callers and callees are all shown."""
     revealed: frozenset[int] = frozenset()
     """States that are shown even if their procedure is folded."""
+    isolated: bool = False
+    """Of a folded graph, only the revealed states are shown: they are a path."""
     chains: bool = False
     implied: bool = False
     focus: int | None = None
@@ -87,6 +89,7 @@ class Picture:
     """The procedures that have a frame around their nodes, with titles."""
     note: str = ""
     """Says what is left out, if anything is."""
+    isolated: bool = False
 
 
 @dataclass(frozen=True)

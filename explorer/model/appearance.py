@@ -26,7 +26,7 @@ class Appearance(QObject):
 
     @property
     def scale(self) -> float:
-        return 1.5 if self.presenting else 1.0
+        return 1.4 if self.presenting else 1.0
 
     def set_theme(self, theme: str) -> None:
         self.theme = theme if theme in THEMES else "system"

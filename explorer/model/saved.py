@@ -23,6 +23,7 @@ VERSION = 1
 SUFFIX = ".pdcfa"
 _KIND = "pdcfa-exploration"
 _SETS = ("opened", "closed", "expanded", "revealed")
+_SWITCHES = ("chains", "implied", "isolated")
 T = TypeVar("T")
 
 
@@ -92,7 +93,7 @@ def write(saved: Exploration, path: Path) -> None:
         "iteration": saved.iteration,
         "tick": saved.tick,
         "tab": saved.tab,
-        "folding": {"grouping": view.grouping, "chains": view.chains, "implied": view.implied}
+        "folding": {name: getattr(view, name) for name in ("grouping", *_SWITCHES)}
         | {name: sorted(getattr(view, name)) for name in _SETS},
         "breakpoints": list(map(asdict, saved.breakpoints)),
         "selection": {
@@ -160,7 +161,8 @@ def _options(record: dict[str, Any]) -> Options:
 def _decode(record: dict[str, Any]) -> Exploration:
     _get(record, "format", int, (VERSION,))
     folding, chosen = _get(record, "folding", dict), _get(record, "selection", dict)
-    sets: dict[str, Any] = {name: frozenset(_each(folding, name, int, name != "revealed")) for name in _SETS}
+    parts: dict[str, Any] = {name: frozenset(_each(folding, name, int, name != "revealed")) for name in _SETS}
+    parts |= {name: _get(folding, name, bool) for name in _SWITCHES}
     grouping = _get(folding, "grouping", str, ("auto", "states", "procedures"))
     return Exploration(
         source=_get(record, "source", str).replace("\r\n", "\n").replace("\r", "\n"),
@@ -171,12 +173,7 @@ def _decode(record: dict[str, Any]) -> Exploration:
         iteration=_get(record, "iteration", int),
         tick=_optional(record, "tick", int),
         tab=_get(record, "tab", str),
-        view=View(
-            grouping=grouping,
-            chains=_get(folding, "chains", bool),
-            implied=_get(folding, "implied", bool),
-            **sets,
-        ),
+        view=View(grouping=grouping, **parts),
         breakpoints=tuple(
             Breakpoint(
                 _get(each, "kind", str, KINDS),
@@ -230,8 +227,6 @@ def restore(model: Workspace, saved: Exploration) -> None:
             walk = Walk(saved.path_title, snapshot, saved.path)
             selection = replace(selection, walk=walk, step=min(selection.step, len(saved.path)))
         model.select(selection.at(snapshot))
-        model.change_view(
-            **{name: getattr(saved.view, name) for name in ("grouping", "chains", "implied", *_SETS)}
-        )
+        model.change_view(**{name: getattr(saved.view, name) for name in ("grouping", *_SWITCHES, *_SETS)})
 
     model.run.arrived.connect(arrived)

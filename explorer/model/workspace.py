@@ -113,7 +113,7 @@ class Workspace(QObject):
         self.real_run, self._outlines = None, []
         self.source_arrows = self.source_spans = ()
         self.set_comparison(None)
-        self.view = replace(self.view, revealed=frozenset(), focus=None)
+        self.view = replace(self.view, revealed=frozenset(), isolated=False, focus=None)
         self.selections.clear()
 
     # What is shown
@@ -135,7 +135,7 @@ class Workspace(QObject):
     def set_open(self, procedure: int, unfolded: bool) -> None:
         view, one = self.view, frozenset([procedure])
         if unfolded:
-            self.change_view(opened=view.opened | one, closed=view.closed - one)
+            self.change_view(opened=view.opened | one, closed=view.closed - one, isolated=False)
         else:
             self.change_view(opened=view.opened - one, closed=view.closed | one, revealed=frozenset())
 
@@ -166,18 +166,19 @@ class Workspace(QObject):
         self.selections.push(selection)
 
     def _selected(self) -> None:
-        selection, snapshot = self.selection, self.snapshot
-        wanted = set(selection.states[:_REVEALED])
+        selection, snapshot, view = self.selection, self.snapshot, self.view
+        wanted, walk = set(selection.states[:_REVEALED]), selection.walk
         if snapshot:
-            wanted |= (
-                selection.walk.nearby(selection.step)
-                if selection.walk and selection.walk.snapshot.system is snapshot.system
-                else set()
-            )
             wanted.update(end for hop in selection.hops[:_REVEALED] for end in snapshot.graph.ends(hop))
-        # What is unfolded already stays so while the user moves about in it.
-        revealed = self.view.revealed if wanted <= self.view.revealed else frozenset(wanted)
-        self.change_view(revealed=revealed, focus=selection.states[0] if len(selection.states) == 1 else None)
+        isolated = False
+        if snapshot and walk and walk.snapshot.system is snapshot.system:
+            wanted, isolated = walk.nearby(selection.step), not walk.real_stack
+        elif wanted <= view.revealed:
+            # What is unfolded already stays so while the user moves about in it.
+            isolated = view.isolated and bool(wanted)
+            wanted = set(view.revealed) if isolated == view.isolated else wanted
+        focus = selection.states[0] if len(selection.states) == 1 else None
+        self.change_view(revealed=frozenset(wanted), isolated=isolated, focus=focus)
         self.selection_changed.emit()
 
     def select_address(self, address: int, value: int | None = None) -> None:

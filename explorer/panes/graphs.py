@@ -60,11 +60,11 @@ class GraphPane(Pane):
         if snapshot.tick == 0:
             advice = "Press Step (F10) for one iteration, or Run (F5) to watch the graph grow."
         elif self.model.selection.walk:
-            advice = "Walk the path with the arrows below, and watch the stack."
+            advice = "Walk the path with the arrows below; Esc leaves it."
         elif any(node.role == "group" for node in panel.picture.nodes):
-            advice = "Double-click a procedure to unfold it, or its box to fold it."
+            advice = "Double-click to unfold or fold."
         elif not self.model.selection.states:
             advice = "Click a state to see its stacks."
         else:
             advice = "Choose a stack in State to see its path, or right-click to ask why."
-        self.hint.say(f"{panel.picture.note}. {advice}" if panel.picture.note else advice)
+        self.hint.say(f"{advice} ({panel.picture.note})" if panel.picture.note else advice)

@@ -81,6 +81,13 @@ class Docks(QObject):
         bottom.setFeatures(bottom.features() | QDockWidget.DockWidgetFeature.DockWidgetVerticalTitleBar)
         window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         model.pane_wanted.connect(self.raise_pane)
+        self._scale = model.appearance.scale
+        model.appearance.changed.connect(lambda: self._rescale(model.appearance.scale))
+
+    def _rescale(self, scale: float) -> None:
+        """Larger type needs a wider editor."""
+        program, factor, self._scale = self.docks["Program"], scale / self._scale, scale
+        self._window.resizeDocks([program], [round(program.width() * factor)], Qt.Orientation.Horizontal)
 
     def _tabbed(self, name: str, panes: dict[str, QWidget]) -> QTabWidget:
         tabs = QTabWidget()

@@ -147,6 +147,13 @@ class Canvas(QGraphicsView):
         elif not (seen := self._seen(self._centre, self.zoom)).contains(QRectF(*rect)):
             self._fly(_including(seen, QRectF(*rect)).center(), self.zoom)
 
+    def keep_in_place(self, before: Rect, after: Rect) -> None:
+        """Moves with a node that a new layout has moved, so that it stays where the user sees it."""
+        if not self.following and before != after:
+            flying = self._flight.state() == QVariantAnimation.State.Running
+            centre = self._flight.endValue().topLeft() if flying else self._centre
+            self._fly(centre + QPointF(*after.centre) - QPointF(*before.centre), self.zoom)
+
     def close_in(self, rect: Rect) -> None:
         """Centres on a part of a graph that is too large to read whole; on its top if it is tall."""
         if self._fitting() >= _READABLE * self._appearance.scale and self.following:

@@ -74,9 +74,10 @@ class GraphView(Canvas):
         )
         if model.snapshot is None or snapshot.system is not model.snapshot.system:
             walk, revealed = model.selection.walk, set(sorted(model.marks(snapshot).states)[:24])
-            if walk and walk.snapshot.system is snapshot.system:
+            if isolated := bool(walk and walk.snapshot.system is snapshot.system):
+                assert walk
                 revealed |= walk.nearby(model.selection.step)
-            view = replace(view, revealed=frozenset(revealed))
+            view = replace(view, revealed=frozenset(revealed), isolated=isolated)
         if self._asked != (snapshot, view):
             self._asked = snapshot, view
             model.worker.submit(
@@ -105,8 +106,12 @@ class GraphView(Canvas):
     def _laid_out(self, snapshot: Snapshot, picture: Picture, geometry: Geometry) -> None:
         if self._wanted is None or self._wanted[0].system is not snapshot.system:
             return
-        self.snapshot = snapshot
+        self.snapshot, old = snapshot, self.panel
+        if old and old.picture.isolated != picture.isolated:
+            self.following = True
         self.present(Panel(picture, geometry, self._model.marks(snapshot), self.title))
+        if old and (node := self._selected_node()) and node.key in old.geometry.nodes:
+            self.keep_in_place(old.geometry.nodes[node.key], geometry.nodes[node.key])
         if self._toggled is not None:
             toggled, self._toggled = self._toggled, None
             for index, node in [each for each in enumerate(picture.nodes) if each[1].procedure == toggled][
@@ -127,18 +132,20 @@ class GraphView(Canvas):
         self.redraw()
         self._seek()
 
-    def _seek(self) -> None:
-        """Brings the selection into view, once it has a node of its own."""
+    def _selected_node(self) -> Node | None:
         if self.panel is None or self.snapshot is None:
-            return
+            return None
         marks, graph = self.panel.marks, self.snapshot.graph
         wanted = marks.states or {graph.ends(hop)[0] for hop in marks.hops if graph.has(hop)}
-        node = next(
+        return next(
             (n for n in self.panel.picture.nodes if n.role != "group" and not wanted.isdisjoint(n.states)),
             None,
         )
-        self._seeking = bool(wanted) and node is None
-        if node:
+
+    def _seek(self) -> None:
+        """Brings the selection into view, once it has a node of its own."""
+        if self.panel and (node := self._selected_node()):
+            self._seeking = False
             self.bring_into_view(self.panel.geometry.nodes[node.key])
 
     # Choosing

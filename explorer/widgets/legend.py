@@ -46,8 +46,7 @@ class Legend(QLabel):
             shapes.append(Text((x, y + 4), word, SMALL_SIZE, theme["muted"]))
             x += text_width(word, SMALL_SIZE) + 11
         ratio = max(self.devicePixelRatioF(), 1)
-        scale = ratio * min(self._appearance.scale, 1.25)
-        pixmap = QPixmap(round(x * scale), round(_HEIGHT * scale))
+        pixmap = QPixmap(round(x * ratio), round(_HEIGHT * ratio))
         paint(shapes, (x, _HEIGHT), pixmap, theme["paper"])
         pixmap.setDevicePixelRatio(ratio)
         self.setPixmap(pixmap)

@@ -110,7 +110,7 @@ class Table(QTableView):
         self._restyle()
 
     def _restyle(self) -> None:
-        self.setFont(monospace((FONT_SIZE - 1) * self._appearance.scale))
+        self.setFont(monospace((FONT_SIZE - 1) * min(self._appearance.scale, 1.2)))
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         for number, width in enumerate(self._widths):
             if width:

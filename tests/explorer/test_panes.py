@@ -222,7 +222,7 @@ def test_the_window_fits_a_small_screen_and_names_its_controls(launch):
     app = launch(size=(1280, 680))
     app.press("Ctrl+D", "F11")
     assert app.window.minimumSizeHint().width() <= 1280 and app.window.minimumSizeHint().height() <= 680
-    assert app.editor.font().pixelSize() >= 19
+    assert app.editor.font().pixelSize() >= 18
     for kind in (QAbstractButton, QComboBox, QLineEdit, QSlider):
         for widget in (
             each
