@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from engine.clients.returns import spurious_returns
 from engine.drawing import formats
 from engine.drawing.folding import fold
 from engine.drawing.geometry import Geometry
@@ -21,9 +20,13 @@ TEXT_FORMATS = ("svg", "tex", "tikz", *DATA_FORMATS)
 
 
 def panel(snapshot: Snapshot, view: View, title: str = "", placed: bool = True) -> Panel:
-    """A panel that is not `placed` has no geometry, and so no limit on its size."""
-    outline, spurious = Outline(snapshot), spurious_returns(snapshot) if title else []
-    picture = fold(outline, view, spurious) if placed else fold(outline, view, spurious, snapshot.graph.size)
+    """A panel that is not `placed` is data: of any size, and with spurious edges only in a comparison."""
+    outline = Outline(snapshot)
+    picture = (
+        fold(outline, view)
+        if placed
+        else fold(outline, replace(view, spurious=bool(title)), snapshot.graph.size)
+    )
     notes = [picture.note, "" if snapshot.complete else "partial result"]
     picture = replace(picture, note="; ".join(filter(None, notes)))
     return Panel(picture, lay_out(picture) if placed else Geometry({}, {}, {}), Marks(), title)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from engine.clients.returns import SpuriousReturn, wrong_pop
+from engine.clients.returns import wrong_pop
 from engine.drawing.outline import Outline
 from engine.drawing.picture import Link, Node, Picture, View
 from engine.history import Moment
@@ -19,9 +19,9 @@ _PER_PROCEDURE, _CHAIN, _LOOSE = 300, 6, 200
 _KINDS = {EPSILON: "epsilon", PUSH: "push", POP: "pop"}
 
 
-def fold(outline: Outline, view: View, spurious: Sequence[SpuriousReturn] = (), most: int = 3000) -> Picture:
+def fold(outline: Outline, view: View, most: int = 3000) -> Picture:
     """`most` bounds the states that get a node of their own."""
-    return _Folder(outline, view, most).picture(spurious)
+    return _Folder(outline, view, most).picture()
 
 
 class _Folder:
@@ -207,7 +207,7 @@ class _Folder:
                 break
         return list(links.values())
 
-    def picture(self, spurious: Sequence[SpuriousReturn]) -> Picture:
+    def picture(self) -> Picture:
         graph, outline = self._graph, self._outline
         nodes = list(self._state_nodes())
         boxed = {node.procedure for node in nodes}
@@ -219,6 +219,9 @@ class _Folder:
             notes.append(f"{len(self._procedures):,} of {len(outline.members):,} procedures shown")
         if self._shown and any(node.role == "group" for node in nodes):
             notes.append("pops to and from folded procedures are left out")
+        spurious = (
+            outline.spurious if self._shown and self._view.graph == "dsg" and self._view.spurious else []
+        )
         calls = ((graph.edges[each.push][3], each, number) for number, each in enumerate(spurious))
         wrong = (
             (call, graph.edges[wrong_pop(self._snapshot, each)][3], n)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from functools import cached_property
 from heapq import heappop, heappush
 
+from engine.clients.returns import SpuriousReturn, spurious_returns
 from engine.drawing.picture import View
 from engine.pushdown.graph import EPSILON
 from engine.snapshot import Snapshot
@@ -57,6 +59,10 @@ class Outline:
         self._weight = Counter({key: len(states) for key, states in self.members.items()})
         for key in order[:0:-1]:
             self._weight[self._parent[key]] += self._weight[key]
+
+    @cached_property
+    def spurious(self) -> list[SpuriousReturn]:
+        return [] if self.snapshot.matched else spurious_returns(self.snapshot)
 
     def title(self, key: int, short: bool = False) -> str:
         """A loop or an anonymous λ is named along with the definition that it stands in."""

@@ -33,6 +33,7 @@ class View:
     """Of a folded graph, only the revealed states are shown: they are a path."""
     chains: bool = False
     implied: bool = False
+    spurious: bool = True
     focus: int | None = None
     """The state whose implied ε-pairs are shown."""
 
@@ -73,7 +74,7 @@ class Link:
     enters: bool = False
     """It leads to the start of a procedure."""
     subject: int = 0
-    """For a spurious return, its place in the list that the picture was made from."""
+    """For a spurious return, its place in the outline's list."""
 
     @property
     def loose(self) -> bool:

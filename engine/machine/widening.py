@@ -9,7 +9,7 @@ large set of objects share one view of it.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from engine.bits import members
@@ -40,7 +40,7 @@ class GlobalStore(Store):
         self._retired: set[int] = set()
         self._views: dict[tuple[int, int], _View] = {}
         self._held: dict[int, list[_View]] = {}
-        self._released: list[_View] = []
+        self._released: Sequence[_View] = ()
         self._changed: defaultdict[int, int] = defaultdict(int)
         self._scattered: dict[tuple[int, int], tuple[int, int]] = {}
         # An address waits in the wave numbered by how often it has been passed on, and the lowest
@@ -51,10 +51,9 @@ class GlobalStore(Store):
 
     def open(self, state: int, frame: int, contents: Contents) -> None:
         self._state, self._frame = state, frame
-        if self._held:
-            self._released = self._held.pop(state, [])
-            for view in self._released:
-                view.readers.pop(state, None)
+        self._released = self._held.pop(state, ())
+        for view in self._released:
+            view.readers.pop(state, None)
 
     def read(self, address: int) -> int:
         if address in self._readers:

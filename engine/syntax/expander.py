@@ -18,7 +18,7 @@ from engine.syntax.core import (
 )
 from engine.syntax.data import NIL, VOID, Alias, Datum, Form, Leaf, Symbol, as_symbol, symbol
 from engine.syntax.derived import DEFINERS, REWRITES, Malformed, make, parts
-from engine.syntax.keywords import HEADERS, KEYWORDS, UNSUPPORTED, usage
+from engine.syntax.keywords import HEADERS, KEYWORDS, STANDARD, usage
 from engine.syntax.library import CONSTANTS, prelude
 from engine.syntax.scopes import Scopes, TopLevel
 from engine.syntax.source import Source, Span
@@ -116,7 +116,7 @@ class Expander:
             return text if text in KEYWORDS or self._is_builtin(text) else None
         if variable.top_level and variable not in self._top_level.defined:
             # Until its definition has run, a redefined name keeps its built-in meaning.
-            if head and text in KEYWORDS and text not in UNSUPPORTED:
+            if head and text in STANDARD:
                 return variable if variable is self._defining else text
             runs_now = self._scopes.procedure is self.top and text not in self.reassigned
             if runs_now and name.interned and self._is_builtin(text):

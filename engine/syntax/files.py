@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -56,18 +57,19 @@ def read_stream(stream: BinaryIO, name: str) -> tuple[str, FileFormat]:
         raise PdcfaError(f"{name}: {TOO_LARGE}")
     mark, encodings = _candidates(data)
     for encoding in encodings:
-        try:
+        with suppress(UnicodeDecodeError):
             text = data[len(mark) :].decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" in text or len(_CONTROL.findall(text[:4096])) > 8:
             break
-        counts = {"\n": text.count("\n"), "\r\n": text.count("\r\n"), "\r": text.count("\r")}
-        counts["\n"] -= counts["\r\n"]
-        counts["\r"] -= counts["\r\n"]
-        newline = max(counts, key=counts.__getitem__)
-        return text.replace("\r\n", "\n").replace("\r", "\n"), FileFormat(encoding, mark, newline)
-    raise PdcfaError(f"{name}: this is a binary file, not Scheme text")
+    else:
+        text, encoding = data.decode("latin-1"), ""
+    if "\0" in text or len(_CONTROL.findall(text[:4096])) > 8:
+        raise PdcfaError(f"{name}: this is a binary file, not Scheme text")
+    if not encoding:
+        raise PdcfaError(f"{name}: the text is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+    windows = text.count("\r\n")
+    counts = {"\n": text.count("\n") - windows, "\r\n": windows, "\r": text.count("\r") - windows}
+    newline = max(counts, key=counts.__getitem__)
+    return text.replace("\r\n", "\n").replace("\r", "\n"), FileFormat(encoding, mark, newline)
 
 
 def _candidates(data: bytes) -> tuple[bytes, tuple[str, ...]]:

@@ -56,6 +56,8 @@ UNSUPPORTED = _MACROS | frozenset(
 HEADERS = frozenset({"import", "require", "#%require", "provide", "#%provide", "use-modules"})
 """Top-level forms that are passed over: every built-in is in scope already."""
 KEYWORDS = frozenset(_SHAPES) | frozenset(_AUXILIARY) | UNSUPPORTED
+STANDARD = KEYWORDS - UNSUPPORTED - {"receive", "cons-stream"}
+"""The others are free names in most Schemes, so a program may use its own before defining it."""
 
 
 def usage(keyword: str, in_body: bool = False) -> str:

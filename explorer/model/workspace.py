@@ -12,7 +12,7 @@ from PySide6.QtGui import QGuiApplication
 
 from engine.clients.comparison import Comparison
 from engine.clients.coverage import Coverage
-from engine.clients.returns import SpuriousReturn, witness
+from engine.clients.returns import witness
 from engine.clients.why import Explainer, Fact, HopFact, StateFact, ValueFact
 from engine.drawing.outline import Outline
 from engine.drawing.picture import Marks, View
@@ -219,12 +219,15 @@ class Workspace(QObject):
         self.pane_wanted.emit("Queries")
         self.query_asked.emit(pattern)
 
-    def show_witness(self, snapshot: Snapshot, spurious: SpuriousReturn) -> None:
-        def done(path: list[int]) -> None:
-            arrow = (spurious.call, spurious.receiver, "error")
-            self.follow(Walk("Spurious return", snapshot, tuple(path)), Selection(arrows=(arrow,)))
+    def show_witness(self, snapshot: Snapshot, number: int) -> None:
+        """Selects the path of one of a snapshot's spurious returns."""
 
-        self.worker.submit("witness", lambda: witness(snapshot, spurious), done)
+        def work() -> tuple[Walk, Selection]:
+            spurious = self.outline(snapshot).spurious[number]
+            walk = Walk("Spurious return", snapshot, tuple(witness(snapshot, spurious)))
+            return walk, Selection(arrows=((spurious.call, spurious.receiver, "error"),))
+
+        self.worker.submit("witness", work, lambda found: self.follow(*found))
 
     def selected_fact(self) -> Fact | None:
         selection, snapshot = self.selection, self.snapshot

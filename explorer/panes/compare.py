@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
@@ -37,11 +36,10 @@ class ComparePane(Pane):
         self._titles = [ElidedLabel("heading"), ElidedLabel("heading")]
         self._asked: tuple[Program, Options, Options] | None = None
         splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=1)
-        for number, (view, title) in enumerate(zip(self.views, self._titles, strict=True)):
+        for view, title in zip(self.views, self._titles, strict=True):
             side = QWidget()
             side.setLayout(column(row(title, margins=(10, 2)), view))
             splitter.addWidget(side)
-            view.spurious_clicked.connect(partial(self._clicked, number))
         splitter.setSizes([1100, 1000])
         legend = Legend(model.appearance, ("push", "pop", "epsilon", "spurious", "root", "final"))
         layout = column(
@@ -96,7 +94,7 @@ class ComparePane(Pane):
             side = comparison.sides[number] if comparison else None
             view.title = "" if side is None else f"{side.options}{'' if side.complete else ' (partial)'}"
             title.say(view.title)
-            view.show_snapshot(side, comparison.spurious[number] if comparison else ())
+            view.show_snapshot(side)
         self._show_arrows()
 
     def _show_arrows(self) -> None:
@@ -105,10 +103,6 @@ class ComparePane(Pane):
             [*comparison.spurious[0][:_ARROWS], *comparison.spurious[1][:_ARROWS]] if comparison else []
         )
         self.model.show_arrows(tuple((each.call, each.receiver, "error") for each in spurious))
-
-    def _clicked(self, side: int, number: int) -> None:
-        if comparison := self.model.comparison:
-            self.model.show_witness(comparison.sides[side], comparison.spurious[side][number])
 
 
 def _compared(program: Program, left: Options, right: Options, limits: Limits) -> Iterator[Comparison | None]:

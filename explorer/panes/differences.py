@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
 from engine.clients.comparison import HEADINGS
-from engine.clients.returns import SpuriousReturn
 from engine.snapshot import Snapshot
 from engine.syntax.terms import Variable
 from explorer.model.selection import Selection
@@ -45,12 +44,13 @@ class DifferencesPane(Pane):
             return
         source = comparison.sides[0].source
 
-        def spurious_row(item: tuple[int, SpuriousReturn]) -> Row:
-            side, each = item
+        def spurious_row(item: tuple[int, int]) -> Row:
+            side, number = item
+            each = comparison.spurious[side][number]
             call, receiver = (f"{source.snippet(span, 22)} {source.at(span)}" for span in each[:2])
             return Row(
                 (("left", "right")[side], f"{call} returns to {receiver}"),
-                partial(self.model.show_witness, comparison.sides[side], each),
+                partial(self.model.show_witness, comparison.sides[side], number),
             )
 
         def flow_row(item: tuple[Variable, list[str], list[str]]) -> Row:
@@ -67,7 +67,7 @@ class DifferencesPane(Pane):
         ]
         self.totals.fill([Row(cells) for cells in zip(HEADINGS, *figures, strict=True)])
         spurious = [
-            (side, each) for side, found in enumerate(comparison.spurious) for each in found[:100_000]
+            (side, n) for side, found in enumerate(comparison.spurious) for n in range(len(found))[:100_000]
         ]
         self.returns.fill(spurious, spurious_row, "Every call returns only to itself.")
         self.flows.fill(

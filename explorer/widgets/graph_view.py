@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -10,7 +9,6 @@ from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QHelpEvent, QKeyEvent
 from PySide6.QtWidgets import QToolTip
 
-from engine.clients.returns import SpuriousReturn
 from engine.clients.why import HopFact, StateFact
 from engine.drawing.folding import fold
 from engine.drawing.geometry import Geometry
@@ -30,7 +28,6 @@ _ARROWS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Left, Qt.Key.Key_Right)
 
 class GraphView(Canvas):
     presented = Signal()
-    spurious_clicked = Signal(int)
 
     def __init__(self, model: Workspace, graph: str, name: str) -> None:
         super().__init__(model.appearance)
@@ -38,7 +35,7 @@ class GraphView(Canvas):
         self.snapshot: Snapshot | None = None
         """The one on the canvas, which may lag behind the one that is wanted."""
         self.title = ""
-        self._wanted: tuple[Snapshot, Sequence[SpuriousReturn]] | None = None
+        self._wanted: Snapshot | None = None
         self._asked: tuple[Snapshot, View] | None = None
         self._toggled: int | None = None
         self._seeking = False
@@ -57,8 +54,8 @@ class GraphView(Canvas):
             self.snapshot and self._model.snapshot and self.snapshot.system is self._model.snapshot.system
         )
 
-    def show_snapshot(self, snapshot: Snapshot | None, spurious: Sequence[SpuriousReturn] = ()) -> None:
-        self._wanted = (snapshot, spurious) if snapshot else None
+    def show_snapshot(self, snapshot: Snapshot | None) -> None:
+        self._wanted = snapshot
         if snapshot is None:
             self.snapshot = self._asked = None
             self.present(None)
@@ -68,7 +65,7 @@ class GraphView(Canvas):
     def redraw(self) -> None:
         if self._wanted is None or not self.isVisible():
             return
-        (snapshot, spurious), model = self._wanted, self._model
+        snapshot, model = self._wanted, self._model
         view = replace(
             model.view, graph=self._graph, focus=model.view.focus if self._graph == "ecg" else None
         )
@@ -81,9 +78,7 @@ class GraphView(Canvas):
         if self._asked != (snapshot, view):
             self._asked = snapshot, view
             model.worker.submit(
-                id(self),
-                lambda: fold(model.outline(snapshot), view, spurious),
-                partial(self._folded, snapshot),
+                id(self), lambda: fold(model.outline(snapshot), view), partial(self._folded, snapshot)
             )
 
     def _folded(self, snapshot: Snapshot, picture: Picture) -> None:
@@ -104,7 +99,7 @@ class GraphView(Canvas):
         )
 
     def _laid_out(self, snapshot: Snapshot, picture: Picture, geometry: Geometry) -> None:
-        if self._wanted is None or self._wanted[0].system is not snapshot.system:
+        if self._wanted is None or self._wanted.system is not snapshot.system:
             return
         self.snapshot, old = snapshot, self.panel
         if old and old.picture.isolated != picture.isolated:
@@ -182,7 +177,7 @@ class GraphView(Canvas):
                     state, bool(QGuiApplication.keyboardModifiers() & Qt.KeyboardModifier.ControlModifier)
                 )
         elif (link := self.link_at(position)) and link.kind == "spurious":
-            self.spurious_clicked.emit(link.subject)
+            self._model.show_witness(snapshot, link.subject)
         elif link and link.hops and self._own:
             select_hop(self._model, snapshot, *link.hops)
         else:

@@ -237,3 +237,24 @@ def test_every_action_has_its_own_shortcut_and_a_tool_tip(app):
     keys = [key.toString() for action in actions for key in action.shortcuts()]
     assert len(actions) > 50 and all(keys) and len(set(keys)) == len(keys)
     assert all(action.toolTip() != action.text() for action in actions)
+
+
+def test_a_classical_analysis_shows_its_spurious_returns_as_it_is_stepped(app):
+    app.load(OPENING, stack="finite")
+    app.press("Shift+F5", *["F10"] * 5)
+    assert "spurious" not in {link.kind for link in app.view.panel.picture.links}
+    app.press("F10", "F10")
+    app.click(app.view.viewport(), app.link_point("spurious"))
+    assert "pop b, though a was on top" in app.window.walk.caption.text()
+
+
+def test_the_system_theme_is_followed(app, monkeypatch):
+    hints = QApplication.styleHints()
+    monkeypatch.setattr(hints, "colorScheme", lambda: Qt.ColorScheme.Dark)
+    hints.colorSchemeChanged.emit(Qt.ColorScheme.Dark)
+    app.settle()
+    for pane in (app.view, app.editor, app.panes["Store"].table):
+        assert (
+            pane.viewport().grab().toImage().pixelColor(pane.viewport().rect().bottomLeft()).name()
+            == "#16191f"
+        )

@@ -36,6 +36,7 @@ CASES = [
     ("(let ((if list) (else #f)) (cond (else 0) (#t (if 1 2 3))))", "(1 2 3)"),
     ("(define (reverse x) 'mine) (define (cons a b) 0) (list (map - '(1 2)) `(,1))", "((-1 -2) (1))"),
     ("(DEFINE (f X) (COND ((NULL? X) 'Empty) (ELSE (CAR X)))) (list (F '()) (eq? 'a 'A))", "(Empty #f)"),
+    ("(define (f) (receive 1)) (define (receive x) x) (f)", "1"),
     ("(define (f) nowhere) 1", "1"),
     # Data
     ("(define p (list 1 2)) (set-cdr! (cdr p) p) p", "#0=(1 2 . #0#)"),
@@ -109,6 +110,7 @@ CASES = [
         "(1 1 3)",
     ),
     ("(define (from n) (cons-stream n (from (+ n 1)))) (stream-car (stream-cdr (from 1)))", "2"),
+    ("(list (append! (list 1) '() (list 2)) (list-head '(1 2) 1) (expt 2.5 0))", "((1 2) (1) 1)"),
     ("(+ 1 (call/cc (lambda (k) (+ 10 (k 1)))))", "2"),
     ("(call-with-values (lambda () (call/cc (lambda (k) (k 1 2)))) list)", "(1 2)"),
     (

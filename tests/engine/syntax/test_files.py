@@ -29,9 +29,11 @@ def test_a_file_reads_as_the_clean_text_and_saves_as_it_was(tmp_path, name):
 
 def test_what_is_not_a_text_file_gets_one_line(tmp_path):
     (tmp_path / "binary").write_bytes(bytes(range(256)))
+    (tmp_path / "other").write_bytes("; 、".encode("cp932"))
     (tmp_path / "huge").write_bytes(b" " * 10_000_001)
     for name, message in (
         ("binary", "binary"),
+        ("other", "save it as UTF-8"),
         ("", "folder"),
         ("missing", "cannot read"),
         ("huge", "10 MB"),
