@@ -94,3 +94,9 @@ def test_a_fault_in_a_policy_is_shown_at_its_line(tmp_path, code, line, message)
     with pytest.raises(SourceError, match=message) as raised:
         analyze(OPENING, Options(policy=str(path)))
     assert (raised.value.file, raised.value.line) == (str(path), line)
+
+
+def test_the_manuals_example_runs(capsys):
+    manual = (resources.ROOT.parent / "docs" / "api.md").read_text(encoding="utf-8")
+    exec(manual.split("```python")[1].split("```")[0], {})
+    assert capsys.readouterr().out.startswith("1 ('sprout',)")
