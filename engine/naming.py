@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable
 
 from engine.bits import members
@@ -21,9 +22,11 @@ class Names:
             for call in program.calls
             if isinstance(call, Call) and not call.tail and isinstance(call.operator, Lambda)
         }
+        self._namesakes = Counter(variable.name for variable in program.variables)
         self._values: dict[int, tuple[tuple[int, float, str], str]] = {}
         self._sets: dict[int, list[str]] = {}
         self._letters: dict[int, str] = {}
+        self._labels: dict[tuple[Term, int], str] = {}
 
     def _ranked(self, number: int) -> tuple[tuple[int, float, str], str]:
         """Literals come first, then computed kinds, then the rest in source order."""
@@ -67,9 +70,13 @@ class Names:
         return f" [{shortened(' '.join(shown), 60)}]" if parts else ""
 
     def address(self, number: int) -> str:
+        """A variable's address has its position if another variable has the same name."""
         place = self._domain.addresses[number]
         if not isinstance(place, FieldAddress):
-            return variable_label(place.variable, self._source) + self._context(place.context)
+            variable = place.variable
+            shared = variable.written and self._namesakes[variable.name] > 1
+            at = f"@{self._source.at(variable.span)}" if shared else ""
+            return variable_label(variable, self._source) + at + self._context(place.context)
         owner = self._domain.values[place.owner]
         assert isinstance(owner, Allocated)
         parts = {"pair": ("car", "cdr"), "vector": ("elements",), "promise": ("thunk", "value")}.get(
@@ -86,7 +93,10 @@ class Names:
         return place.variable.span
 
     def expression(self, state: int, width: int = 28) -> str:
-        return term_label(self._graph.states[state][0], self._source, width)
+        term = self._graph.states[state][0]
+        if (term, width) not in self._labels:
+            self._labels[term, width] = term_label(term, self._source, width)
+        return self._labels[term, width]
 
     def state(self, state: int) -> str:
         return f"s{state} {self.expression(state)}"

@@ -17,9 +17,14 @@ class Route(NamedTuple):
     label: Point | None = None
 
     def moved(self, dx: float, dy: float) -> Route:
-        points = tuple((x + dx, y + dy) for x, y in self.points)
+        points = tuple([(x + dx, y + dy) for x, y in self.points])
         label = self.label and (self.label[0] + dx, self.label[1] + dy)
         return Route(points, (self.tip[0] + dx, self.tip[1] + dy), label)
+
+    def course(self) -> tuple[int, ...]:
+        """The same for two routes that differ only in where they start, to a quarter of a point."""
+        (left, top), ends = self.points[0], (self.tip, self.label or self.tip)
+        return tuple([round(4 * by) for x, y in (*self.points, *ends) for by in (x - left, y - top)])
 
 
 class Rect(NamedTuple):

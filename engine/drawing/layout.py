@@ -113,6 +113,9 @@ def _read(drawn: Drawn, nodes: Iterable[Node], links: Links) -> Geometry:
     for local, (index, link) in enumerate(links.items()):
         if local in drawn.curves and link.kind != "order":
             points, tip, label = drawn.curves[local]
+            if label and link.kind == "summary":
+                # It is level with the call that it passes, where that call's own link leaves.
+                label = label[0], label[1] - 9
             x, y = middle((*points[:-1], tip or points[-1]))
             routes[index] = Route(
                 points, tip or points[-1], label or (x + 5 + text_width(link.label, SMALL_SIZE) / 2, y)

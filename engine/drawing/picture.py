@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
 
 FONT_SIZE, SMALL_SIZE = 13.0, 11.0
 LINE, PADDING = 17.0, 9.0
@@ -52,11 +53,11 @@ class Node:
     age: str = ""
     """`added` by the last iteration, `pending`, or neither."""
 
-    @property
+    @cached_property
     def indent(self) -> float:
         return max(text_width(tag + " ", SMALL_SIZE) if tag else 0 for tag, _ in self.lines)
 
-    @property
+    @cached_property
     def size(self) -> tuple[float, float]:
         width = max(text_width(text, FONT_SIZE) for _, text in self.lines)
         return round(self.indent + width + 2 * PADDING), LINE * len(self.lines) + PADDING

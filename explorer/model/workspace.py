@@ -110,6 +110,8 @@ class Workspace(QObject):
         self.noticed.emit(Notice(f"Internal error: {type(error).__name__}: {error}", "error", (copy,)))
 
     def _restarted(self) -> None:
+        for channel in ("witness", "jump"):
+            self.worker.cancel(channel)
         self.real_run, self._outlines = None, []
         self.source_arrows = self.source_spans = ()
         self.set_comparison(None)

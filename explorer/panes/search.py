@@ -37,8 +37,7 @@ class SearchPane(Pane):
         if len(self.table):
             number = (self.table.currentIndex().row() + 1) % len(self.table)
             self.table.point_at(number)
-            if choose := self.table.row(number).choose:
-                choose()
+            self.table.choose(number)
 
     def empty(self) -> None:
         self.table.fill([], placeholder="Type to find states. Enter goes from one to the next.")

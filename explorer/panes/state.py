@@ -76,7 +76,7 @@ class StatePane(Pane):
             sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon,
         )
         self.chooser.setAccessibleName("Which of the selected states")
-        self.environment = Table(model.appearance, "Environment", {"Environment": 13, "Values": 0})
+        self.environment = Table(model.appearance, "Environment", {"Environment": 15, "Values": 0})
         self.differences = Table(
             model.appearance,
             "Differences between the two states",
@@ -126,6 +126,9 @@ class StatePane(Pane):
         self.ask(work, lambda _: None, "warm-up")
 
     def empty(self) -> None:
+        if self.stacks.hasFocus():
+            # Qt would pass the focus on to the next pane's text field.
+            self.environment.setFocus()
         self._shown = None
         self.model.worker.cancel((id(self), ""))
         for widget in (

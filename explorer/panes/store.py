@@ -30,7 +30,7 @@ class StorePane(Pane):
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
         self.filter.setMaximumWidth(110)
         self.filter.setAccessibleName("Filter the store by address or value")
-        self.table = Table(model.appearance, "Store", {"Address": 13, "Values": 0})
+        self.table = Table(model.appearance, "Store", {"Address": 15, "Values": 0})
         self._shown: tuple[Snapshot, int | None, str] | None = None
         self._addresses: list[int] = []
         self.setLayout(column(row(self.caption, self.filter), self.table))

@@ -7,10 +7,11 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.snapshot import Snapshot
 from explorer.model.workspace import Workspace
+from explorer.widgets.table import Table
 
 NOTHING_YET = "Write a program, open one, or choose one from Examples."
 
@@ -29,7 +30,14 @@ class Pane(QWidget):
         model.run.restarted.connect(self._let_go)
 
     def _let_go(self) -> None:
-        """A hidden pane must not keep an old analysis alive."""
+        """Rows and menus name facts by their numbers in the old analysis, so they must not act on the new.
+
+        A visible pane keeps its rows until it has new ones, so that typing does not make it flicker.
+        """
+        for table in self.findChildren(Table):
+            table.outdated = True
+        for menu in self.findChildren(QMenu):
+            menu.close()
         if not self.isVisible():
             self.empty()
 

@@ -15,6 +15,7 @@ from engine.drawing.shapes import (
     Panel,
     Shape,
     Text,
+    Triangle,
     box_shapes,
     link_shapes,
     mark_shapes,
@@ -33,14 +34,14 @@ class _Group:
         self.root = QGraphicsRectItem()
         self.root.setFlag(QGraphicsItem.GraphicsItemFlag.ItemHasNoContents)
         self.root.setZValue(layer)
-        self.texts = []
+        self.details = []
         self._items = []
         for shape in shapes:
             item = item_for(shape)
             item.setParentItem(self.root)
             self._items.append(item)
-            if isinstance(shape, Text):
-                self.texts.append(item)
+            if isinstance(shape, Text) or (isinstance(shape, Triangle) and layer == _LINKS):
+                self.details.append(item)
                 if not detailed:
                     item.hide()
         scene.addItem(self.root)
@@ -98,12 +99,12 @@ class Scene(QGraphicsScene):
             )
 
     def set_detailed(self, detailed: bool) -> None:
-        """Text that is too small to read is not drawn."""
+        """Text and arrowheads that are too small to make out are not drawn."""
         if detailed != self._detailed:
             self._detailed = detailed
             for group in self._groups.values():
-                for text in group.texts:
-                    text.setVisible(detailed)
+                for item in group.details:
+                    item.setVisible(detailed)
 
     def _build_some(self) -> None:
         deadline = perf_counter() + _BUDGET
@@ -116,21 +117,19 @@ class Scene(QGraphicsScene):
     def _build(self, old: Panel | None, panel: Panel) -> Iterator[None]:
         picture, geometry, theme = panel.picture, panel.geometry, self._theme
         boxes = ("boxes", picture.boxes, tuple(geometry.boxes.items()))
-        links = {(picture.links[index], route): route for index, route in geometry.routes.items()}
+        links = {(picture.links[index], route.course()): route for index, route in geometry.routes.items()}
         wanted = {boxes, *links, *picture.nodes}
         for key in [key for key in self._groups if key not in wanted]:
             self.removeItem(self._groups.pop(key).root)
             yield
-        fresh: list[QGraphicsItem] = []
 
         def group(key: Hashable, shapes: Iterable[Shape], layer: int) -> QGraphicsItem:
             if key not in self._groups:
                 self._groups[key] = _Group(self, shapes, layer, self._detailed)
-                fresh.extend([self._groups[key].root] * (layer == _LINKS))
             return self._groups[key].root
 
         group(boxes, box_shapes(picture, geometry, theme), _BOXES)
-        moves = []
+        moves, fresh = [], []
         for node in picture.nodes:
             rect = geometry.nodes[node.key]
             item = group(node, node_shapes(node, Rect(0, 0, rect.width, rect.height), theme), _NODES)
@@ -138,8 +137,15 @@ class Scene(QGraphicsScene):
             if (before := old and old.geometry.nodes.get(node.key)) and before != rect:
                 moves.append((item, QPointF(before.x, before.y), item.pos()))
             yield
-        for link, route in links:
-            group((link, route), link_shapes(link, route, theme), _LINKS)
+        for (link, course), route in links.items():
+            (x, y), kept = route.points[0], self._groups.get((link, course))
+            if kept is None:
+                item = group((link, course), link_shapes(link, route.moved(-x, -y), theme), _LINKS)
+                item.setPos(x, y)
+                fresh.append(item)
+            elif (start := kept.root.pos()) != (end := QPointF(x, y)):
+                kept.root.setPos(end)
+                moves.append((kept.root, start, end))
             yield
         if moves and len(picture.nodes) <= _MOST_GLIDING:
             self._moves, self._fading = moves, fresh

@@ -90,6 +90,8 @@ class Table(QTableView):
         self._appearance, self._widths = appearance, list(columns.values())
         self._rows = _Rows(self, list(columns), appearance)
         self.placeholder = ""
+        self.outdated = False
+        """Until the next fill, the rows can be read and copied but do nothing."""
         self.setModel(self._rows)
         self.setAccessibleName(name)
         self.setShowGrid(False)
@@ -132,7 +134,7 @@ class Table(QTableView):
         position = self.verticalScrollBar().value()
         self._rows.beginResetModel()
         self._rows.items, self.placeholder = list(items), placeholder
-        self._rows.make = make or Row
+        self._rows.make, self.outdated = make or Row, False
         self._rows.endResetModel()
         self.verticalScrollBar().setValue(position)
 
@@ -155,7 +157,7 @@ class Table(QTableView):
 
     def set_open(self, number: int, opened: bool) -> None:
         row, items = self.row(number), self._rows.items
-        if not row.opens or row.is_open == opened:
+        if not row.opens or row.is_open == opened or self.outdated:
             return
         row.is_open = opened
         self._rows.dataChanged.emit(self._rows.index(number, 0), self._rows.index(number, 0))
@@ -182,11 +184,13 @@ class Table(QTableView):
 
     def _activate(self, number: int, toggle: bool = False) -> None:
         if 0 <= number < len(self) and not QGuiApplication.keyboardModifiers():
-            row = self.row(number)
             if toggle:
-                self.set_open(number, not row.is_open)
-            if row.choose:
-                row.choose()
+                self.set_open(number, not self.row(number).is_open)
+            self.choose(number)
+
+    def choose(self, number: int) -> None:
+        if not self.outdated and (choose := self.row(number).choose):
+            choose()
 
     def text(self, numbers: Sequence[int]) -> str:
         """Rows as tab-separated text, under the headings."""
@@ -216,7 +220,7 @@ class Table(QTableView):
 
     def _menu(self, point: QPoint) -> None:
         number = self.indexAt(point).row()
-        own = self.row(number).menu if number >= 0 else ()
+        own = self.row(number).menu if number >= 0 and not self.outdated else ()
         pop_up(
             self,
             self.viewport().mapToGlobal(point),

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import timeit
 from pathlib import Path
 
 from tests.benchmarks import command_line, peers, scaling
@@ -17,6 +18,8 @@ def main():
     parser.add_argument("--only", choices=PARTS, action="append")
     arguments = parser.parse_args()
     corpus, parts = arguments.baselines.parent / "corpus", arguments.only or PARTS
+    loop = min(timeit.repeat("d = {}\nfor i in range(10**6): d[i & 1023] = (i, i)", number=1, repeat=9))
+    print(f"Calibration loop: {1000 * loop:.0f} ms\n")
     if "peers" in parts:
         peers.measure(json.loads(arguments.baselines.read_text()), corpus)
     if "commands" in parts:

@@ -46,7 +46,8 @@ def until_drawn(app, action):
     started = perf_counter()
     action()
     wait_until(lambda: not app.model.busy and app.view.drawing.built, 120)
-    app.window.repaint()
+    QApplication.sendPostedEvents()
+    app.view.viewport().repaint()
     return perf_counter() - started
 
 
@@ -56,7 +57,7 @@ def steps(app, path, view):
     app.settle()
     while not app.snapshot.complete and app.snapshot.graph.size <= 200:
         yield until_drawn(app, lambda: app.press("F10", settle=False))
-        pause(0.02)
+        app.settle()
 
 
 def frames(app):
@@ -125,6 +126,7 @@ def rows(app, corpus):
     )
 
     app.load(independent(500))
+    pause(3)  # Freeing the last analysis would count as part of a jump.
     jumps = [until_drawn(app, lambda: model.run.go(Goal(draw.randrange(model.run.total)))) for _ in range(40)]
     app.press("Ctrl+Return")
     yield f"Jump to an iteration, {app.snapshot.graph.size:,} states", spread(jumps), "200 ms"

@@ -1,3 +1,5 @@
+from math import dist
+
 import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QHelpEvent, QNativeGestureEvent, QPointingDevice, QTextDocument, QWheelEvent
@@ -258,3 +260,20 @@ def test_the_system_theme_is_followed(app, monkeypatch):
             pane.viewport().grab().toImage().pixelColor(pane.viewport().rect().bottomLeft()).name()
             == "#16191f"
         )
+
+
+def test_a_picture_that_was_stepped_to_looks_like_one_drawn_afresh(app):
+    app.example("evaluator.scm")
+    app.press("Shift+F5", *["F10"] * 40)
+
+    def places():
+        items = (item for item in app.view.drawing.items() if item.parentItem())
+        return sorted(item.sceneBoundingRect().getRect() for item in items)
+
+    stepped, panel = places(), app.view.panel
+    app.view.present(None)
+    app.view.present(panel)
+    app.settle()
+    fresh = places()
+    assert len(stepped) == len(fresh) > 50
+    assert all(any(dist(old, new) < 1 for new in fresh) for old in stepped)

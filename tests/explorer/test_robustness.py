@@ -2,6 +2,7 @@ import random
 
 import psutil
 import pytest
+from PySide6.QtWidgets import QApplication
 
 from engine import Limits, Options
 from engine.machine.abstract import Machine
@@ -78,6 +79,24 @@ def test_a_policy_is_loaded_by_name_and_its_faults_cost_nothing(app, tmp_path):
     pause(0.1)
     app.choose(app.window.transport.options.boxes["context"], "0CFA")
     assert app.snapshot.complete and app.snapshot.options == Options()
+
+
+def test_rows_and_menus_of_an_old_analysis_do_not_act_on_the_new_one(app):
+    app.load(OPENING)
+    store, seen = app.panes["Store"].table, []
+
+    def click_before_the_refill():
+        app.click(store.viewport(), app.row_point(store, 3), settle=False)
+        seen.append((len(store), app.model.selection.address, QApplication.activePopupWidget()))
+
+    app.model.run.restarted.connect(click_before_the_refill)
+    app.editor.setPlainText("(define x 1) x")
+    store.customContextMenuRequested.emit(app.row_point(store, 3))
+    assert QApplication.activePopupWidget()
+    app.settle()
+    assert seen == [(4, None, None)]
+    app.click_row(store, 0)
+    assert app.snapshot.names.address(app.model.selection.address) == "x"
 
 
 KEYS = [

@@ -110,6 +110,23 @@ def test_each_kind_of_breakpoint_stops_at_its_fact(app, kind, fields, iteration)
     assert app.snapshot.iteration == iteration and app.model.run.hit
 
 
+def test_two_variables_of_one_name_are_told_apart_in_the_store_and_its_breakpoints(app):
+    app.load("(define (f n) n)\n(define (g n) n)\n(f 1) (g 2)")
+    store = app.panes["Store"].table
+    assert cells(store) == [("f", "lambda@1:1"), ("g", "lambda@2:1"), ("n@1:12", "1"), ("n@2:12", "2")]
+    app.menu(store.viewport(), app.row_point(store, 3), "Stop when n@2:12 grows")
+    app.press("Shift+F5", "Ctrl+Return")
+    assert app.model.run.hit and ("n@2:12", "2") in cells(store)
+
+
+def test_leaving_a_stack_does_not_send_the_keys_to_a_text_field(app):
+    app.load(OPENING)
+    app.click_node("x")
+    app.click_stack(0)
+    app.press("Shift+F5")
+    assert app.panes["State"].isAncestorOf(app.window.focusWidget())
+
+
 def test_compare_shows_the_false_loop_and_its_witness(app):
     app.load(OPENING)
     app.press("Ctrl+D")
