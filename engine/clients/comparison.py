@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
-from engine.clients.flows import call_flows
+from engine.clients.flows import callees_of
 from engine.clients.places import describe_path
 from engine.clients.returns import SpuriousReturn, spurious_returns, witness
 from engine.machine.domain import AbstractClosure
@@ -50,13 +50,14 @@ def counterpart(options: Options) -> Options:
 def totals(snapshot: Snapshot, spurious: list[SpuriousReturn]) -> Totals:
     """A singleton has one value by name. Calls of a primitive by its own name are not counted."""
     flows = (snapshot.names.values(snapshot.flow(variable)) for variable in snapshot.program.variables)
-    calls = zip(snapshot.program.calls, call_flows(snapshot), strict=True)
+    direct, _ = callees_of(snapshot)
+    callees = (snapshot.names.values(direct[c]) for c in snapshot.program.calls if isinstance(c, Call))
     return Totals(
         snapshot.graph.size,
         len(snapshot.graph.edges),
         len(spurious),
         sum(len(values) == 1 for values in flows),
-        sum(isinstance(call, Call) and len(flow.callees) == 1 for call, flow in calls),
+        sum(len(values) == 1 for values in callees),
         round(snapshot.seconds, 6),
     )
 

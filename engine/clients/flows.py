@@ -38,7 +38,8 @@ def variable_flows(snapshot: Snapshot) -> list[dict[str, Any]]:
     ]
 
 
-def call_flows(snapshot: Snapshot) -> list[CallFlow]:
+def callees_of(snapshot: Snapshot) -> tuple[dict[Term, int], dict[Span, int]]:
+    """The values that each call calls itself, and those that a built-in calls on its behalf."""
     direct: defaultdict[Term, int] = defaultdict(int)
     indirect: defaultdict[Span, int] = defaultdict(int)
     for state, callee in snapshot.calls:
@@ -47,6 +48,11 @@ def call_flows(snapshot: Snapshot) -> list[CallFlow]:
             direct[term] |= 1 << callee
         elif callee < 0 or _is_callback(term):
             indirect[term.span] |= 1 << max(callee, ~callee)
+    return direct, indirect
+
+
+def call_flows(snapshot: Snapshot) -> list[CallFlow]:
+    direct, indirect = callees_of(snapshot)
     returns, names, flows = return_flow(snapshot), snapshot.names, []
     for call in snapshot.program.calls:
         if isinstance(call, Operate):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
+from engine.pushdown.components import components
 from engine.pushdown.graph import EPSILON, POP, PUSH, AnyGraph, Extent
 
 Hop = int
@@ -77,26 +78,22 @@ class DyckGraph:
                     reached.append(other)
         return reached
 
-    def components(self, *actions: int) -> list[set[int]]:
-        """The strongly connected components under such hops, each after all those that it reaches."""
-        import networkx
-
-        graph: networkx.DiGraph[int] = networkx.DiGraph()
-        graph.add_nodes_from(range(self.size))
-        graph.add_edges_from((s, after) for s in range(self.size) for _, after in self.forward(s, *actions))
-        condensed = networkx.condensation(graph)
-        return [condensed.nodes[part]["members"] for part in networkx.topological_sort(condensed)][::-1]
+    def successors(self, *actions: int) -> list[list[int]]:
+        table: list[list[int]] = [[] for _ in range(self.size)]
+        for source, action, _, target in self.edges:
+            if action in actions:
+                table[source].append(target)
+        for source, target, _, _ in self.summaries if EPSILON in actions else ():
+            table[source].append(target)
+        return table
 
     def gather(self, marks: dict[int, int], *actions: int) -> list[int]:
         """For each state, the union of the bit sets at all the states that it reaches."""
-        found = [0] * self.size
-        for component in self.components(*actions) if marks else ():
+        found, successors = [0] * self.size, self.successors(*actions) if marks else []
+        for component in components(successors):
             union = 0
             for state in component:
-                for bits in (
-                    marks.get(state, 0),
-                    *(found[after] for _, after in self.forward(state, *actions)),
-                ):
+                for bits in (marks.get(state, 0), *map(found.__getitem__, successors[state])):
                     if bits and bits is not union:
                         union = union | bits if union else bits
             for state in component:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from heapq import heappop, heappush
 
+from engine.pushdown.components import components
 from engine.pushdown.graph import EPSILON, PUSH
 from engine.pushdown.paths import DyckGraph, Hop, Path
 from engine.pushdown.regex import regular_expression
@@ -69,7 +70,8 @@ class StackAutomaton:
     def unbounded(self) -> set[int]:
         """The states with infinitely many stacks: those behind a cycle that pushes."""
         graph = self.graph
-        part_of = {s: number for number, part in enumerate(graph.components(EPSILON, PUSH)) for s in part}
+        parts = components(graph.successors(EPSILON, PUSH))
+        part_of = {state: number for number, part in enumerate(parts) for state in part}
         pushes = (graph.ends(edge) for edge in range(len(graph.edges)) if self._letter(edge))
         return set(graph.closure({a for a, b in pushes if part_of[a] == part_of[b]}, EPSILON, PUSH))
 

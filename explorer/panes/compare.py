@@ -22,7 +22,8 @@ from explorer.widgets.pane import NOTHING_YET, Pane
 from explorer.widgets.plain import ElidedLabel, column, label, row
 
 _ARROWS = 24
-_SECONDS = 20.0
+_SECONDS, _WORD = 20.0, 0.1
+"""The limit for each side, and the time between reports of progress."""
 
 
 class ComparePane(Pane):
@@ -63,6 +64,7 @@ class ComparePane(Pane):
         self._show_arrows()
 
     def hideEvent(self, event: QHideEvent) -> None:
+        self.stop_asking()
         self.model.show_arrows(())
 
     def empty(self, message: str = NOTHING_YET) -> None:
@@ -80,7 +82,13 @@ class ComparePane(Pane):
         self._asked = wanted
         self._show(None, "Analysing…")
         limits = Limits(max_states=self.model.run.limits.max_states, timeout=_SECONDS)
-        self.ask(lambda: _compared(*wanted, limits), self._show, failed=self._failed)
+        self.ask(lambda: _compared(*wanted, limits), self._hear, failed=self._failed)
+
+    def _hear(self, news: Comparison | str) -> None:
+        if isinstance(news, str):
+            self.explanation.setText(news)
+        else:
+            self._show(news)
 
     def _failed(self, error: Exception) -> None:
         self._show(None, str(error))
@@ -105,12 +113,19 @@ class ComparePane(Pane):
         self.model.show_arrows(tuple((each.call, each.receiver, "error") for each in spurious))
 
 
-def _compared(program: Program, left: Options, right: Options, limits: Limits) -> Iterator[Comparison | None]:
+def _compared(
+    program: Program, left: Options, right: Options, limits: Limits
+) -> Iterator[Comparison | str | None]:
     sides = []
     for options in (left, right):
-        fixpoint = Fixpoint(program, options)
+        fixpoint, due = Fixpoint(program, options), _WORD
         while not (fixpoint.finished or fixpoint.stopped):
             fixpoint.advance(limits)
-            yield None
+            if fixpoint.seconds < due:
+                yield None
+            else:
+                due += _WORD
+                yield f"Analysing with {options}, for at most {_SECONDS:g} s: {fixpoint.progress}"
         sides.append(fixpoint.snapshot())
+    yield "Comparing…"
     yield Comparison(*sides)

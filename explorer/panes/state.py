@@ -130,7 +130,7 @@ class StatePane(Pane):
             # Qt would pass the focus on to the next pane's text field.
             self.environment.setFocus()
         self._shown = None
-        self.model.worker.cancel((id(self), ""))
+        self.stop_asking()
         for widget in (
             self.title,
             self.place,

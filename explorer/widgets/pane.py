@@ -75,3 +75,6 @@ class Pane(QWidget):
                 done(answer)
 
         self.model.worker.submit((id(self), channel), work, deliver, failed)
+
+    def stop_asking(self) -> None:
+        self.model.worker.cancel((id(self), ""))

@@ -99,6 +99,16 @@ def test_rows_and_menus_of_an_old_analysis_do_not_act_on_the_new_one(app):
     assert app.snapshot.names.address(app.model.selection.address) == "x"
 
 
+def test_a_long_comparison_shows_progress_and_stops_when_its_tab_is_left(app):
+    app.model.document.replace(EXPLOSIVE, "explosive.scm")
+    app.model.start(Options(store="per-state"))
+    app.settle()
+    app.press("Ctrl+D", settle=False)
+    wait_until(lambda: " pending" in app.panes["Compare"].explanation.text())
+    app.press("Ctrl+1")
+    assert app.model.comparison is None and not app.model.busy
+
+
 KEYS = [
     *["F10"] * 4, "F9", "F5", "Ctrl+Return", "Ctrl+Return", "Shift+F5", "Shift+F10", "Shift+F9", "Ctrl+1", "Ctrl+2", "Ctrl+3", "Ctrl+4",
     "Ctrl+R", "Ctrl+.", "Ctrl+,", "Ctrl+Shift+Y", "Ctrl+J", "Alt+Left", "Alt+Right", "Esc", "Ctrl+Alt+3", "Ctrl+Alt+1", "Ctrl+0",
