@@ -14,6 +14,7 @@ from engine.errors import PdcfaError
 from engine.options import Limits, Options
 from engine.snapshot import Snapshot
 from engine.syntax.terms import Program
+from explorer.model.run import Goal
 from explorer.model.workspace import Workspace
 from explorer.widgets.graph_view import GraphView
 from explorer.widgets.legend import Legend
@@ -36,6 +37,7 @@ class ComparePane(Pane):
         self.explanation = label(wrap=True)
         self._titles = [ElidedLabel("heading"), ElidedLabel("heading")]
         self._asked: tuple[Program, Options, Options] | None = None
+        self._just_opened = False
         splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=1)
         for view, title in zip(self.views, self._titles, strict=True):
             side = QWidget()
@@ -59,6 +61,7 @@ class ComparePane(Pane):
         self.invalidate()
 
     def showEvent(self, event: QShowEvent) -> None:
+        self._just_opened = self.model.comparison is None
         self.model.pane_wanted.emit("Differences")
         self.invalidate()
         self._show_arrows()
@@ -87,8 +90,12 @@ class ComparePane(Pane):
     def _hear(self, news: Comparison | str) -> None:
         if isinstance(news, str):
             self.explanation.setText(news)
-        else:
-            self._show(news)
+            return
+        self._show(news)
+        opened, self._just_opened, own = self._just_opened, False, self.model.snapshot
+        if opened and own and own.tick == 0 and news.sides[1].complete and not self.model.run.stale:
+            # State and Store show the window's own analysis, which would have nothing to show yet.
+            self.model.run.go(Goal())
 
     def _failed(self, error: Exception) -> None:
         self._show(None, str(error))

@@ -24,6 +24,8 @@ from explorer.widgets.minimap import Minimap
 from explorer.widgets.scene import GLIDE, Scene
 
 _FARTHEST, _NO_TEXT, _READABLE, _CLOSE, _COMFORTABLE, _NEAREST = 0.02, 0.3, 0.62, 0.8, 1.3, 5.0
+_SQUEEZED = 0.52
+"""A graph is shown a little smaller than is readable if that shows all of it."""
 _ROOM = 1e6
 
 
@@ -112,13 +114,16 @@ class Canvas(QGraphicsView):
         fits = min(size.width() / self._area.width(), size.height() / self._area.height())
         return max(min(fits, _COMFORTABLE * self._appearance.scale), _FARTHEST)
 
+    def _fits(self) -> bool:
+        return self._fitting() >= _SQUEEZED * self._appearance.scale
+
     def _follow(self, at_once: bool = False) -> None:
         """Shows all of the graph if that is readable, and otherwise the part that matters now."""
         panel = self.panel
         if not self.following or panel is None or not panel.picture.nodes:
             self._look(self._centre, self.zoom)
             return
-        zoom, area = max(self._fitting(), _READABLE * self._appearance.scale), self._area
+        zoom, area = self._fitting() if self._fits() else _READABLE * self._appearance.scale, self._area
         nodes, seen = panel.picture.nodes, self._seen(self._centre, zoom)
         lit = [n for n in nodes if not panel.marks.states.isdisjoint(n.states)] or [
             n for n in nodes if n.age == "pending"
@@ -138,7 +143,7 @@ class Canvas(QGraphicsView):
 
     def fit(self) -> None:
         if self.panel:
-            self.following = self._fitting() >= _READABLE * self._appearance.scale
+            self.following = self._fits()
             self._fly(self._area.center(), self._fitting())
 
     def bring_into_view(self, rect: Rect) -> None:
@@ -156,7 +161,7 @@ class Canvas(QGraphicsView):
 
     def close_in(self, rect: Rect) -> None:
         """Centres on a part of a graph that is too large to read whole; on its top if it is tall."""
-        if self._fitting() >= _READABLE * self._appearance.scale and self.following:
+        if self._fits() and self.following:
             return
         self.following, zoom = False, max(self.zoom, _CLOSE * self._appearance.scale)
         half = self.viewport().height() / zoom / 2

@@ -127,6 +127,14 @@ def test_leaving_a_stack_does_not_send_the_keys_to_a_text_field(app):
     assert app.panes["State"].isAncestorOf(app.window.focusWidget())
 
 
+def test_a_state_of_a_comparison_has_stacks_although_nothing_was_stepped(app):
+    app.press("Ctrl+D")
+    app.click_node("x", app.panes["Compare"].views[1])
+    assert len(app.panes["State"].words) == 2
+    app.press("Shift+F5")
+    assert app.snapshot.iteration == 0
+
+
 def test_compare_shows_the_false_loop_and_its_witness(app):
     app.load(OPENING)
     app.press("Ctrl+D")
