@@ -118,6 +118,7 @@ KEYS = [
 @pytest.mark.parametrize("seed", range(6))
 def test_a_random_run_of_actions_leaves_no_exception_thread_or_process(app, seed):
     draw, bar = random.Random(seed), app.window.transport.options
+    app.model.run.limits = Limits(max_states=3000)
 
     def edit():
         app.editor.setTextCursor(app.editor.cursor_at(draw.randrange(len(app.editor.index.text) + 1)))
