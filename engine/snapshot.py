@@ -43,6 +43,11 @@ class Snapshot:
         self.names = names
         self._table = None if history else dict(system.store.table)
 
+    @property
+    def ends_iteration(self) -> bool:
+        """False after a single rule in the middle of one."""
+        return not self.history or self.tick in self.history.ends[self.iteration : self.iteration + 1]
+
     def term(self, state: int) -> Term:
         return self.states[state][0]
 

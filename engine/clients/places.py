@@ -33,10 +33,10 @@ def terms_at(program: Program, offset: int) -> list[Term]:
     around = [
         (span.end - span.start, term)
         for term in program.terms
-        if term.span.start <= offset < term.span.end and not term.procedure.library
+        if term.span.holds(offset) and not term.procedure.library
         if not (isinstance(term, Let) and term.span == term.call.span)
         for span in spans(term)
-        if span.start <= offset < span.end
+        if span.holds(offset)
     ]
     least = min((size for size, _ in around), default=0)
     return list(dict.fromkeys(term for size, term in around if size == least))
@@ -49,9 +49,9 @@ def states_at(snapshot: Snapshot, offset: int) -> list[int]:
 def variable_at(program: Program, offset: int) -> Variable | None:
     """The variable that is bound or used at an offset."""
     for variable in program.variables:
-        if variable.span.start <= offset < variable.span.end:
+        if variable.span.holds(offset):
             return variable
-    return next((variable for span, variable in program.mentions if span.start <= offset < span.end), None)
+    return next((variable for span, variable in program.mentions if span.holds(offset)), None)
 
 
 def stacks_of(snapshot: Snapshot, states: list[int], count: int) -> Stacks:

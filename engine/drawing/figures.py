@@ -27,8 +27,7 @@ def panel(snapshot: Snapshot, view: View, title: str = "", placed: bool = True) 
         if placed
         else fold(outline, replace(view, spurious=bool(title)), snapshot.graph.size)
     )
-    notes = [picture.note, "" if snapshot.complete else "partial result"]
-    picture = replace(picture, note="; ".join(filter(None, notes)))
+    picture = picture.noting("" if snapshot.complete else "partial result")
     return Panel(picture, lay_out(picture) if placed else Geometry({}, {}, {}), Marks(), title)
 
 

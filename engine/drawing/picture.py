@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 FONT_SIZE, SMALL_SIZE = 13.0, 11.0
@@ -92,6 +92,9 @@ class Picture:
     note: str = ""
     """Says what is left out, if anything is."""
     isolated: bool = False
+
+    def noting(self, note: str) -> Picture:
+        return replace(self, note="; ".join(filter(None, (self.note, note))))
 
 
 @dataclass(frozen=True)

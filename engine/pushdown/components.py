@@ -1,6 +1,6 @@
 """Strongly connected components, by the path-based method, over plain lists.
 
-An exploded analysis has millions of summaries, for which networkx takes minutes and gigabytes.
+An exploded analysis has millions of summaries, and copying them into networkx costs far more than the search.
 """
 
 from __future__ import annotations

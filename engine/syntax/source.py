@@ -18,6 +18,9 @@ class Span(NamedTuple):
     start: int
     end: int
 
+    def holds(self, offset: int) -> bool:
+        return self.start <= offset < self.end
+
 
 class Source:
     """Text with line feeds for line ends, and the name that errors give it."""

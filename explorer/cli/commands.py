@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -13,19 +14,30 @@ from engine.api import Result
 from engine.errors import OptionError, SourceError
 from engine.options import FORMAT, MAX_STEPS, Options
 from explorer.cli import tables
-from explorer.cli.options import FAILED, PARTIAL, Job, analysing, configured, json_option, load, print_json
-
-_steps_option = click.option(
-    "--max-steps",
-    type=click.IntRange(1),
-    default=MAX_STEPS,
-    show_default=True,
-    help="Stop the run after this many steps.",
+from explorer.cli.options import (
+    FAILED,
+    PARTIAL,
+    Command,
+    Job,
+    analysing,
+    choice_option,
+    configured,
+    json_option,
+    load,
+    print_json,
 )
+
 _against_option = click.option(
     "--against", metavar='"OPTIONS"', help='The other analysis, such as --against="--context 1cfa --gc".'
 )
 _ROW_SECONDS = 10
+
+
+def _steps_option(default: int) -> Callable[[Command], Command]:
+    meaning = "Stop the run after this many steps."
+    return click.option(
+        "--max-steps", type=click.IntRange(1), default=default, show_default=True, help=meaning
+    )
 
 
 def _position(_context: click.Context, _parameter: click.Parameter, value: str) -> str:
@@ -75,7 +87,7 @@ def stacks(job: Job, at: str, count: int) -> int:
 
 @click.command()
 @click.argument("file")
-@_steps_option
+@_steps_option(MAX_STEPS)
 @click.option("--timeout", type=click.FloatRange(0), metavar="SECONDS", help="Stop the run after this long.")
 @json_option
 def run(file: str, max_steps: int, timeout: float | None, as_json: bool) -> int:
@@ -124,13 +136,7 @@ def run(file: str, max_steps: int, timeout: float | None, as_json: bool) -> int:
 
 @click.command()
 @analysing
-@click.option(
-    "--max-steps",
-    type=click.IntRange(1),
-    default=MAX_STEPS // 10,
-    show_default=True,
-    help="Stop the run after this many steps.",
-)
+@_steps_option(MAX_STEPS // 10)
 def check(job: Job, max_steps: int) -> int:
     """Run the program, and confirm that the analysis covers all that happened."""
     from engine.pauses import collector_running
@@ -230,25 +236,13 @@ def why(job: Job, at: str, value: str, depth: int) -> int:
     type=click.Path(path_type=Path),
     help="svg, pdf, png, dot, tex (TikZ), graphml or json.",
 )
-@click.option(
-    "--graph",
-    type=click.Choice(["dsg", "ecg"]),
-    default="dsg",
-    show_default=True,
-    help="The Dyck state or ε-closure graph.",
-)
-@click.option(
-    "--fold",
-    type=click.Choice(["auto", "states", "procedures"]),
-    default="auto",
-    show_default=True,
-    help="What a node is. auto folds large pictures.",
-)
+@choice_option("--graph", ["dsg", "ecg"], "The Dyck state or ε-closure graph.")
+@choice_option("--fold", ["auto", "states", "procedures"], "What a node is. auto folds large pictures.")
 @click.option(
     "--compare", "compared", is_flag=True, help="Draw the classical analysis, or --against, beside this one."
 )
 @_against_option
-@click.option("--theme", type=click.Choice(["light", "dark"]), default="light", show_default=True)
+@choice_option("--theme", ["light", "dark"])
 def export(
     job: Job, output: Path, graph: str, fold: str, compared: bool, against: str | None, theme: str
 ) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,15 +22,17 @@ FAILED, WRONG_USAGE, PARTIAL = 1, 2, 3
 Command = Callable[..., Any]
 _DEFAULT = Limits()
 
+
+def choice_option(
+    flag: str, choices: Sequence[str], meaning: str | None = None
+) -> Callable[[Command], Command]:
+    """The first choice is the default."""
+    return click.option(flag, type=click.Choice(choices), default=choices[0], show_default=True, help=meaning)
+
+
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 _CONFIGURATION = [
-    click.option(
-        "--context",
-        type=click.Choice(CONTEXTS),
-        default=CONTEXTS[0],
-        show_default=True,
-        help="The allocator.",
-    ),
+    choice_option("--context", CONTEXTS, "The allocator."),
     click.option(
         "-k",
         type=click.IntRange(0, MAX_K),
@@ -38,28 +40,10 @@ _CONFIGURATION = [
         show_default=True,
         help="The depth for kcfa and callsite.",
     ),
-    click.option(
-        "--store",
-        type=click.Choice(STORES),
-        default=STORES[0],
-        show_default=True,
-        help="One store, or one in each state.",
-    ),
-    click.option(
-        "--stack",
-        type=click.Choice(STACKS),
-        default=STACKS[0],
-        show_default=True,
-        help="The model of the stack.",
-    ),
+    choice_option("--store", STORES, "One store, or one in each state."),
+    choice_option("--stack", STACKS, "The model of the stack."),
     click.option("--gc", is_flag=True, help="Collect garbage abstractly; implies per-state stores."),
-    click.option(
-        "--solver",
-        type=click.Choice(SOLVERS),
-        default=SOLVERS[0],
-        show_default=True,
-        help="All give the same graph.",
-    ),
+    choice_option("--solver", SOLVERS, "All give the same graph."),
     click.option(
         "--policy", metavar="FILE.py", help="Your own allocator, in place of --context. It is run as Python."
     ),
@@ -92,7 +76,10 @@ def configured(command: Command) -> Command:
         chosen = {name: given.pop(name) for name in Options.__dataclass_fields__}
         return command(options=Options(**chosen), **given)
 
-    return functools.reduce(lambda inner, option: option(inner), reversed(_CONFIGURATION), wrapper)
+    decorated: Command = wrapper
+    for option in reversed(_CONFIGURATION):
+        decorated = option(decorated)
+    return decorated
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ class Interpreter(QObject):
         self._quiet = 0
         self._garbage = False
         # An abandoned job must not be broken off in the middle of an import.
-        for module in ("networkx", "psutil", "engine.machine.policy"):
+        for module in ("psutil", "engine.machine.policy"):
             importlib.import_module(module)
         gc.disable()
         sys.setswitchinterval(_SWITCH)

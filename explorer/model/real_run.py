@@ -24,8 +24,6 @@ def show_real_run(model: Workspace) -> None:
         yield run
 
     def done(run: Coverage) -> None:
-        if model.snapshot is None or model.snapshot.system is not snapshot.system:
-            return
         model.real_run = run
         share = f"{len(run.shadow.real_states):,} of {snapshot.graph.size:,}"
         visited = f"It visits {share} states, shown in green; the rest are only possible."
@@ -42,7 +40,7 @@ def show_real_run(model: Workspace) -> None:
         model.follow(Walk("The real run", snapshot, tuple(run.path), run.stack_at), step=0)
         model.overlay_changed.emit()
 
-    model.worker.submit("real run", work, done)
+    model.ask("real run", work, done)
 
 
 def hide_real_run(model: Workspace) -> None:

@@ -222,8 +222,7 @@ class Run(QObject):
         elif self._outdated or shown is None or shown.history is None:
             self.restart(Goal(1, breaks=breaks))
         else:
-            whole = shown.tick in shown.history.ends[shown.iteration : shown.iteration + 1]
-            self._seek(Goal(aim + 1 if aim != END else shown.iteration + whole, breaks=breaks))
+            self._seek(Goal(aim + 1 if aim != END else shown.iteration + shown.ends_iteration, breaks=breaks))
 
     def _begin(self, goal: Goal) -> None:
         text, name, options = self._document.text, self._document.name, self.options

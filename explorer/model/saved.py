@@ -64,11 +64,10 @@ def capture(model: Workspace, tab: str) -> Exploration:
     if snapshot is None or snapshot.history is None or run.stale or policy:
         return saved
     selection = model.selection
-    whole = snapshot.tick in snapshot.history.ends[snapshot.iteration : snapshot.iteration + 1]
     saved = replace(
         saved,
         iteration=snapshot.iteration,
-        tick=None if whole else snapshot.tick,
+        tick=None if snapshot.ends_iteration else snapshot.tick,
         view=model.view,
         selection=selection,
     )

@@ -33,14 +33,10 @@ class Walk:
         """The states to unfold: all of a short path, and of a long one the stretch around a step."""
         if self.real_stack:
             return {self.state_at(step)}
-        first = (
-            0
-            if len(self.hops) <= 2 * _STRETCH
-            else min(step // _STRETCH * _STRETCH - 5, len(self.hops) - _STRETCH)
-        )
-        last = (
-            len(self.hops) if len(self.hops) <= 2 * _STRETCH else min(first + _STRETCH + 10, len(self.hops))
-        )
+        first, last = 0, len(self.hops)
+        if last > 2 * _STRETCH:
+            first = min(step // _STRETCH * _STRETCH - 5, last - _STRETCH)
+            last = min(first + _STRETCH + 10, last)
         return {self.state_at(each) for each in range(max(first, 0), last + 1)}
 
     def frames_at(self, step: int) -> list[int]:

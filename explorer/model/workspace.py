@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -29,7 +29,7 @@ from explorer.model.run import Goal, Run
 from explorer.model.selection import Selection, SelectionHistory, Walk
 from explorer.model.worker import Worker
 
-_REVEALED = 24
+REVEALED = 24
 """Of many selected states, this many are unfolded."""
 
 
@@ -87,6 +87,10 @@ class Workspace(QObject):
     def busy(self) -> bool:
         return self.worker.busy or self.layouts.busy or self.run.waiting
 
+    def owns(self, snapshot: Snapshot) -> bool:
+        """Whether it is of the window's present analysis, and not of an old one or of a comparison."""
+        return self.snapshot is not None and self.snapshot.system is snapshot.system
+
     def start(self, options: Options, goal: Goal | None = None) -> None:
         """Begins on a new document."""
         self.run.pause()
@@ -110,8 +114,6 @@ class Workspace(QObject):
         self.noticed.emit(Notice(f"Internal error: {type(error).__name__}: {error}", "error", (copy,)))
 
     def _restarted(self) -> None:
-        for channel in ("witness", "jump"):
-            self.worker.cancel(channel)
         self.real_run, self._outlines = None, []
         self.source_arrows = self.source_spans = ()
         self.set_comparison(None)
@@ -169,11 +171,11 @@ class Workspace(QObject):
 
     def _selected(self) -> None:
         selection, snapshot, view = self.selection, self.snapshot, self.view
-        wanted, walk = set(selection.states[:_REVEALED]), selection.walk
+        wanted, walk = set(selection.states[:REVEALED]), selection.walk
         if snapshot:
-            wanted.update(end for hop in selection.hops[:_REVEALED] for end in snapshot.graph.ends(hop))
+            wanted.update(end for hop in selection.hops[:REVEALED] for end in snapshot.graph.ends(hop))
         isolated = False
-        if snapshot and walk and walk.snapshot.system is snapshot.system:
+        if walk and self.owns(walk.snapshot):
             wanted, isolated = walk.nearby(selection.step), not walk.real_stack
         elif wanted <= view.revealed:
             # What is unfolded already stays so while the user moves about in it.
@@ -205,13 +207,32 @@ class Workspace(QObject):
     def _standing(self, selection: Selection) -> Selection:
         walk = selection.walk
         assert walk
-        state = walk.state_at(selection.step)
-        if self.snapshot is None or self.snapshot.system is walk.snapshot.system:
+        return self.at_state(walk.snapshot, walk.state_at(selection.step), selection)
+
+    def at_state(self, snapshot: Snapshot, state: int, selection: Selection) -> Selection:
+        """A state of another analysis stands for the window's own states at its expression."""
+        if self.snapshot is None or self.owns(snapshot):
             return replace(selection, states=(state,))
-        term = walk.snapshot.term(state)
+        term = snapshot.term(state)
         return replace(selection, states=tuple(self.snapshot.states_of.get(term, ())), terms=(term,))
 
     # Asking
+
+    def ask(
+        self,
+        channel: Hashable,
+        work: Callable[[], Any],
+        done: Callable[[Any], None],
+        failed: Callable[[Exception], None] | None = None,
+    ) -> None:
+        """Has the worker answer a question. The answer is dropped if the analysis has been replaced."""
+        asked = self.snapshot
+
+        def deliver(answer: Any) -> None:
+            if asked and self.owns(asked):
+                done(answer)
+
+        self.worker.submit(channel, work, deliver, failed)
 
     def ask_why(self, fact: Fact) -> None:
         self.pane_wanted.emit("Why")
@@ -229,7 +250,7 @@ class Workspace(QObject):
             walk = Walk("Spurious return", snapshot, tuple(witness(snapshot, spurious)))
             return walk, Selection(arrows=((spurious.call, spurious.receiver, "error"),))
 
-        self.worker.submit("witness", work, lambda found: self.follow(*found))
+        self.ask("witness", work, lambda found: self.follow(*found))
 
     def selected_fact(self) -> Fact | None:
         selection, snapshot = self.selection, self.snapshot
@@ -243,7 +264,7 @@ class Workspace(QObject):
     def jump_to(self, fact: Fact, known_in: Snapshot | None = None) -> None:
         """Goes to the iteration that found a fact."""
         if (snapshot := known_in or self.snapshot) and (history := snapshot.history):
-            self.worker.submit(
+            self.ask(
                 "jump",
                 lambda: history.iteration_of(Explainer(snapshot).tick(fact)),
                 lambda n: self.run.go(Goal(n)),

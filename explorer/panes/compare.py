@@ -70,9 +70,9 @@ class ComparePane(Pane):
         self.stop_asking()
         self.model.show_arrows(())
 
-    def empty(self, message: str = NOTHING_YET) -> None:
+    def empty(self) -> None:
         self._asked = None
-        self._show(None, message)
+        self._show(None, NOTHING_YET)
 
     def refresh(self, snapshot: Snapshot) -> None:
         left = self.model.against or counterpart(snapshot.options)

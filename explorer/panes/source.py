@@ -82,8 +82,7 @@ class SourcePane(Pane):
         error, text = self.model.run.error, self.model.document.text
         if not isinstance(error, SourceError) or error.file == self.model.run.options.policy:
             return None
-        block = self.editor.document().findBlockByNumber(error.line - 1)
-        start = min(self.editor.index.offset(block.position()) + error.column - 1, max(len(text) - 1, 0))
+        start = min(self.editor.offset_of(error.line, error.column), max(len(text) - 1, 0))
         return Remark(Span(start, start + error.length), error.message)
 
     def _lit(self, snapshot: Snapshot) -> list[tuple[Span, str]]:
@@ -128,7 +127,7 @@ class SourcePane(Pane):
         if (snapshot := self._current) is None:
             return
         variable = variable_at(snapshot.program, offset)
-        bound = variable if variable and variable.span.start <= offset < variable.span.end else None
+        bound = variable if variable and variable.span.holds(offset) else None
         self._clicking = True
         if bound and (code := _procedure_named(snapshot, bound)):
             self.model.select(Selection(tuple(snapshot.states_of.get(code.body, ()))))
@@ -141,7 +140,7 @@ class SourcePane(Pane):
     def hover_text(self, offset: int) -> str:
         snapshot, fault = self._current, self._fault()
         remarks = [*([fault] if fault else []), *(remark for _, remark in self._problems if snapshot)]
-        lines = [message for span, message in remarks if span.start <= offset < span.end][-3:]
+        lines = [message for span, message in remarks if span.holds(offset)][-3:]
         if snapshot and (variable := variable_at(snapshot.program, offset)):
             values = snapshot.names.value_set(snapshot.flow(variable), 20).replace("  ", ", ")
             lines.insert(0, f"{variable.name} ∈ {{{values}}}{'' if snapshot.complete else ' so far'}")
@@ -186,19 +185,17 @@ class SourcePane(Pane):
         """About the call and the procedure under the pointer, and the λs that are likeliest to be meant."""
         source, ask = snapshot.source, self.model.ask_query
         lambdas = [code for code in snapshot.program.lambdas if code.procedure.written]
-        around = [code for code in lambdas if code.span.start <= offset < code.span.end][-1:]
+        around = [code for code in lambdas if code.span.holds(offset)][-1:]
         chosen = [span for span, _ in self._lit(snapshot)]
         others = sorted(
             lambdas,
             key=lambda code: (
-                not any(code.span.start <= s.start < code.span.end for s in chosen),
+                not any(code.span.holds(s.start) for s in chosen),
                 abs(code.span.start - offset),
             ),
         )
         choices: list[Choice] = []
-        for call in [
-            c for c in snapshot.program.calls if isinstance(c, Call) and c.span.start <= offset < c.span.end
-        ][-1:]:
+        for call in [c for c in snapshot.program.calls if isinstance(c, Call) and c.span.holds(offset)][-1:]:
             choices += [
                 (
                     f"May {_name(code, source)} be called at {source.snippet(call.span, 20)}?",
@@ -224,7 +221,5 @@ def _name(code: Lambda, source: Source) -> str:
 
 def _procedure_named(snapshot: Snapshot, variable: Variable) -> Lambda | None:
     """The λ in whose header a variable is bound, as `f` is in (define (f x) …)."""
-    around = (
-        code for code in snapshot.program.lambdas if code.span.start <= variable.span.start < code.span.end
-    )
+    around = (code for code in snapshot.program.lambdas if code.span.holds(variable.span.start))
     return next((code for code in around if code.procedure.parent is variable.owner), None)

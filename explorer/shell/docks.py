@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
@@ -127,8 +125,7 @@ class Docks(QObject):
     def show_error(self, error: SourceError) -> None:
         self.focus("Source")
         editor = self._source.editor
-        start = editor.index.offset(editor.document().findBlockByNumber(error.line - 1).position())
-        editor.setTextCursor(editor.cursor_at(start + error.column - 1))
+        editor.setTextCursor(editor.cursor_at(editor.offset_of(error.line, error.column)))
         editor.centerCursor()
 
     def tab(self) -> str:
@@ -150,15 +147,7 @@ class Docks(QObject):
         panels = []
         for view in self.views():
             if view.panel and view.snapshot:
-                notes = (
-                    view.panel.picture.note,
-                    ""
-                    if view.snapshot.complete
-                    else f"partial result, at iteration {view.snapshot.iteration}",
-                )
-                panels.append(
-                    view.panel._replace(
-                        picture=replace(view.panel.picture, note="; ".join(filter(None, notes)))
-                    )
-                )
+                note = f"partial result, at iteration {view.snapshot.iteration}"
+                picture = view.panel.picture.noting("" if view.snapshot.complete else note)
+                panels.append(view.panel._replace(picture=picture))
         return panels

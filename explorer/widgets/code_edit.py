@@ -113,6 +113,9 @@ class CodeEdit(QPlainTextEdit):
         )
         return cursor
 
+    def offset_of(self, line: int, column: int) -> int:
+        return self.index.offset(self.document().findBlockByNumber(line - 1).position()) + column - 1
+
     def offset_at(self, point: QPointF) -> int | None:
         """The character under a point, and not the nearest gap between two."""
         cursor = self.cursorForPosition(point.toPoint())

@@ -17,7 +17,7 @@ from engine.drawing.shapes import Panel
 from engine.pushdown.graph import EPSILON
 from engine.snapshot import Snapshot
 from explorer.model.selection import Selection
-from explorer.model.workspace import Notice, Workspace
+from explorer.model.workspace import REVEALED, Notice, Workspace
 from explorer.widgets.canvas import Canvas
 from explorer.widgets.facts import fact_menu, select_hop
 from explorer.widgets.plain import tip
@@ -49,10 +49,7 @@ class GraphView(Canvas):
 
     @property
     def _own(self) -> bool:
-        """Whether this shows the window's own analysis, and not one side of a comparison."""
-        return bool(
-            self.snapshot and self._model.snapshot and self.snapshot.system is self._model.snapshot.system
-        )
+        return self.snapshot is not None and self._model.owns(self.snapshot)
 
     def show_snapshot(self, snapshot: Snapshot | None) -> None:
         self._wanted = snapshot
@@ -69,8 +66,8 @@ class GraphView(Canvas):
         view = replace(
             model.view, graph=self._graph, focus=model.view.focus if self._graph == "ecg" else None
         )
-        if model.snapshot is None or snapshot.system is not model.snapshot.system:
-            walk, revealed = model.selection.walk, set(sorted(model.marks(snapshot).states)[:24])
+        if not model.owns(snapshot):
+            walk, revealed = model.selection.walk, set(sorted(model.marks(snapshot).states)[:REVEALED])
             if isolated := bool(walk and walk.snapshot.system is snapshot.system):
                 assert walk
                 revealed |= walk.nearby(model.selection.step)
@@ -154,8 +151,7 @@ class GraphView(Canvas):
                 Selection(tuple(s for s in others if s != state) if state in others else (*others, state))
             )
         elif model.snapshot:
-            term = self.snapshot.term(state)
-            model.select(Selection(tuple(model.snapshot.states_of.get(term, ())), terms=(term,)))
+            model.select(model.at_state(self.snapshot, state, Selection()))
 
     def _click(self, position: QPoint) -> None:
         snapshot = self.snapshot

@@ -67,14 +67,7 @@ class Pane(QWidget):
         channel: str = "",
         failed: Callable[[Exception], None] | None = None,
     ) -> None:
-        """Has the worker answer a question. The answer is dropped if the analysis has been replaced."""
-        asked = self.model.snapshot
-
-        def deliver(answer: Any) -> None:
-            if asked and self.model.snapshot and self.model.snapshot.system is asked.system:
-                done(answer)
-
-        self.model.worker.submit((id(self), channel), work, deliver, failed)
+        self.model.ask((id(self), channel), work, done, failed)
 
     def stop_asking(self) -> None:
         self.model.worker.cancel((id(self), ""))
