@@ -29,6 +29,9 @@ def scenes(app):
     app.click_row(app.panes["Differences"].returns, 1)
     yield "compare"
 
+    app.example("p4f.scm")
+    yield "p4f"
+
     app.example("collection.scm")
     app.click_node("let b = (id 4)")
     yield "collection"

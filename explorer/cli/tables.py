@@ -143,7 +143,7 @@ def comparison(report: Report) -> None:
         ((d["name"], d["at"], *map(listed, d["values"])) for d in report["differences"]),
     )
     if not report["differences"]:
-        say("The flow sets are the same.")
+        say("The flow sets are the same." if report["complete"] else "The flow sets are the same so far.")
         say()
     for side in report["analyses"]:
         if spurious := side["spurious_returns"]:

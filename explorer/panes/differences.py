@@ -69,7 +69,12 @@ class DifferencesPane(Pane):
         spurious = [
             (side, n) for side, found in enumerate(comparison.spurious) for n in range(len(found))[:100_000]
         ]
-        self.returns.fill(spurious, spurious_row, "Every call returns only to itself.")
+        complete = all(side.complete for side in comparison.sides)
+        self.returns.fill(
+            spurious, spurious_row, "Every call returns only to itself." if complete else "None so far."
+        )
         self.flows.fill(
-            comparison.differences, flow_row, "Every variable has the same flow set on both sides."
+            comparison.differences,
+            flow_row,
+            "Every variable has the same flow set on both sides." if complete else "None so far.",
         )

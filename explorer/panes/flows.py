@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -74,14 +75,19 @@ class FlowsPane(Pane):
 
     def _call_row(self, snapshot: Snapshot, call: CallFlow) -> Row:
         source = snapshot.source
-        callees = "  ".join(call.callees[:30]) + f", which calls {'  '.join(call.through[:30])}" * bool(
-            call.through
-        )
-        returns = "(tail call)" if call.returns_to is None else "  ".join(call.returns_to[:30])
-        cells = (f"{source.at(call.span)} {source.snippet(call.span)}", callees, returns)
+
+        def cells(most: int) -> tuple[str, str, str]:
+            def listed(names: list[str]) -> str:
+                return "  ".join(names[:most]) + f"  … {len(names) - most:,} more" * (len(names) > most)
+
+            callees = listed(call.callees) + f", which calls {listed(call.through)}" * bool(call.through)
+            returns = "(tail call)" if call.returns_to is None else listed(call.returns_to)
+            return f"{source.at(call.span)} {source.snippet(call.span)}", callees, returns
+
         return Row(
-            cells,
+            cells(30),
             lambda: self.model.select(
                 Selection(tuple(states_at(snapshot, call.span.start)), spans=((call.span, "selection"),))
             ),
+            copied=partial(cells, sys.maxsize),
         )

@@ -277,3 +277,12 @@ def test_a_picture_that_was_stepped_to_looks_like_one_drawn_afresh(app):
     fresh = places()
     assert len(stepped) == len(fresh) > 50
     assert all(any(dist(old, new) < 1 for new in fresh) for old in stepped)
+
+
+def test_a_long_list_of_callees_says_that_it_is_cut_and_copies_whole(app):
+    app.load("((vector-ref (vector " + "(lambda () 1) " * 35 + ") 0))")
+    app.model.pane_wanted.emit("Flows")
+    app.settle()
+    calls = app.panes["Flows"].calls
+    assert cells(calls)[0][1].endswith("… 5 more")
+    assert calls.text([0]).count("lambda@") == 35

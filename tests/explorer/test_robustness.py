@@ -109,6 +109,15 @@ def test_a_long_comparison_shows_progress_and_stops_when_its_tab_is_left(app):
     assert app.model.comparison is None and not app.model.busy
 
 
+def test_a_partial_comparison_does_not_claim_that_returns_are_exact(app):
+    app.model.run.limits = Limits(max_states=20)
+    app.load("(define (f x) x) (display 0) " + "(display 1) " * 2000 + "(f 1) (f 2) 3")
+    app.press("Ctrl+D")
+    pane = app.panes["Differences"]
+    assert not any(side.complete for side in app.model.comparison.sides)
+    assert (len(pane.returns), pane.returns.placeholder, pane.flows.placeholder) == (0, *["None so far."] * 2)
+
+
 KEYS = [
     *["F10"] * 4, "F9", "F5", "Ctrl+Return", "Ctrl+Return", "Shift+F5", "Shift+F10", "Shift+F9", "Ctrl+1", "Ctrl+2", "Ctrl+3", "Ctrl+4",
     "Ctrl+R", "Ctrl+.", "Ctrl+,", "Ctrl+Shift+Y", "Ctrl+J", "Alt+Left", "Alt+Right", "Esc", "Ctrl+Alt+3", "Ctrl+Alt+1", "Ctrl+0",

@@ -135,6 +135,12 @@ def test_a_state_of_a_comparison_has_stacks_although_nothing_was_stepped(app):
     assert app.snapshot.iteration == 0
 
 
+def test_the_p4f_example_has_none_of_the_classical_spurious_returns(app):
+    app.example("p4f.scm")
+    assert [side.options.stack for side in app.model.comparison.sides] == ["finite", "p4f"]
+    assert ("Spurious returns", "2", "0") in cells(app.panes["Differences"].totals)
+
+
 def test_compare_shows_the_false_loop_and_its_witness(app):
     app.load(OPENING)
     app.press("Ctrl+D")
