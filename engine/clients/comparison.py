@@ -108,7 +108,7 @@ def _merged_parameter(snapshot: Snapshot) -> str:
                     values = snapshot.names.value_set(snapshot.store[address], 3).replace("  ", ", ")
                     return (
                         f", yet values still merge in the store: the calls share one address for "
-                        f"{parameter.name}, so an exact return can carry any of {values}"
+                        f"{parameter.name}, so each of them sees all of {values}"
                     )
     return ""
 

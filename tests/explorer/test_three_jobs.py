@@ -138,6 +138,7 @@ def test_a_state_of_a_comparison_has_stacks_although_nothing_was_stepped(app):
 def test_the_p4f_example_has_none_of_the_classical_spurious_returns(app):
     app.example("p4f.scm")
     assert [side.options.stack for side in app.model.comparison.sides] == ["finite", "p4f"]
+    assert app.model.comparison.explanation.endswith("one address for n, so each of them sees all of 3, 4.")
     assert ("Spurious returns", "2", "0") in cells(app.panes["Differences"].totals)
 
 
