@@ -4,8 +4,8 @@ The names below are the public API, which docs/api.md describes. The submodules 
 """
 
 from engine.api import Analysis, Delta, Edge, Result, analyze, compare, run
-from engine.errors import OptionError, PdcfaError, SourceError
-from engine.options import Limits, Options
+from engine.base.errors import OptionError, PdcfaError, SourceError
+from engine.base.options import Limits, Options
 
 __all__ = [
     "Analysis",

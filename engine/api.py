@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from engine.analysis import Fixpoint
+from engine.analysis.fixpoint import Fixpoint
+from engine.analysis.naming import Names
+from engine.analysis.program import parse
+from engine.analysis.snapshot import Snapshot
+from engine.base.errors import OptionError, PdcfaError
+from engine.base.options import MAX_STEPS, Limits, Options
 from engine.clients import flows
-from engine.errors import OptionError, PdcfaError
-from engine.naming import Names
-from engine.options import MAX_STEPS, Limits, Options
-from engine.program import parse
 from engine.pushdown.graph import EPSILON
-from engine.snapshot import Snapshot
 
 if TYPE_CHECKING:
     import networkx

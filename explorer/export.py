@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
+from engine.base.errors import OptionError
 from engine.drawing.figures import TEXT_FORMATS, as_text
 from engine.drawing.shapes import Colours, Panel, compose
-from engine.errors import OptionError
 from engine.syntax.files import write_atomically
 
 FORMATS = (*TEXT_FORMATS, "pdf", "png")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import signal
 import sys
 
-from engine.options import Options
+from engine.base.options import Options
 from explorer.system_check import check_display, import_qt
 
 

@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from engine.errors import PdcfaError
+from engine.base.errors import PdcfaError
 
 LIBRARIES = (
     "Qt needs some system libraries. On Debian or Ubuntu:\n"

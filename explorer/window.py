@@ -8,7 +8,7 @@ from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QWidget
 
-import resources
+from engine.base.shipped import RESOURCES
 from explorer.model.workspace import Workspace
 from explorer.shell.actions import Actions
 from explorer.shell.banner import Banner, RunBanner
@@ -56,7 +56,7 @@ class Window(QMainWindow):
         self.setCentralWidget(centre)
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-        self.setWindowIcon(QIcon(str(resources.ROOT / "icon.svg")))
+        self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
         model.noticed.connect(self.notices.present)
         model.document.replaced.connect(lambda: self.notices.present(None))
         for signal in (model.document.replaced, model.document.edited, model.document.saved):

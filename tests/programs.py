@@ -3,9 +3,9 @@
 import random
 
 from engine import Limits, Options
-from engine.analysis import Fixpoint
+from engine.analysis.fixpoint import Fixpoint
+from engine.analysis.program import parse
 from engine.clients.flows import report
-from engine.program import parse
 
 OPENING = "(let* ((id (lambda (x) x)) (a (id 3)) (b (id 4))) a)"
 EXPLOSIVE = "(define (f x) x)" + "".join(f"(define v{n} (if (read) (f {n}) 'no))" for n in range(40))

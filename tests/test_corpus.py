@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from engine import OptionError, Options, SourceError
+from engine.analysis.program import parse
 from engine.clients import escape
 from engine.clients.coverage import Coverage
 from engine.machine.concrete import ConcreteMachine
@@ -14,7 +15,6 @@ from engine.machine.domain import AbstractClosure, Exact, PrimitiveName
 from engine.machine.primitives.control import CALL_CC
 from engine.machine.system import MachineSystem
 from engine.machine.values import Closure, String, eqv, kind_of
-from engine.program import parse
 from engine.syntax.files import read_file
 from engine.syntax.terms import Reference, Return, atoms_of
 from tests.programs import assert_legal, findings, solved

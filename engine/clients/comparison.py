@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+from engine.analysis.snapshot import Snapshot
+from engine.base.options import FORMAT, Options
 from engine.clients.flows import callees_of
 from engine.clients.places import describe_path
 from engine.clients.returns import SpuriousReturn, spurious_returns, witness
 from engine.machine.domain import AbstractClosure
-from engine.options import FORMAT, Options
-from engine.snapshot import Snapshot
 from engine.syntax.terms import Call, Variable
 
 STANDARD = (
@@ -116,7 +116,7 @@ def _merged_parameter(snapshot: Snapshot) -> str:
 def summary(snapshot: Snapshot, figures: Totals) -> dict[str, Any]:
     return {
         "name": str(snapshot.options),
-        "options": asdict(snapshot.options),
+        "options": snapshot.options.as_json(),
         "complete": snapshot.complete,
         "totals": figures._asdict(),
     }

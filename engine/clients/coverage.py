@@ -10,8 +10,9 @@ from collections import defaultdict
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
+from engine.analysis.snapshot import Snapshot
+from engine.base.errors import SourceError
 from engine.clients.flows import envelope, result_values
-from engine.errors import SourceError
 from engine.machine.concrete import ConcreteMachine, Observer
 from engine.machine.domain import COMPUTED, Allocated
 from engine.machine.primitives import Primitive
@@ -28,7 +29,6 @@ from engine.machine.values import (
     show,
 )
 from engine.pushdown.graph import NO_FRAME, POP
-from engine.snapshot import Snapshot
 from engine.syntax.printer import shortened, variable_label
 from engine.syntax.source import Span
 from engine.syntax.terms import Call, Lambda, Let, Remark, Return, Term, Variable

@@ -10,13 +10,13 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from engine.bits import members
+from engine.analysis.snapshot import Snapshot
+from engine.base.bits import members
 from engine.clients.effects import Reach, primitive_steps
 from engine.clients.flows import envelope
 from engine.machine.domain import origin_of
 from engine.machine.primitives import Primitive
 from engine.pushdown.graph import EPSILON, PUSH
-from engine.snapshot import Snapshot
 from engine.syntax.printer import procedure_label
 from engine.syntax.source import Span
 from engine.syntax.terms import Assign, Lambda, Reference, atoms_of

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.replay import Replay
 from engine.machine.stores import NONE
 from engine.pushdown.graph import POP
-from engine.snapshot import Snapshot
 from engine.syntax.printer import variable_label
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from engine.bits import members
+from engine.analysis.snapshot import Snapshot
+from engine.base.bits import members
 from engine.clients.replay import Replay
 from engine.machine.domain import AbstractClosure, Allocated, PrimitiveName
 from engine.machine.primitives import PRIMITIVES, Primitive
-from engine.snapshot import Snapshot
 from engine.syntax.terms import Operate
 
 
@@ -24,7 +24,7 @@ def primitive_steps(snapshot: Snapshot) -> Iterator[tuple[int, list[Primitive], 
             applied[state].append(PRIMITIVES[value.name])
     shared: dict[tuple[int, int], int] = {}
     for state, primitives in applied.items():
-        gathered = shared if snapshot.options.store == "global" else {}
+        gathered = shared if snapshot.options.shares_store else {}
         yield (state, primitives, Replay(snapshot, state, snapshot.store_of(state), gathered=gathered))
 
 

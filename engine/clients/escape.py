@@ -13,6 +13,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.effects import Reach, primitive_steps
 from engine.clients.flows import envelope
 from engine.clients.places import describe_path
@@ -21,7 +22,6 @@ from engine.machine.primitives.control import CALL_CC
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.pushdown.paths import Path
 from engine.pushdown.pda import START, TraceAutomaton
-from engine.snapshot import Snapshot
 from engine.syntax.printer import procedure_label
 from engine.syntax.terms import Assign, Call, Lambda, Let, Return, atoms_of
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 
+from engine.analysis.snapshot import Snapshot
 from engine.machine.domain import VariableAddress
-from engine.snapshot import Snapshot
 from engine.syntax.printer import procedure_label, variable_label
 from engine.syntax.terms import Variable
 

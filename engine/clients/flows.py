@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import asdict
 from typing import Any, NamedTuple
 
+from engine.analysis.snapshot import Snapshot
+from engine.base.options import FORMAT
 from engine.clients.returns import return_flow
-from engine.options import FORMAT
-from engine.snapshot import Snapshot
 from engine.syntax.printer import procedure_label
 from engine.syntax.source import Span
 from engine.syntax.terms import Call, Fail, Operate, Reference, Remark, Return, Term, atoms_of
@@ -133,7 +132,7 @@ def envelope(snapshot: Snapshot) -> dict[str, Any]:
         "format": FORMAT,
         "complete": snapshot.complete,
         "stopped": snapshot.stopped,
-        "options": asdict(snapshot.options),
+        "options": snapshot.options.as_json(),
     }
 
 

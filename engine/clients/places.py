@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.flows import envelope
 from engine.pushdown.paths import Path
 from engine.pushdown.stacks import Word
-from engine.snapshot import Snapshot
 from engine.syntax.source import Span
 from engine.syntax.terms import Bind, Let, Program, Term, Variable
 

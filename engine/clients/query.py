@@ -8,16 +8,16 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
-import resources
+from engine.analysis.snapshot import Snapshot
+from engine.base.errors import PdcfaError
+from engine.base.shipped import RESOURCES
 from engine.clients.flows import envelope
 from engine.clients.places import describe_path, states_at, terms_at
-from engine.errors import PdcfaError
 from engine.machine.domain import Allocated
 from engine.machine.primitives import PRIMITIVES
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.pushdown.paths import Path
 from engine.pushdown.pda import START
-from engine.snapshot import Snapshot
 from engine.syntax.source import Source, Span
 from engine.syntax.terms import Call, Lambda, Operate, Return
 
@@ -29,7 +29,7 @@ _HELP = "try: enter f ... call 3:5 to g, or: enter g within f"
 
 @cache
 def _parser() -> Lark:
-    return Lark((resources.ROOT / "pattern.lark").read_text(encoding="utf-8"), parser="lalr")
+    return Lark((RESOURCES / "pattern.lark").read_text(encoding="utf-8"), parser="lalr")
 
 
 def _anything(*_: int) -> bool:

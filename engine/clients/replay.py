@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from engine.machine.abstract import Move
+from engine.analysis.snapshot import Snapshot
+from engine.machine.states import Move
 from engine.machine.stores import NONE, Store
-from engine.snapshot import Snapshot
 
 
 class Replay(Store):

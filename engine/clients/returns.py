@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import NamedTuple
 
-from engine.bits import members
+from engine.analysis.snapshot import Snapshot
+from engine.base.bits import members
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.pushdown.paths import Path
-from engine.snapshot import Snapshot
 from engine.syntax.source import Span
 from engine.syntax.terms import Call
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from engine.snapshot import Snapshot
+from engine.analysis.snapshot import Snapshot
 from engine.syntax.printer import term_label
 from engine.syntax.terms import Reference, atoms_of, targets_of
 

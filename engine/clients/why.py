@@ -11,16 +11,16 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from engine.bits import members
+from engine.analysis.history import Moment
+from engine.analysis.snapshot import Snapshot
+from engine.base.bits import members
 from engine.clients.flows import envelope
 from engine.clients.places import variable_at
 from engine.clients.replay import Replay
-from engine.history import Moment
 from engine.machine.domain import origin_of
 from engine.machine.stores import NONE
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.pushdown.paths import Hop
-from engine.snapshot import Snapshot
 from engine.syntax.source import Span
 from engine.syntax.terms import Assign, Bind, Branch, Call, Let, Literal, Operate, Return, atoms_of
 
@@ -207,7 +207,7 @@ class Explainer:
     ) -> list[ValueFact] | None:
         """A least set of store entries from which the step draws its conclusion."""
         snapshot = self._snapshot
-        store = snapshot.store_at(growths) if snapshot.options.store == "global" else snapshot.store_of(state)
+        store = snapshot.store_at(growths) if snapshot.options.shares_store else snapshot.store_of(state)
 
         def enough(contents: Mapping[int, int]) -> bool:
             return concludes(Replay(snapshot, state, contents, frame))

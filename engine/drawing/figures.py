@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from engine.analysis.snapshot import Snapshot
 from engine.drawing import formats
 from engine.drawing.folding import fold
 from engine.drawing.geometry import Geometry
@@ -12,7 +13,6 @@ from engine.drawing.layout import lay_out
 from engine.drawing.outline import Outline
 from engine.drawing.picture import Marks, View
 from engine.drawing.shapes import Colours, Panel, compose
-from engine.snapshot import Snapshot
 
 DATA_FORMATS = ("dot", "gv", "graphml", "json")
 """These hold the graph itself and need no layout."""

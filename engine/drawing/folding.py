@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from engine.analysis.history import Moment
 from engine.clients.returns import wrong_pop
 from engine.drawing.outline import Outline
 from engine.drawing.picture import Link, Node, Picture, View
-from engine.history import Moment
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.syntax.terms import Call
 

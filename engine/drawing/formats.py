@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from typing import Any
 
+from engine.base.options import FORMAT
 from engine.drawing.geometry import Point, Rect
 from engine.drawing.picture import Node
 from engine.drawing.shapes import (
@@ -22,7 +23,6 @@ from engine.drawing.shapes import (
     Text,
     Triangle,
 )
-from engine.options import FORMAT
 
 _TEX = {
     **{c: rf"\char{ord(c)}{{}}" for c in "\\{}$&#^_%~<>|\"'`-"},

@@ -6,10 +6,10 @@ from collections import Counter, defaultdict
 from functools import cached_property
 from heapq import heappop, heappush
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.returns import SpuriousReturn, spurious_returns
 from engine.drawing.picture import View
 from engine.pushdown.graph import EPSILON
-from engine.snapshot import Snapshot
 from engine.syntax.printer import procedure_label
 from engine.syntax.terms import Procedure
 

@@ -8,7 +8,7 @@ from functools import cache
 from math import hypot
 from typing import NamedTuple
 
-import resources
+from engine.base.shipped import RESOURCES
 from engine.drawing.geometry import MARGIN, Geometry, Point, Rect, Route
 from engine.drawing.picture import (
     FONT_SIZE,
@@ -29,7 +29,7 @@ FONTS = ("DejaVu Sans Mono", "Menlo", "Consolas", "Liberation Mono", "monospace"
 
 @cache
 def colours(theme: str) -> Colours:
-    themes: dict[str, Colours] = tomllib.loads((resources.ROOT / "themes.toml").read_text(encoding="utf-8"))
+    themes: dict[str, Colours] = tomllib.loads((RESOURCES / "themes.toml").read_text(encoding="utf-8"))
     return themes[theme]
 
 

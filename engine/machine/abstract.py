@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from engine.bits import members
+from engine.base.bits import members
 from engine.machine.allocators import Allocator
 from engine.machine.collection import Collector
 from engine.machine.domain import (
@@ -24,7 +24,8 @@ from engine.machine.heap import Heap
 from engine.machine.primitives import PRIMITIVES, Primitive
 from engine.machine.primitives.table import Unsupported, arity_text
 from engine.machine.scope import Layout, Scope
-from engine.machine.stores import NONE, Contents, Store
+from engine.machine.states import Frame, Move, State
+from engine.machine.stores import NONE, Store
 from engine.syntax.printer import procedure_label
 from engine.syntax.terms import (
     Assign,
@@ -44,14 +45,12 @@ from engine.syntax.terms import (
     Variable,
 )
 
-# States and frames are plain tuples, which are the cheapest keys to make and to hash.
-State = tuple[Term, Environment, Hashable, Contents, int, Hashable]
-"""Expression, environment, allocator's history, own store, stack's roots, continuation address."""
-Frame = tuple[Let, Environment, int, Hashable]
-"""The paper's (v, e, ρ), with the roots and the continuation address from before the push."""
-Move = tuple[Frame | None, State]
 Operand = int
 """A set of values or, if negative, the complement of the address that holds them."""
+
+
+class Gap(str):
+    """The message of a fault that is the analysis's own: it does not know what happens there."""
 
 
 class Machine:
@@ -79,11 +78,11 @@ class Machine:
             Branch: self._branch,
             Bind: self._bind,
             Assign: self._assign,
-            Fail: lambda term, _: self._fault(term.message),
+            Fail: lambda term, _: self._fault(Gap(term.message) if term.gap else term.message),
             Return: lambda term, scope: self._operand(term.atom, scope),  # Numbers the value.
         }
         self._number = NONE
-        self._state: State = (layout.program.body, (), (), (), 0, None)
+        self._state: State = State(layout.program.body)
         self._moves: list[Move] = []
 
     def inject(self) -> State:
@@ -93,7 +92,7 @@ class Machine:
             self._layout.literals[literal] = self.heap.quote(literal)
         if self.collector:
             self.collector.pinned = (1 << len(self._domain.addresses)) - 1
-        return (self._layout.program.body, (), (), self._store.close(), 0, None)
+        return State(self._layout.program.body, contents=self._store.close())
 
     def moves(self, number: int, state: State) -> list[Move]:
         """The steps that push a frame or leave the stack alone."""
@@ -106,7 +105,7 @@ class Machine:
     def pop(self, number: int, state: State, frame_number: int, frame: Frame) -> State:
         """A return: binds the frame's variable to the value of the atom."""
         self._number, self._state = number, state
-        term, (let, environment, roots, continuation) = state[0], frame
+        term, (let, environment, roots, continuation) = state[0], frame[:4]
         assert isinstance(term, Return)
         self._store.open(number, frame_number, state[3])
         scope = self._layout.frame_scope(let, environment)
@@ -127,7 +126,7 @@ class Machine:
         live = NONE
         if self.collector:
             live = self.collector.live(roots | self.collector.roots(term, environment))
-        return (term, environment, history, self._store.close(live), roots, continuation)
+        return State(term, environment, history, self._store.close(live), roots, continuation)
 
     def _go(self, term: Term, scope: Scope) -> None:
         self._moves.append((None, self._successor(term, scope, self._state[4], self._state[5])))
@@ -176,8 +175,8 @@ class Machine:
 
     def _push(self, term: Let, scope: Scope) -> None:
         environment = self._layout.frame_environment(term, scope)
-        roots, continuation = self._state[4:]
-        frame = (term, environment, roots, continuation)
+        roots, continuation = self._state[4:6]
+        frame = Frame(term, environment, roots, continuation)
         if self.collector:
             roots |= self.collector.frame_roots(term, environment)
         self._moves.append((frame, self._successor(term.call, scope, roots, continuation)))
@@ -217,7 +216,8 @@ class Machine:
         try:
             return primitive.apply_abstractly(self.heap, arguments)
         except Unsupported as error:
-            raise self._layout.program.source.error(str(error), self._state[0].span) from None
+            self._fault(Gap(error))
+            return 0
 
     def _call(self, term: Call, scope: Scope) -> None:
         callees = self._evaluate(term.operator, scope)
@@ -263,9 +263,9 @@ class Machine:
             self._store.join(self._allocate(code.rest, scope), self.heap.make_list(extra))
         state = self._successor(code.body, scope, self._state[4], None)
         if self._stack == "finite":
-            state = (*state[:5], (code, self._allocator.allocate(None, self._state[0], self._state[2])))
+            state = State(*state[:5], (code, self._allocator.allocate(None, self._state[0], self._state[2])))
         elif self._stack == "p4f":
-            state = (*state[:5], state[:3])
+            state = State(*state[:5], state[:3])
         self._moves.append((None, state))
 
     def _call_primitive(

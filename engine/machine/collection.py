@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from engine.bits import members
+from engine.base.bits import members
 from engine.machine.domain import AbstractClosure, Allocated, Domain, Environment
 from engine.machine.stores import PerStateStore
 from engine.syntax.liveness import free_variables

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from engine.base.options import FORMAT
 from engine.machine.primitives import PRIMITIVES, Primitive
 from engine.machine.primitives.table import Unsupported, World, arity_text
 from engine.machine.values import (
@@ -18,7 +19,6 @@ from engine.machine.values import (
     quoted,
     show,
 )
-from engine.options import FORMAT
 from engine.syntax.printer import procedure_label, shortened
 from engine.syntax.terms import (
     Assign,

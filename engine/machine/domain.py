@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from engine.bits import members
+from engine.base.bits import members
 from engine.machine.values import kind_of
 from engine.syntax.data import EOF, NIL, VOID, Scalar, literal_text
 from engine.syntax.source import Source, Span

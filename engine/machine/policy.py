@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from engine.errors import PdcfaError, SourceError
+from engine.base.errors import PdcfaError, SourceError
 from engine.machine.allocators import Allocator
 from engine.syntax.source import Source
 from engine.syntax.terms import Assign, Bind, Branch, Call, Let, Operate, Return, Term, Variable

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from engine.bits import members
+from engine.base.bits import members
 from engine.machine.domain import Domain
 
 Contents = tuple[int, ...]

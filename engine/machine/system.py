@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator
 
-from engine.errors import OptionError
-from engine.machine.abstract import Frame, Machine, Move, State
+from engine.base.errors import OptionError
+from engine.base.options import Options
+from engine.machine.abstract import Machine
 from engine.machine.allocators import Allocator, standard_allocator
 from engine.machine.collection import Collector
 from engine.machine.domain import Domain
 from engine.machine.primitives.control import CALL_CC
 from engine.machine.scope import Layout
+from engine.machine.states import Frame, Move, State
 from engine.machine.stores import Growth, PerStateStore, Store
 from engine.machine.widening import GlobalStore
-from engine.options import Options
 from engine.pushdown.system import PushdownSystem
 from engine.syntax.terms import Program, Return
 
@@ -26,7 +27,7 @@ class MachineSystem(PushdownSystem[State, Frame]):
         self.domain = Domain()
         self.layout = Layout(program, self.domain, self.allocator.monovariant)
         self.store = (
-            GlobalStore(self.domain, log) if options.store == "global" else PerStateStore(self.domain, log)
+            GlobalStore(self.domain, log) if options.shares_store else PerStateStore(self.domain, log)
         )
         self.machine = self.machine_over(self.store)
         if options.gc and isinstance(self.store, PerStateStore):
@@ -69,7 +70,7 @@ def _allocator(program: Program, options: Options) -> Allocator:
 def _refuse_unsound(program: Program, options: Options) -> None:
     """A throw would have to carry its own store back to the capture, which only a global one does."""
     uses = [program.builtins[name] for name in CALL_CC if name in program.builtins]
-    if uses and options.store != "global":
+    if uses and not options.shares_store:
         option = "--gc" if options.gc else "--store per-state"
         message = f"call/cc cannot be analysed soundly with {option}; use --store global"
         raise OptionError(str(program.source.error(message, min(uses))))

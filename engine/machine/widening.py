@@ -12,7 +12,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from engine.bits import members
+from engine.base.bits import members
 from engine.machine.domain import Domain, FieldAddress
 from engine.machine.stores import Contents, Growth, Store
 

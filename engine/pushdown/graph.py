@@ -13,10 +13,21 @@ from engine.pushdown.system import F, S
 EPSILON, PUSH, POP = 0, 1, 2
 NO_FRAME = -1
 
-Edge = tuple[int, int, int, int]
-"""Source, action, frame and target."""
-Summary = tuple[int, int, int, int]
-"""Source and target of a push … pop path, then its push edge and its first pop edge."""
+
+class Edge(NamedTuple):
+    source: int
+    action: int
+    frame: int
+    target: int
+
+
+class Summary(NamedTuple):
+    """A push … pop path, with its push edge and the first pop edge that closed it."""
+
+    source: int
+    target: int
+    push: int
+    pop: int
 
 
 class Extent(NamedTuple):
@@ -60,7 +71,7 @@ class Graph(Generic[S, F]):
         if target == len(self.states):
             self.first_edge.append(count)
             self.states.append(state)
-        edge = (source, action, frame, target)
+        edge = Edge(source, action, frame, target)
         number = self._edge_numbers.setdefault(edge, count)
         if number == count:
             self.edges.append(edge)
@@ -71,7 +82,7 @@ class Graph(Generic[S, F]):
         key = (source, frame, self.edges[pop][3])
         if key not in self._summarised:
             self._summarised.add(key)
-            self.summaries.append((source, key[2], push, pop))
+            self.summaries.append(Summary(source, key[2], push, pop))
 
 
 AnyGraph = Graph[Any, Any]

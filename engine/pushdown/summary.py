@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
-from engine.bits import members
+from engine.base.bits import members
 from engine.pushdown.graph import EPSILON, PUSH, Extent
 from engine.pushdown.solver import Application, Rule, Solver
 from engine.pushdown.system import F, PushdownSystem, S

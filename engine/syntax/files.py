@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from engine.errors import PdcfaError
+from engine.base.errors import PdcfaError
 
 MAX_BYTES = 10_000_000
 TOO_LARGE = "the program is larger than the limit of 10 MB"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container
 
-from engine.errors import PdcfaError
+from engine.base.errors import PdcfaError
 from engine.syntax.expander import Expander
 from engine.syntax.normaliser import Normaliser
 from engine.syntax.reader import read

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 
-import resources
+from engine.base.shipped import RESOURCES
 from engine.syntax.data import EOF, NIL, Form, Scalar, as_symbol
 from engine.syntax.derived import parts
 from engine.syntax.reader import read
@@ -25,7 +25,7 @@ CONSTANTS: dict[str, Scalar] = {
 @cache
 def prelude() -> dict[str, Form]:
     """Each procedure's definition, by name."""
-    text = (resources.ROOT / "prelude.scm").read_text(encoding="utf-8")
+    text = (RESOURCES / "prelude.scm").read_text(encoding="utf-8")
     definitions = {}
     for form in read(Source(text, "prelude.scm")):
         header = parts(form)[1]

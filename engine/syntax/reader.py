@@ -11,8 +11,8 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedToken
 from lark.lexer import Lexer
 
-import resources
-from engine.errors import PdcfaError, SourceError
+from engine.base.errors import PdcfaError, SourceError
+from engine.base.shipped import RESOURCES
 from engine.syntax.data import CHARACTERS, ESCAPES, Char, Datum, Form, Leaf, Scalar, VectorForm, symbol
 from engine.syntax.files import MAX_BYTES, TOO_LARGE
 from engine.syntax.numerals import MAX_DIGITS, parse_number
@@ -53,7 +53,7 @@ def read(source: Source) -> list[Datum]:
 
 @cache
 def _parser() -> Lark:
-    grammar = (resources.ROOT / "scheme.lark").read_text(encoding="utf-8")
+    grammar = (RESOURCES / "scheme.lark").read_text(encoding="utf-8")
     return Lark(grammar, parser="lalr", lexer=_Tokens, transformer=_Build())
 
 

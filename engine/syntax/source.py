@@ -7,7 +7,7 @@ from bisect import bisect_right
 from functools import cached_property
 from typing import NamedTuple
 
-from engine.errors import PdcfaError, SourceError
+from engine.base.errors import PdcfaError, SourceError
 
 _BLANK = re.compile(r"\s+")
 

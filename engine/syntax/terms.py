@@ -160,6 +160,8 @@ class Fail:
     message: str
     span: Span
     procedure: Procedure
+    gap: bool = True
+    """Another Scheme may know the name or the form, so what follows is unknown and not dead."""
 
 
 Term = Return | Call | Let | Bind | Operate | Branch | Assign | Fail

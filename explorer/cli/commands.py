@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
 from engine.api import Result
-from engine.errors import OptionError, SourceError
-from engine.options import FORMAT, MAX_STEPS, Options
+from engine.base.errors import OptionError, SourceError
+from engine.base.options import FORMAT, MAX_STEPS, Options
 from explorer.cli import tables
 from explorer.cli.options import (
     FAILED,
@@ -94,8 +94,8 @@ def run(file: str, max_steps: int, timeout: float | None, as_json: bool) -> int:
     """Run the program on the concrete machine."""
     from time import monotonic
 
+    from engine.base.pauses import collector_running
     from engine.machine.concrete import ConcreteMachine
-    from engine.pauses import collector_running
     from engine.syntax.data import VOID
 
     machine, started = ConcreteMachine(load(file)), monotonic()
@@ -139,7 +139,7 @@ def run(file: str, max_steps: int, timeout: float | None, as_json: bool) -> int:
 @_steps_option(MAX_STEPS // 10)
 def check(job: Job, max_steps: int) -> int:
     """Run the program, and confirm that the analysis covers all that happened."""
-    from engine.pauses import collector_running
+    from engine.base.pauses import collector_running
 
     result = Result(job.analyse())
     with collector_running():
@@ -174,7 +174,7 @@ def compare(job: Job, against: str | None, everything: bool) -> int:
             rows.append(
                 {
                     "name": str(options),
-                    "options": asdict(options),
+                    "options": options.as_json(),
                     "complete": False,
                     "totals": None,
                     "refused": str(error),

@@ -10,8 +10,8 @@ from typing import NoReturn
 
 import click
 
-from engine.errors import OptionError, PdcfaError, SourceError
-from engine.options import Options
+from engine.base.errors import OptionError, PdcfaError, SourceError
+from engine.base.options import Options
 from explorer.cli.commands import COMMANDS
 from explorer.cli.options import FAILED, WRONG_USAGE, configured
 

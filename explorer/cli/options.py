@@ -11,10 +11,10 @@ from typing import Any
 
 import click
 
-from engine.analysis import Fixpoint
-from engine.options import CONTEXTS, MAX_K, SOLVERS, STACKS, STORES, Limits, Options
-from engine.program import parse
-from engine.snapshot import Snapshot
+from engine.analysis.fixpoint import Fixpoint
+from engine.analysis.program import parse
+from engine.analysis.snapshot import Snapshot
+from engine.base.options import CONTEXTS, MAX_K, SOLVERS, STACKS, STORES, Limits, Options
 from engine.syntax.files import read_file, read_stream
 from engine.syntax.terms import Program
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from typing import TYPE_CHECKING, Self
 
-from engine.analysis import Fixpoint
+from engine.analysis.fixpoint import Fixpoint
 
 if TYPE_CHECKING:
     from rich.status import Status

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, QTimer
 
-import resources
+from engine.base.shipped import RESOURCES
 from engine.drawing.geometry import Geometry
 from engine.drawing.picture import Picture
 from explorer.layout.child import HEADER
@@ -40,7 +40,7 @@ class LayoutService(QObject):
         environment = QProcessEnvironment.systemEnvironment()
         environment.insert(
             "PYTHONPATH",
-            os.pathsep.join(filter(None, (str(resources.ROOT.parent), environment.value("PYTHONPATH")))),
+            os.pathsep.join(filter(None, (str(RESOURCES.parent), environment.value("PYTHONPATH")))),
         )
         self.process.setProcessEnvironment(environment)
         self.process.setStandardErrorFile(QProcess.nullDevice())

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from engine.analysis import Fixpoint
-from engine.history import Moment
+from engine.analysis.fixpoint import Fixpoint
+from engine.analysis.history import Moment
 from engine.machine.domain import VariableAddress
 from engine.pushdown.graph import POP
 

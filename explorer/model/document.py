@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QFileSystemWatcher, QObject, QTimer, Signal
 
-from engine.errors import PdcfaError
+from engine.base.errors import PdcfaError
 from engine.syntax.files import FileFormat, read_file, write_atomically
 
 

@@ -6,10 +6,10 @@ import tomllib
 from functools import cache
 from typing import NamedTuple
 
-import resources
-from engine.options import Options
+from engine.base.options import Options
+from engine.base.shipped import RESOURCES
 
-FOLDER = resources.ROOT / "examples"
+FOLDER = RESOURCES / "examples"
 
 
 class Example(NamedTuple):

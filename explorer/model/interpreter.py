@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QTimer
 
-from engine.analysis import Fixpoint
+from engine.analysis.fixpoint import Fixpoint
 from explorer.model.worker import Worker
 
 _SWITCH = 0.0001

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer
 
-from engine.errors import PdcfaError
+from engine.base.errors import PdcfaError
 from explorer.model import saved
 from explorer.model.workspace import Notice, Workspace
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from engine.analysis import Fixpoint
-from engine.errors import PdcfaError
-from engine.history import History
-from engine.options import Limits, Options
-from engine.program import parse
-from engine.snapshot import Snapshot
+from engine.analysis.fixpoint import Fixpoint
+from engine.analysis.history import History
+from engine.analysis.program import parse
+from engine.analysis.snapshot import Snapshot
+from engine.base.errors import PdcfaError
+from engine.base.options import Limits, Options
 from engine.syntax.terms import Program
 from explorer.model.breakpoints import Breakpoint, Watch
 from explorer.model.document import Document

@@ -10,9 +10,9 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from engine.base.errors import PdcfaError
+from engine.base.options import Options
 from engine.drawing.picture import View
-from engine.errors import PdcfaError
-from engine.options import Options
 from engine.syntax.files import MAX_BYTES, write_atomically
 from explorer.model.breakpoints import KINDS, Breakpoint
 from explorer.model.run import Goal

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, Signal
 
+from engine.analysis.snapshot import Snapshot
 from engine.drawing.picture import Marks
 from engine.pushdown.stacks import Word
-from engine.snapshot import Snapshot
 from engine.syntax.source import Span
 from engine.syntax.terms import Term
 

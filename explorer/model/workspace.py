@@ -10,16 +10,16 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication
 
+from engine.analysis.snapshot import Snapshot
+from engine.base.errors import PdcfaError
+from engine.base.options import Options
 from engine.clients.comparison import Comparison
 from engine.clients.coverage import Coverage
 from engine.clients.returns import witness
 from engine.clients.why import Explainer, Fact, HopFact, StateFact, ValueFact
 from engine.drawing.outline import Outline
 from engine.drawing.picture import Marks, View
-from engine.errors import PdcfaError
 from engine.machine.domain import origin_of
-from engine.options import Options
-from engine.snapshot import Snapshot
 from engine.syntax.source import Span
 from explorer.layout.service import LayoutService
 from explorer.model.appearance import Appearance

@@ -8,11 +8,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from engine.analysis import Fixpoint
+from engine.analysis.fixpoint import Fixpoint
+from engine.analysis.snapshot import Snapshot
+from engine.base.errors import PdcfaError
+from engine.base.options import Limits, Options
 from engine.clients.comparison import Comparison, counterpart
-from engine.errors import PdcfaError
-from engine.options import Limits, Options
-from engine.snapshot import Snapshot
 from engine.syntax.terms import Program
 from explorer.model.run import Goal
 from explorer.model.workspace import Workspace

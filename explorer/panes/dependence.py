@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from functools import partial
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.dependence import Dependence, Dependences
-from engine.snapshot import Snapshot
 from engine.syntax.printer import procedure_label
 from engine.syntax.source import Span
 from explorer.model.selection import Selection

@@ -7,8 +7,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.comparison import HEADINGS
-from engine.snapshot import Snapshot
 from engine.syntax.terms import Variable
 from explorer.model.selection import Selection
 from explorer.model.workspace import Workspace

@@ -6,8 +6,8 @@ from functools import partial
 
 from PySide6.QtGui import QHideEvent, QShowEvent
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.escape import Escapes, Verdict
-from engine.snapshot import Snapshot
 from engine.syntax.printer import procedure_label
 from engine.syntax.source import Span
 from explorer.model.selection import Selection, Walk

@@ -8,9 +8,9 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.flows import CallFlow, call_flows, result_values
 from engine.clients.places import states_at
-from engine.snapshot import Snapshot
 from engine.syntax.terms import Variable
 from explorer.model.selection import Selection
 from explorer.model.workspace import Workspace

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from engine.snapshot import Snapshot
+from engine.analysis.snapshot import Snapshot
 from explorer.model.workspace import Workspace
 from explorer.widgets.graph_view import GraphView
 from explorer.widgets.legend import Legend

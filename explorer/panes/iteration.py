@@ -7,9 +7,9 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
-from engine.history import Moment
+from engine.analysis.history import Moment
+from engine.analysis.snapshot import Snapshot
 from engine.pushdown.solver import Rule
-from engine.snapshot import Snapshot
 from explorer.model.selection import Selection
 from explorer.model.workspace import Workspace
 from explorer.widgets.facts import hop_row, state_row

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from engine.snapshot import Snapshot
+from engine.analysis.snapshot import Snapshot
 from engine.syntax.printer import normal_form
 from engine.syntax.source import Span
 from engine.syntax.terms import Program, Term

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from engine.analysis.snapshot import Snapshot
+from engine.base.errors import SourceError
 from engine.clients.flows import problems
 from engine.clients.places import states_at
-from engine.errors import SourceError
-from engine.snapshot import Snapshot
 from engine.syntax.terms import Remark
 from explorer.model.selection import Selection
 from explorer.model.workspace import Workspace

@@ -6,9 +6,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QPushButton
 
+from engine.analysis.snapshot import Snapshot
+from engine.base.errors import SourceError
 from engine.clients.query import answer, find
-from engine.errors import SourceError
-from engine.snapshot import Snapshot
 from explorer.model.selection import Selection, Walk
 from explorer.model.workspace import Workspace
 from explorer.widgets.pane import Pane

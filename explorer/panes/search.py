@@ -5,8 +5,8 @@ from __future__ import annotations
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.search import search
-from engine.snapshot import Snapshot
 from explorer.model.workspace import Workspace
 from explorer.widgets.facts import state_row
 from explorer.widgets.pane import Pane

@@ -8,11 +8,11 @@ from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt
 from PySide6.QtGui import QHelpEvent, QTextCursor
 from PySide6.QtWidgets import QToolTip
 
+from engine.analysis.snapshot import Snapshot
+from engine.base.errors import SourceError
 from engine.clients.flows import problems
 from engine.clients.places import states_at, variable_at
 from engine.clients.why import ValueFact
-from engine.errors import SourceError
-from engine.snapshot import Snapshot
 from engine.syntax.printer import procedure_label
 from engine.syntax.source import Source, Span
 from engine.syntax.terms import Call, Lambda, Remark, Variable

@@ -17,11 +17,11 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
 )
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.difference import difference
 from engine.clients.places import Stacks, stack_path, stacks_of
 from engine.drawing.picture import FONT_SIZE
 from engine.pushdown.stacks import Word
-from engine.snapshot import Snapshot
 from engine.syntax.printer import variable_label
 from explorer.model.selection import Selection, Walk
 from explorer.model.workspace import Workspace

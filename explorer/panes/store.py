@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QLineEdit
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.difference import collected
 from engine.machine.domain import VariableAddress
-from engine.snapshot import Snapshot
 from explorer.model.workspace import Workspace
 from explorer.widgets.facts import address_row
 from explorer.widgets.pane import NOTHING_YET, Pane

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.why import Explainer, Fact, HopFact, PairFact, StateFact, ValueFact
-from engine.snapshot import Snapshot
 from explorer.model.selection import Selection
 from explorer.model.workspace import Workspace
 from explorer.widgets.facts import select_hop

@@ -8,10 +8,10 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QToolButton, QWidget
 
+from engine.analysis.snapshot import Snapshot
+from engine.base.errors import SourceError
 from engine.clients.explosion import culprits
 from engine.drawing.shapes import blend
-from engine.errors import SourceError
-from engine.snapshot import Snapshot
 from explorer.model.run import Goal
 from explorer.model.workspace import Notice, Workspace
 from explorer.widgets.plain import label, row

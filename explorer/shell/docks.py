@@ -5,8 +5,8 @@ from __future__ import annotations
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
+from engine.base.errors import SourceError
 from engine.drawing.shapes import Panel
-from engine.errors import SourceError
 from explorer.model.workspace import Workspace
 from explorer.panes.breakpoints import BreakpointsPane
 from explorer.panes.compare import ComparePane

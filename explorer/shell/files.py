@@ -9,9 +9,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from engine.base.errors import PdcfaError
+from engine.base.options import Options
 from engine.drawing.shapes import Panel
-from engine.errors import PdcfaError
-from engine.options import Options
 from engine.syntax.files import FileFormat, read_file
 from explorer.export import export
 from explorer.model import saved

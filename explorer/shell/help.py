@@ -10,9 +10,9 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QMessageBox, QWidget
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.places import stack_path, stacks_of
 from engine.clients.why import ValueFact
-from engine.snapshot import Snapshot
 from explorer.model.examples import examples
 from explorer.model.run import Goal
 from explorer.model.selection import Selection, Walk

@@ -7,7 +7,7 @@ from string import Template
 from PySide6.QtGui import QColor, QFontDatabase, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
-import resources
+from engine.base.shipped import RESOURCES
 from engine.drawing.shapes import blend
 from explorer.model.appearance import Appearance
 
@@ -39,5 +39,5 @@ def apply_theme(window: QWidget, appearance: Appearance) -> None:
     QApplication.setPalette(palette)
     QApplication.setFont(font)
     window.setStyleSheet(
-        Template((resources.ROOT / "window.qss").read_text(encoding="utf-8")).safe_substitute(theme)
+        Template((RESOURCES / "window.qss").read_text(encoding="utf-8")).safe_substitute(theme)
     )

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.why import Fact, HopFact, StateFact, ValueFact
 from engine.machine.domain import AbstractClosure, Allocated
-from engine.snapshot import Snapshot
 from explorer.model.breakpoints import Breakpoint
 from explorer.model.selection import Selection
 from explorer.model.workspace import Workspace

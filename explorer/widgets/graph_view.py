@@ -9,13 +9,13 @@ from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QHelpEvent, QKeyEvent
 from PySide6.QtWidgets import QToolTip
 
+from engine.analysis.snapshot import Snapshot
 from engine.clients.why import HopFact, StateFact
 from engine.drawing.folding import fold
 from engine.drawing.geometry import Geometry
 from engine.drawing.picture import Link, Node, Picture, View
 from engine.drawing.shapes import Panel
 from engine.pushdown.graph import EPSILON
-from engine.snapshot import Snapshot
 from explorer.model.selection import Selection
 from explorer.model.workspace import REVEALED, Notice, Workspace
 from explorer.widgets.canvas import Canvas

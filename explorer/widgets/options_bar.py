@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QSpinBox, QWidget
 
-from engine.options import MAX_K, Options
+from engine.base.options import MAX_K, Options
 from explorer.widgets.plain import row, tip
 
 _CHOICES = {

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
-from engine.snapshot import Snapshot
+from engine.analysis.snapshot import Snapshot
 from explorer.model.workspace import Workspace
 from explorer.widgets.table import Table
 

@@ -4,7 +4,7 @@ import json
 import tempfile
 from pathlib import Path
 
-import resources
+from engine.base.shipped import RESOURCES
 from tests.benchmarks.measuring import process, table
 
 COMPILER = "maf/gambit/compiler.scm"
@@ -14,9 +14,7 @@ def rows(corpus):
     def row(name, figures, target):
         return name, f"{figures[0]:.2f}", f"{figures[1]:.0f}", target
 
-    yield row(
-        "the opening example", process("analyze", resources.ROOT / "examples/identity.scm", runs=7), "0.3 s"
-    )
+    yield row("the opening example", process("analyze", RESOURCES / "examples/identity.scm", runs=7), "0.3 s")
     yield row("compiler.scm", process("analyze", corpus / COMPILER, "--json"), "15 s, 1 GB")
     others = [name for name in json.loads((corpus / "manifest.json").read_text()) if name != COMPILER]
     figures, name = max((process("analyze", corpus / name, "--json"), name) for name in others)

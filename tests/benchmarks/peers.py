@@ -5,8 +5,8 @@ from statistics import geometric_mean
 import click
 
 from engine import Limits
-from engine.analysis import Fixpoint
-from engine.program import parse
+from engine.analysis.fixpoint import Fixpoint
+from engine.analysis.program import parse
 from engine.syntax.files import read_file
 from explorer.cli.options import configured
 from tests.benchmarks.measuring import table

@@ -5,7 +5,7 @@ import time
 import tracemalloc
 
 from engine import analyze
-from engine.pauses import collector_paused
+from engine.base.pauses import collector_paused
 from tests.benchmarks.measuring import table
 
 

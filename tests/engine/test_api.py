@@ -1,11 +1,11 @@
 import pytest
 
 import engine
-import resources
 from engine import Analysis, Limits, OptionError, Options, SourceError, analyze
-from engine.analysis import Fixpoint
+from engine.analysis.fixpoint import Fixpoint
+from engine.analysis.program import parse
+from engine.base.shipped import RESOURCES
 from engine.clients.flows import report
-from engine.program import parse
 from tests.programs import EXPLOSIVE, OPENING, random_program
 
 
@@ -74,7 +74,7 @@ def test_an_unknown_option_is_refused():
 
 
 def test_the_shipped_policy_splits_parameters():
-    policy = str(resources.ROOT / "examples" / "split_parameters.py")
+    policy = str(RESOURCES / "examples" / "split_parameters.py")
     result = analyze(OPENING, Options(policy=policy))
     assert (result.values("a"), result.values("b"), result.check()["covered"]) == (["3"], ["4"], True)
 
@@ -97,6 +97,6 @@ def test_a_fault_in_a_policy_is_shown_at_its_line(tmp_path, code, line, message)
 
 
 def test_the_manuals_example_runs(capsys):
-    manual = (resources.ROOT.parent / "docs" / "api.md").read_text(encoding="utf-8")
+    manual = (RESOURCES.parent / "docs" / "api.md").read_text(encoding="utf-8")
     exec(manual.split("```python")[1].split("```")[0], {})
     assert capsys.readouterr().out.startswith("1 ('sprout',)")

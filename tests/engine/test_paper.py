@@ -3,7 +3,7 @@
 import pytest
 
 from engine import Options, analyze
-from engine.options import SOLVERS
+from engine.base.options import SOLVERS
 from tests.programs import OPENING, at, random_program, solved
 
 FIRST, SECOND, BOTH = at(OPENING, "(id 3)"), at(OPENING, "(id 4)"), ["3", "4"]

@@ -1,7 +1,7 @@
 import pytest
 
 from engine import SourceError, analyze
-from engine.bits import members
+from engine.base.bits import members
 from engine.clients.replay import Replay
 from engine.clients.why import Explainer, HopFact, PairFact, StateFact, ValueFact, as_store
 from engine.pushdown.graph import EPSILON, POP, PUSH

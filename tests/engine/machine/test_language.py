@@ -3,8 +3,8 @@
 import pytest
 
 from engine import Options, SourceError, analyze, run
+from engine.analysis.program import parse
 from engine.machine.concrete import ConcreteMachine
-from engine.program import parse
 
 CASES = [
     # Binding and control
@@ -168,10 +168,9 @@ def test_a_failing_run_names_the_fault_and_its_place(text, message, column):
         "(parameterize () 1)",
     ],
 )
-@pytest.mark.parametrize("command", [run, analyze])
-def test_macros_eval_and_dynamic_wind_are_refused(command, text):
+def test_macros_eval_and_dynamic_wind_are_refused_in_a_run(text):
     with pytest.raises(SourceError, match="not supported"):
-        command(text)
+        run(text)
 
 
 def test_a_tail_call_takes_no_stack():

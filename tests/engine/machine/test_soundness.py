@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import pytest
 
-from engine.bits import members
+from engine.base.bits import members
 from engine.clients.coverage import Coverage
 from engine.clients.replay import Replay
 from engine.machine.domain import Allocated

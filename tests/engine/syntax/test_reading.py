@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import Options, PdcfaError, SourceError, analyze, run
-from engine.program import parse
+from engine.analysis.program import parse
 from engine.syntax.keywords import KEYWORDS
 from engine.syntax.printer import normal_form
 from tests.programs import OPENING

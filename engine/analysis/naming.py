@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable
 
-from engine.bits import members
-from engine.machine.abstract import Frame, State
+from engine.base.bits import members
 from engine.machine.domain import Allocated, Domain, Exact, FieldAddress, origin_of, value_name
+from engine.machine.states import Frame, State
 from engine.pushdown.graph import EPSILON, PUSH, Graph
 from engine.syntax.printer import procedure_label, shortened, term_label, variable_label
 from engine.syntax.source import Span

@@ -7,17 +7,17 @@ from itertools import takewhile
 from time import perf_counter
 from weakref import WeakSet
 
-from engine.history import History, Moment
-from engine.machine.abstract import Frame, State
+from engine.analysis.history import History, Moment
+from engine.analysis.naming import Names
+from engine.analysis.snapshot import Snapshot
+from engine.base.options import Limits, Options
+from engine.base.pauses import collector_paused
+from engine.machine.states import Frame, State
 from engine.machine.system import MachineSystem
-from engine.naming import Names
-from engine.options import Limits, Options
-from engine.pauses import collector_paused
 from engine.pushdown.naive import NaiveSolver
 from engine.pushdown.solver import Application, Solver
 from engine.pushdown.summary import SummarySolver
 from engine.pushdown.worklist import WorklistSolver
-from engine.snapshot import Snapshot
 from engine.syntax.terms import Program
 
 _SOLVERS: dict[str, Callable[[MachineSystem], Solver[State, Frame]]] = {

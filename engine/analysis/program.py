@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from engine.base.pauses import collector_paused
 from engine.machine.primitives import PRIMITIVES
 from engine.machine.primitives.control import REFUSED
-from engine.pauses import collector_paused
 from engine.syntax.frontend import translate
 from engine.syntax.source import Source
 from engine.syntax.terms import Program, Remark

@@ -6,17 +6,18 @@ from collections import defaultdict
 from functools import cached_property
 from itertools import islice
 
-from engine.history import History, Moment
-from engine.machine.abstract import Frame, State
+from engine.analysis.history import History, Moment
+from engine.analysis.naming import Names
+from engine.machine.abstract import Gap
 from engine.machine.domain import AbstractClosure, VariableAddress
+from engine.machine.states import Frame, State
 from engine.machine.system import MachineSystem
-from engine.naming import Names
 from engine.pushdown.graph import EPSILON, Graph
 from engine.pushdown.paths import DyckGraph
 from engine.pushdown.pda import TraceAutomaton
 from engine.pushdown.stacks import StackAutomaton
 from engine.syntax.liveness import free_in
-from engine.syntax.terms import Atom, Builtin, Lambda, Literal, Return, Term, Variable
+from engine.syntax.terms import Atom, Builtin, Lambda, Literal, Remark, Return, Term, Variable
 
 
 class Snapshot:
@@ -75,7 +76,7 @@ class Snapshot:
         P4F's continuation address names the callee's entry state, provided that the store is global.
         """
         stack = self.options.stack
-        return stack == "pushdown" or (stack == "p4f" and self.options.store == "global")
+        return stack == "pushdown" or (stack == "p4f" and self.options.shares_store)
 
     @cached_property
     def stacks(self) -> StackAutomaton:
@@ -96,6 +97,17 @@ class Snapshot:
         noted = list(islice(self.system.machine.faults, self.moment.faults))
         return [fault for fault in noted if fault[0] < self.graph.size]
 
+    @cached_property
+    def gaps(self) -> list[Remark]:
+        """Where the analysis reached a name or a form that it does not know."""
+        found = {(self.term(state).span, str(text)) for state, text in self.faults if isinstance(text, Gap)}
+        return sorted(Remark(*gap) for gap in found)
+
+    @property
+    def conclusive(self) -> bool:
+        """Whether what the analysis did not find cannot happen."""
+        return self.complete and not self.gaps
+
     # Stores and environments
 
     def store_at(self, growths: int) -> dict[int, int]:
@@ -110,7 +122,7 @@ class Snapshot:
         return {address: values for address, values in self._table.items() if values}
 
     def store_of(self, state: int) -> dict[int, int]:
-        if self.options.store == "global":
+        if self.options.shares_store:
             return self.store
         return {address: values for address, values in enumerate(self.states[state][3]) if values}
 

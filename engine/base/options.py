@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
-from engine.errors import OptionError
+from engine.base.errors import OptionError
 
-CONTEXTS = ("0cfa", "1cfa", "poly", "kcfa", "callsite")
-STORES = ("global", "per-state")
+CONTEXTS = ("0cfa", "1cfa", "poly", "kcfa", "callsite", "mcfa", "adaptive")
+STORES = ("global", "per-state", "frames")
 STACKS = ("pushdown", "finite", "p4f")
 SOLVERS = ("summary", "worklist", "naive")
 FORMAT = 1
@@ -28,6 +29,12 @@ class Options:
     gc: bool = False
     solver: str = "summary"
     policy: str | None = None
+    precise: bool = False
+    """The best configuration that always finishes. It sets `store` and `context`."""
+    splits: tuple[str, ...] = ()
+    """The positions of procedures and allocations that get a context for each call of theirs."""
+    open: bool = False
+    """The program is a library, called by unknown code and calling it."""
 
     def __post_init__(self) -> None:
         for name, choices in (
@@ -40,6 +47,14 @@ class Options:
                 raise OptionError(f"{name} is one of {', '.join(choices)}, not {getattr(self, name)!r}")
         if type(self.k) is not int or not 0 <= self.k <= MAX_K:
             raise OptionError(f"k is a whole number from 0 to {MAX_K}, not {self.k!r}")
+        if isinstance(self.splits, str) or not all(isinstance(split, str) for split in self.splits):
+            raise OptionError(f"splits is a list of positions, not {self.splits!r}")
+        object.__setattr__(self, "splits", tuple(self.splits))
+        if self.gc and (self.precise or self.store == "frames"):
+            raise OptionError("garbage collection needs per-state stores, so it does not go with frames")
+        if self.precise:
+            object.__setattr__(self, "store", "frames")
+            object.__setattr__(self, "context", "adaptive")
         if self.gc:
             object.__setattr__(self, "store", "per-state")
 
@@ -49,10 +64,22 @@ class Options:
             "poly": "poly/CFA",
             "kcfa": f"k-CFA (k = {self.k})",
             "callsite": f"{self.k}-call-site CFA",
+            "mcfa": f"m-CFA (m = {self.k})",
+            "adaptive": "adaptive CFA",
         }
         context = "own policy" if self.policy else contexts.get(self.context, self.context.upper())
-        store = "collected" if self.gc else "global store" if self.store == "global" else "per-state stores"
-        return f"{stack} {context}, {store}"
+        stores = {"global": "global store", "per-state": "per-state stores", "frames": "locals in frames"}
+        splits = f", {len(self.splits)} split{'s' * (len(self.splits) > 1)}" if self.splits else ""
+        store = "collected" if self.gc else stores[self.store]
+        return f"{stack} {context}, {store}{splits}{', open' * self.open}"
+
+    @property
+    def shares_store(self) -> bool:
+        """Whether all states read one store, as they do with `global` and with `frames`."""
+        return self.store != "per-state"
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self) | {"splits": list(self.splits)}
 
 
 @dataclass(frozen=True, kw_only=True)

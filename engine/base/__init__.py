@@ -1,0 +1,1 @@
+"""What every layer of the engine uses: errors, options, bit sets and the shipped files."""
