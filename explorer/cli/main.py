@@ -6,6 +6,7 @@ import gc
 import io
 import os
 import sys
+from dataclasses import replace
 from typing import NoReturn
 
 import click
@@ -13,7 +14,7 @@ import click
 from engine.base.errors import OptionError, PdcfaError, SourceError
 from engine.base.options import Options
 from explorer.cli.commands import COMMANDS
-from explorer.cli.options import FAILED, WRONG_USAGE, configured
+from explorer.cli.options import FAILED, WRONG_USAGE, configured, stated
 
 
 class _Commands(click.Group):
@@ -43,7 +44,10 @@ def window(file: str | None, options: Options) -> int:
     """Open the explorer, on a program or a saved exploration."""
     from explorer.startup import open_window
 
-    return open_window(file, None if options == Options() else options)
+    flags = stated() - {"file"}
+    if file and flags and flags <= {"open", "splits"}:
+        options = replace(options, precise=True)  # These two add to the window's own choice.
+    return open_window(file, options if flags else None)
 
 
 def invoke(arguments: list[str]) -> int:

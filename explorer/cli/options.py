@@ -14,6 +14,7 @@ import click
 from engine.analysis.fixpoint import Fixpoint
 from engine.analysis.program import parse
 from engine.analysis.snapshot import Snapshot
+from engine.base.errors import OptionError
 from engine.base.options import CONTEXTS, MAX_K, SOLVERS, STACKS, STORES, Limits, Options
 from engine.syntax.files import read_file, read_stream
 from engine.syntax.terms import Program
@@ -38,14 +39,25 @@ _CONFIGURATION = [
         type=click.IntRange(0, MAX_K),
         default=1,
         show_default=True,
-        help="The depth for kcfa and callsite.",
+        help="The depth for kcfa, callsite and mcfa.",
     ),
-    choice_option("--store", STORES, "One store, or one in each state."),
+    choice_option("--store", STORES, "One store, one in each state, or locals in frames beside one heap."),
     choice_option("--stack", STACKS, "The model of the stack."),
     click.option("--gc", is_flag=True, help="Collect garbage abstractly; implies per-state stores."),
     choice_option("--solver", SOLVERS, "All give the same graph."),
     click.option(
         "--policy", metavar="FILE.py", help="Your own allocator, in place of --context. It is run as Python."
+    ),
+    click.option("--precise", is_flag=True, help="The best configuration that always finishes."),
+    click.option(
+        "--split",
+        "splits",
+        multiple=True,
+        metavar="L:C",
+        help="Keep the calls of this procedure, or this allocation, apart. May be repeated.",
+    ),
+    click.option(
+        "--open", is_flag=True, help="Analyse a library: unknown code calls it, and it may call that."
     ),
 ]
 _LIMITS = [
@@ -68,13 +80,26 @@ _LIMITS = [
 ]
 
 
+def stated() -> set[str]:
+    """The parameters of the running command that the user wrote, be it with their default values."""
+    context = click.get_current_context()
+    written = click.core.ParameterSource.COMMANDLINE
+    return {name for name in context.params if context.get_parameter_source(name) == written}
+
+
 def configured(command: Command) -> Command:
     """Adds the options of an analysis, and passes them on as `options`."""
 
     @functools.wraps(command)
     def wrapper(**given: Any) -> Any:
         chosen = {name: given.pop(name) for name in Options.__dataclass_fields__}
-        return command(options=Options(**chosen), **given)
+        options = Options(**chosen)
+        for name in sorted(stated() & {"context", "store"}) if options.precise else ():
+            if chosen[name] != getattr(options, name):
+                raise OptionError(
+                    f"--precise chooses the {name}, so it does not go with --{name} {chosen[name]}"
+                )
+        return command(options=options, **given)
 
     decorated: Command = wrapper
     for option in reversed(_CONFIGURATION):
@@ -102,7 +127,7 @@ class Job:
             from engine.clients.explosion import culprits
 
             advice = "Raise the limit to go on" + ", or use --store global" * (
-                snapshot.options.store != "global"
+                not snapshot.options.shares_store
             )
             click.echo(
                 f"Stopped at the limit of {snapshot.stopped}; the result is partial. "
