@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.options import FORMAT, Options
-from engine.clients.flows import callees_of
+from engine.clients.flows import callees_of, located
 from engine.clients.places import describe_path
 from engine.clients.returns import SpuriousReturn, spurious_returns, witness
 from engine.machine.domain import AbstractClosure
@@ -118,6 +118,7 @@ def summary(snapshot: Snapshot, figures: Totals) -> dict[str, Any]:
         "name": str(snapshot.options),
         "options": snapshot.options.as_json(),
         "complete": snapshot.complete,
+        "gaps": located(snapshot, snapshot.gaps),
         "totals": figures._asdict(),
     }
 
@@ -141,6 +142,7 @@ def report(left: Snapshot, right: Snapshot) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "complete": left.complete and right.complete,
+        "gaps": located(left, sorted({*left.gaps, *right.gaps})),
         "analyses": sides,
         "differences": [
             {"name": v.name, "at": at(v.span), "values": values} for v, *values in compared.differences

@@ -97,7 +97,7 @@ class Dependences:
 
     def independent(self, procedure: Dependence) -> list[Dependence]:
         """The procedures that it does not interfere with. A partial result cannot tell."""
-        others = self.procedures if self._snapshot.complete else []
+        others = self.procedures if self._snapshot.conclusive else []
         return [other for other in others if other is not procedure and not procedure.interferes(other)]
 
 

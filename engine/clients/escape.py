@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.clients.effects import Reach, primitive_steps
-from engine.clients.flows import envelope
+from engine.clients.flows import doubt, envelope
 from engine.clients.places import describe_path
 from engine.machine.domain import AbstractClosure, Allocated, PrimitiveName
 from engine.machine.primitives.control import CALL_CC
@@ -124,10 +124,10 @@ class Escapes:
             path = self.witness(code) if escapes and affordable else None
             if escapes and affordable and path is None:
                 escapes, reason = False, "no legal path calls it after its maker has ended"
-            if escapes or snapshot.complete:
+            if escapes or snapshot.conclusive:
                 verdicts.append(Verdict(code, escapes, reason, path))
             else:
-                verdicts.append(Verdict(code, None, "unknown: the analysis is not complete", None))
+                verdicts.append(Verdict(code, None, f"unknown: {doubt(snapshot)}", None))
         return verdicts
 
 

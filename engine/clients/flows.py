@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from engine.analysis.snapshot import Snapshot
@@ -80,7 +81,7 @@ def possible_errors(snapshot: Snapshot) -> list[Remark]:
         term = snapshot.term(state)
         library = term.procedure.library
         found.add(Remark(term.span, f"in {library}: {message}" if library else message))
-    if snapshot.complete:
+    if snapshot.conclusive:
         for state, (term, *_) in enumerate(snapshot.states):
             for atom in atoms_of(term):
                 declared = isinstance(atom, Reference) and atom.variable.declared
@@ -100,8 +101,8 @@ def warnings(snapshot: Snapshot) -> list[Remark]:
 
 
 def unreached(snapshot: Snapshot) -> list[Remark]:
-    """The largest pieces of source that no run gets to. A partial result cannot tell."""
-    if not snapshot.complete:
+    """The largest pieces of source that no run gets to. An inconclusive result cannot tell."""
+    if not snapshot.conclusive:
         return []
     reached, source = snapshot.states_of, snapshot.source
     remarks = [
@@ -126,6 +127,19 @@ def problems(snapshot: Snapshot) -> list[tuple[str, Remark]]:
     return [(kind, remark) for kind, find in kinds.items() for remark in find(snapshot)]
 
 
+def located(snapshot: Snapshot, remarks: Iterable[Remark]) -> list[dict[str, str]]:
+    return [{"at": snapshot.source.at(remark.span), "message": remark.message} for remark in remarks]
+
+
+def doubt(snapshot: Snapshot) -> str:
+    """Why what the analysis did not find may still happen. Empty for a conclusive result."""
+    if not snapshot.gaps:
+        return "" if snapshot.complete else "the analysis is not complete"
+    (first, *others), at = snapshot.gaps, snapshot.source.at
+    more = f", and {len(others):,} more" if others else ""
+    return f"the analysis has a gap at {at(first.span)} ({first.message}){more}"
+
+
 def envelope(snapshot: Snapshot) -> dict[str, Any]:
     """The keys that every JSON answer about an analysis starts with."""
     return {
@@ -133,15 +147,12 @@ def envelope(snapshot: Snapshot) -> dict[str, Any]:
         "complete": snapshot.complete,
         "stopped": snapshot.stopped,
         "options": snapshot.options.as_json(),
+        "gaps": located(snapshot, snapshot.gaps),
     }
 
 
 def report(snapshot: Snapshot) -> dict[str, Any]:
     at = snapshot.source.at
-
-    def located(remarks: list[Remark]) -> list[dict[str, str]]:
-        return [{"at": at(span), "message": message} for span, message in remarks]
-
     return envelope(snapshot) | {
         "stats": {
             "states": snapshot.graph.size,
@@ -155,7 +166,7 @@ def report(snapshot: Snapshot) -> dict[str, Any]:
             {"at": at(span), "callees": callees, "through": through, "returns_to": returns_to}
             for span, callees, through, returns_to in call_flows(snapshot)
         ],
-        "errors": located(possible_errors(snapshot)),
-        "warnings": located(warnings(snapshot)),
-        "unreached": located(unreached(snapshot)),
+        "errors": located(snapshot, possible_errors(snapshot)),
+        "warnings": located(snapshot, warnings(snapshot)),
+        "unreached": located(snapshot, unreached(snapshot)),
     }

@@ -219,7 +219,7 @@ def find(snapshot: Snapshot, pattern: str) -> Path | None:
 
 
 def answer(snapshot: Snapshot, path: Path | None) -> str:
-    return "possible" if path is not None else "never" if snapshot.complete else "unknown"
+    return "possible" if path is not None else "never" if snapshot.conclusive else "unknown"
 
 
 def report(snapshot: Snapshot, pattern: str) -> dict[str, Any]:

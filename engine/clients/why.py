@@ -284,7 +284,7 @@ def report(snapshot: Snapshot, position: str, value: str, depth: int) -> dict[st
     ]
     if not facts:
         held = names.value_set(snapshot.flow(variable)) or "nothing"
-        verb = "never holds" if snapshot.complete else "does not yet hold"
+        verb = "never holds" if snapshot.conclusive else "is not known to hold"
         raise source.error(f"{variable.name} {verb} {value}; it holds {held}", variable.span)
     shown: set[Fact] = set()
 
