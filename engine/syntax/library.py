@@ -1,12 +1,23 @@
-"""The built-ins that are written in Scheme, and names that stand for constants."""
+"""The built-ins that are written in Scheme, and names that stand for constants.
+
+The definitions are in `resources/prelude/*.scm`. Each starts in the first column, so it is found by
+its name and read only when a program uses it.
+
+- Each call in a user's program gets its own copy, so two uses of `map` never mix their values.
+  A definition therefore cannot mention itself: it loops with a named `let`.
+- A name that ends in `/N` stands in for the plain name at calls with exactly N arguments.
+- A name that starts with `%` is hidden from users. `%racket:name` stands in for `name` in that dialect.
+- `(define name value)` is a variable, of which a program has one, set before its first form.
+"""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator, Mapping
 from functools import cache
 
 from engine.base.shipped import RESOURCES
-from engine.syntax.data import EOF, NIL, Form, Scalar, as_symbol
-from engine.syntax.derived import parts
+from engine.syntax.data import EOF, NIL, Form, Scalar
 from engine.syntax.reader import read
 from engine.syntax.source import Source
 
@@ -20,17 +31,53 @@ CONSTANTS: dict[str, Scalar] = {
     "stream-nil": NIL,
     "eof": EOF,
 }
+_DEFINITION = re.compile(r"^\(define \(?([^\s()]+).*(?:\n[ \t].*)*", re.MULTILINE)
+
+
+class _Prelude(Mapping[str, Form]):
+    def __init__(self) -> None:
+        self._texts = {
+            found[1]: found[0]
+            for path in sorted((RESOURCES / "prelude").glob("*.scm"))
+            for found in _DEFINITION.finditer(path.read_text(encoding="utf-8"))
+        }
+        self._forms: dict[str, Form] = {}
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._texts
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._texts)
+
+    def __len__(self) -> int:
+        return len(self._texts)
+
+    def __getitem__(self, name: str) -> Form:
+        if name not in self._forms:
+            (form,) = read(Source(self._texts[name], f"the prelude's {name}"))
+            assert isinstance(form, Form)
+            self._forms[name] = form
+        return self._forms[name]
 
 
 @cache
-def prelude() -> dict[str, Form]:
-    """Each procedure's definition, by name."""
-    text = (RESOURCES / "prelude.scm").read_text(encoding="utf-8")
-    definitions = {}
-    for form in read(Source(text, "prelude.scm")):
-        header = parts(form)[1]
-        assert isinstance(form, Form) and isinstance(header, Form)
-        name = as_symbol(header.items[0])
-        assert name
-        definitions[name.name] = form
-    return definitions
+def prelude() -> Mapping[str, Form]:
+    """Each definition, by its full name."""
+    return _Prelude()
+
+
+def variant(name: str, dialect: str = "", count: int | None = None) -> str | None:
+    """The definition that a name stands for, in a call with `count` arguments or else as a value.
+
+    It takes the place of a primitive of that name. The prelude's own code has no dialect.
+    """
+    definitions = prelude()
+    for stem in (f"%{dialect}:{name}", name):
+        if stem in definitions:
+            return f"{stem}/{count}" if f"{stem}/{count}" in definitions else stem
+    return None
+
+
+def is_variable(name: str) -> bool:
+    """Whether a definition is one of a variable, and so is not copied."""
+    return not isinstance(prelude()[name].items[1], Form)

@@ -1,12 +1,50 @@
 """The table of primitives. Each entry has its arity, its concrete meaning and its abstract one."""
 
-from engine.machine.primitives import control, lists, numbers, text, vectors
-from engine.machine.primitives.table import Primitive
+from __future__ import annotations
 
-PRIMITIVES: dict[str, Primitive] = {
-    primitive.name: primitive
-    for group in (control, lists, numbers, text, vectors)
-    for primitive in group.entries()
-}
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from importlib.util import find_spec
+
+from engine.machine.primitives.table import Primitive
+from engine.syntax.library import prelude
+
+_GROUPS = ("numbers", "lists", "dynamic", "control", "text", "vectors", "unknown")
+"""The modules that have `entries()`, the most used first. No two give one name."""
+
+
+class _Table(Mapping[str, Primitive]):
+    """Loads groups until it finds a name, so that a small program does not pay for all of them."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, Primitive] = {}
+        self._loaded: set[str] = set()
+
+    def _load(self, wanted: object = None) -> dict[str, Primitive]:
+        for group in _GROUPS:
+            if wanted in self._found:
+                break
+            if group not in self._loaded and find_spec(f"{__name__}.{group}"):
+                entries = import_module(f"{__name__}.{group}").entries()
+                for primitive in list(entries):
+                    if primitive.name not in prelude():
+                        self._found.setdefault(primitive.name, primitive)
+                self._loaded.add(group)
+        return self._found
+
+    def __getitem__(self, name: str) -> Primitive:
+        return self._found.get(name) or self._load(name)[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._found or name in self._load(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._load())
+
+    def __len__(self) -> int:
+        return len(self._load())
+
+
+PRIMITIVES: Mapping[str, Primitive] = _Table()
 
 __all__ = ["PRIMITIVES", "Primitive"]

@@ -1,9 +1,4 @@
-;; The built-in procedures that call other procedures, and a few that are simplest in Scheme.
-;;
-;; Each call in a user's program gets its own copy, so two uses of map never mix their values.
-;; A name ending in /N stands in for the plain name at calls with exactly N arguments.
-;; Loops are iterative, so that a callback sees one library frame at most.
-;; Names starting with % are hidden from users.
+;; Lists. Loops are iterative, so that a callback sees one library frame at most.
 
 (define (map/2 f xs)
   (let loop ((xs xs) (done '()))
