@@ -6,6 +6,7 @@ from collections.abc import Container
 
 from engine.base.errors import PdcfaError
 from engine.syntax.expander import Expander
+from engine.syntax.folder import Files
 from engine.syntax.normaliser import Normaliser
 from engine.syntax.reader import read
 from engine.syntax.source import Source
@@ -13,7 +14,7 @@ from engine.syntax.terms import Program
 from engine.syntax.trampoline import drive
 
 
-def translate(source: Source, primitives: Container[str]) -> Program:
+def translate(source: Source, primitives: Container[str], files: Files, open: bool) -> Program:
     data = read(source)
     if not data:
         raise PdcfaError(f"{source.name}: the program is empty")
@@ -38,4 +39,5 @@ def translate(source: Source, primitives: Container[str]) -> Program:
         quotations=normaliser.quotations,
         builtins=normaliser.builtins,
         warnings=sorted(expander.warnings),
+        open=open,
     )

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from engine.syntax.data import Form, Scalar, VectorForm
+from engine.syntax.data import Datum, Form, Scalar, VectorForm
 from engine.syntax.source import Source, Span
 
 
@@ -172,6 +172,14 @@ class Remark(NamedTuple):
     message: str
 
 
+class Expansion(NamedTuple):
+    """One use of a macro that the program defines, and what took its place."""
+
+    span: Span
+    macro: str
+    result: Datum
+
+
 @dataclass(frozen=True, eq=False)
 class Program:
     source: Source
@@ -192,6 +200,12 @@ class Program:
     builtins: dict[str, Span]
     """The primitives that it names, each with its first mention."""
     warnings: list[Remark]
+    dialect: str = "scheme"
+    """The main file's: `scheme`, `racket`, `sicp` or `eopl`."""
+    open: bool = False
+    """It was read as a library in unknown surroundings."""
+    expansions: list[Expansion] = field(default_factory=list)
+    """In the order in which they were made, so an outer one comes before those within it."""
 
 
 def atoms_of(term: Term) -> tuple[Atom, ...]:
