@@ -1,10 +1,11 @@
-"""States, frames, edges, addresses and values in the user's own words."""
+"""States, frames and edges in the user's own words, and the names that JSON gives values and addresses."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable
 
+from engine.analysis.labels import Labels
 from engine.base.bits import members
 from engine.machine.domain import Allocated, Domain, Exact, FieldAddress, origin_of, value_name
 from engine.machine.states import Frame, State
@@ -12,6 +13,8 @@ from engine.pushdown.graph import EPSILON, PUSH, Graph
 from engine.syntax.printer import procedure_label, shortened, term_label, variable_label
 from engine.syntax.source import Span
 from engine.syntax.terms import Call, Lambda, Program, Term
+
+_FIELDS = {"pair": ("car", "cdr"), "vector": ("elements",), "promise": ("thunk", "value")}
 
 
 class Names:
@@ -26,7 +29,9 @@ class Names:
         self._values: dict[int, tuple[tuple[int, float, str], str]] = {}
         self._sets: dict[int, list[str]] = {}
         self._letters: dict[int, str] = {}
-        self._labels: dict[tuple[Term, int], str] = {}
+        self._expressions: dict[tuple[Term, int], str] = {}
+        self.labels = Labels(program, domain, self.in_order)
+        """What people read, where JSON and saved files have `value`, `address` and `procedure`."""
 
     def _ranked(self, number: int) -> tuple[tuple[int, float, str], str]:
         """Literals come first, then computed kinds, then the rest in source order."""
@@ -79,10 +84,8 @@ class Names:
             return variable_label(variable, self._source) + at + self._context(place.context)
         owner = self._domain.values[place.owner]
         assert isinstance(owner, Allocated)
-        parts = {"pair": ("car", "cdr"), "vector": ("elements",), "promise": ("thunk", "value")}.get(
-            owner.kind
-        )
-        part = parts[place.index] if parts else f"field{place.index + 1}"
+        parts = _FIELDS.get(owner.kind, ())
+        part = parts[place.index] if len(parts) == len(owner.fields) else f"field{place.index + 1}"
         slot = f" #{owner.slot + 1}" if owner.slot else ""
         return f"{part}@{self._source.at(owner.site.span)}{slot}{self._context(owner.context)}"
 
@@ -93,32 +96,33 @@ class Names:
         return place.variable.span
 
     def expression(self, state: int, width: int = 28) -> str:
-        term = self._graph.states[state][0]
-        if (term, width) not in self._labels:
-            self._labels[term, width] = term_label(term, self._source, width)
-        return self._labels[term, width]
+        term = self._graph.states[state].term
+        if (term, width) not in self._expressions:
+            self._expressions[term, width] = term_label(term, self._source, width)
+        return self._expressions[term, width]
 
     def state(self, state: int) -> str:
         return f"s{state} {self.expression(state)}"
 
     def position(self, state: int) -> str:
-        return self._source.at(self._graph.states[state][0].span)
+        return self._source.at(self._graph.states[state].term.span)
 
     def procedure(self, state: int) -> str:
-        return procedure_label(self._graph.states[state][0].procedure, self._source)
+        return procedure_label(self._graph.states[state].term.procedure, self._source)
 
     def place(self, state: int) -> str:
-        return f"at {self.position(state)} in {self.procedure(state)}"
+        term = self._graph.states[state].term
+        return f"in {self.labels.procedure(term.procedure)}, {self.labels.line(term.span)}"
 
     def frame(self, frame: int, width: int = 16) -> str:
         """The variable that a frame binds, or else its call."""
-        let = self._graph.frames[frame][0]
+        let = self._graph.frames[frame].let
         if let.variable and let.variable.written:
             return shortened(let.variable.name, width)
         return self._source.snippet(let.call.span, width)
 
     def frame_span(self, frame: int) -> Span:
-        return self._graph.frames[frame][0].call.span
+        return self._graph.frames[frame].let.call.span
 
     def frame_position(self, frame: int) -> str:
         return self._source.at(self.frame_span(frame))
@@ -126,17 +130,17 @@ class Names:
     def frame_letter(self, frame: int) -> str:
         """A frame's call position. Inside a library procedure, the user's call has the only letter."""
         if frame not in self._letters:
-            let = self._graph.frames[frame][0]
+            let = self._graph.frames[frame].let
             hidden = let.procedure.library and let.call.span in self._framed
             self._letters[frame] = "" if hidden else self.frame_position(frame)
         return self._letters[frame]
 
     def action(self, hop: int) -> str:
         if hop < 0:
-            return f"push…pop {self.frame(self._graph.edges[self._graph.summaries[~hop][2]][2])}"
+            return f"push…pop {self.frame(self._graph.edges[self._graph.summaries[~hop].push].frame)}"
         _, action, frame, _ = self._graph.edges[hop]
         return "ε" if action == EPSILON else f"{'push' if action == PUSH else 'pop'} {self.frame(frame)}"
 
     def hop(self, hop: int) -> str:
-        ends = self._graph.summaries[~hop][:2] if hop < 0 else self._graph.edges[hop][::3]
-        return f"s{ends[0]} → s{ends[1]}  {self.action(hop)}"
+        link = self._graph.summaries[~hop] if hop < 0 else self._graph.edges[hop]
+        return f"s{link.source} → s{link.target}  {self.action(hop)}"

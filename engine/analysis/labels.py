@@ -1,0 +1,233 @@
+"""Procedures, values and addresses for people to read. A position only tells two of one name apart."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import TypeVar
+
+from engine.base.bits import members
+from engine.machine.domain import (
+    AbstractClosure,
+    Allocated,
+    Domain,
+    Exact,
+    FieldAddress,
+    PrimitiveName,
+    value_name,
+)
+from engine.machine.values import kind_of
+from engine.syntax.printer import shortened, variable_label
+from engine.syntax.source import Span
+from engine.syntax.terms import Lambda, Procedure, Program, Term, Variable
+
+T = TypeVar("T")
+_FIELDS = {"pair": ("car", "cdr"), "promise": ("thunk", "value")}
+_PLURALS = {"values": "multiple values", "char": "characters", "box": "boxes", "hash": "hashes"}
+_TEXT = 26
+
+
+def _told_apart(things: Iterable[T], *namings: Callable[[T], str]) -> dict[T, str]:
+    """Each thing gets the first of its names that no other has."""
+    names: dict[T, str] = {}
+    waiting = list(things)
+    for naming in namings:
+        names.update((thing, naming(thing)) for thing in waiting)
+        uses = Counter(names.values())
+        waiting = [thing for thing in waiting if uses[names[thing]] > 1]
+    return names
+
+
+class Labels:
+    def __init__(self, program: Program, domain: Domain, in_order: Callable[[int], list[int]]) -> None:
+        self._program, self._source, self._domain, self._in_order = program, program.source, domain, in_order
+        self._values: dict[int, tuple[str, str]] = {}
+        self._sets: dict[tuple[int, int], str] = {}
+
+    def line(self, span: Span) -> str:
+        """`line 12`, or `lib.scm:12` outside the main file."""
+        where = self._source.at(span).rpartition(":")[0]
+        return f"line {where}" if where.isdigit() else where
+
+    # Procedures and variables
+
+    @cached_property
+    def _procedures(self) -> dict[Procedure, str]:
+        codes = {code.procedure: code for code in self._program.lambdas if not code.procedure.library}
+
+        def plain(procedure: Procedure) -> str:
+            if procedure.name:
+                return shortened(procedure.name, 40)
+            code = codes[procedure]
+            formals = [v.name for v in code.parameters] + ([".", code.rest.name] if code.rest else [])
+            return placed(procedure, f"λ ({shortened(' '.join(formals), 16)})")
+
+        def placed(procedure: Procedure, name: str = "") -> str:
+            outer = procedure.parent
+            while outer and outer.parent and not (outer.name and outer.name != procedure.name):
+                outer = outer.parent
+            if not (name or procedure.name):
+                return plain(procedure)
+            name = name or plain(procedure)
+            return f"{name} in {shortened(outer.name, 32)}" if outer and outer.parent else name
+
+        return _told_apart(
+            codes,
+            plain,
+            placed,
+            lambda procedure: f"{placed(procedure)} ({self.line(procedure.span)})",
+            lambda procedure: f"{placed(procedure)} ({self._source.at(procedure.span)})",
+        )
+
+    def procedure(self, procedure: Procedure) -> str:
+        """`parse`; `loop in parse` if there are other loops; `λ (x) in parse` if it has no name."""
+        return procedure.library or self._procedures.get(procedure) or procedure.name or "λ"
+
+    def _variables_named(self, within: bool) -> dict[Variable, str]:
+        def plain(variable: Variable) -> str:
+            return variable_label(variable, self._source, 40)
+
+        def placed(variable: Variable) -> str:
+            outermost = within or variable.owner.parent is None
+            return plain(variable) + ("" if outermost else f" in {self.procedure(variable.owner)}")
+
+        groups = defaultdict(list)
+        for variable in self._program.variables:
+            groups[variable.owner if within else None].append(variable)
+        namings = (
+            plain,
+            placed,
+            lambda variable: f"{placed(variable)} ({self.line(variable.span)})",
+            lambda variable: f"{placed(variable)} ({self._source.at(variable.span)})",
+        )
+        return {v: name for group in groups.values() for v, name in _told_apart(group, *namings).items()}
+
+    @cached_property
+    def _variables(self) -> dict[Variable, str]:
+        return self._variables_named(within=False)
+
+    @cached_property
+    def _locals(self) -> dict[Variable, str]:
+        return self._variables_named(within=True)
+
+    def variable(self, variable: Variable, within: bool = False) -> str:
+        """`n`, or `n in f` if there are others. `within` is for where its procedure is named already."""
+        names = self._locals if within else self._variables
+        return names.get(variable) or variable_label(variable, self._source)
+
+    # Values
+
+    @cached_property
+    def _texts(self) -> Counter[str]:
+        spans = {each.span for each in (*self._program.calls, *self._program.quotations)}
+        return Counter(self._source.snippet(span, _TEXT) for span in spans)
+
+    def text(self, span: Span) -> str:
+        """The start of a call or a quotation, with its line if another starts the same."""
+        text = self._source.snippet(span, _TEXT)
+        return f"{text} on {self.line(span)}" if self._texts[text] > 1 else text
+
+    def _described(self, number: int) -> tuple[str, str]:
+        """A value's label and its kind."""
+        if number not in self._values:
+            match value := self._domain.values[number]:
+                case AbstractClosure(code):
+                    found = self.procedure(code.procedure), "procedure"
+                case PrimitiveName(name):
+                    found = name, "procedure"
+                case Allocated(kind, site):
+                    words = kind.split(" ")
+                    kind = words[1] if words[0] == "record" and words[1:] else words[0]
+                    if isinstance(site, Lambda):
+                        found = f"{kind} of {self.procedure(site.procedure)}'s arguments", kind
+                    else:
+                        found = f"{kind} {self.text(site.span)}", kind
+                case Exact(constant):
+                    found = shortened(value_name(value, self._source), 40), kind_of(constant)
+                case _:
+                    name = value_name(value, self._source)
+                    found = (name if name == "unknown" else f"any {name}"), ""
+            self._values[number] = found
+        return self._values[number]
+
+    def value(self, number: int) -> str:
+        """`3`, `any number`, `parse`, `pair (cons x y)`. Values that differ in context alone share it."""
+        return self._described(number)[0]
+
+    def values(self, bits: int) -> list[str]:
+        return list(dict.fromkeys(map(self.value, self._in_order(bits))))
+
+    def value_set(self, bits: int, width: int = 60) -> str:
+        """A set in about `width` characters: while it is longer, its longest kind is only counted."""
+        if (bits, width) not in self._sets:
+            kinds: dict[str, dict[str, None]] = {}
+            for number in self._in_order(bits) if bits.bit_count() < 200 else members(bits):
+                label, kind = self._described(number)
+                kinds.setdefault(kind or label, {})[label] = None
+            parts = {kind: ", ".join(labels) for kind, labels in kinds.items()}
+            for kind in sorted(parts, key=lambda kind: -len(parts[kind])):
+                if sum(len(part) + 2 for part in parts.values()) - 2 > width:
+                    count = "" if f"any {kind}" in parts else _counted(list(kinds[kind]), kind, len(parts))
+                    parts[kind] = min(parts[kind], count, key=len)
+            self._sets[bits, width] = ", ".join(filter(None, parts.values()))
+        return self._sets[bits, width]
+
+    # Addresses
+
+    def context(self, context: Hashable) -> str:
+        """The calls or other marks that a context is made of, the latest first."""
+        if isinstance(context, tuple):
+            return shortened(" ← ".join(filter(None, map(self.context, context))), 70)
+        if isinstance(context, Lambda):
+            return self.procedure(context.procedure)
+        if isinstance(context, Term):
+            return self.text(context.span)
+        return "" if context is None else str(context)
+
+    def address(self, number: int, within: bool = False, context: bool = True) -> str:
+        """`x`, `x in f [(f 3)]` or `car of (cons a b)`."""
+        place = self._domain.addresses[number]
+        if isinstance(place, FieldAddress):
+            owner = self._domain.values[place.owner]
+            assert isinstance(owner, Allocated)
+            name, marks = f"{_field(owner, place.index)} of {self.text(owner.site.span)}", owner.context
+        else:
+            name, marks = self.variable(place.variable, within), place.context
+        return f"{name} [{shown}]" if context and (shown := self.context(marks)) else name
+
+    @cached_property
+    def _around(self) -> dict[Span, Procedure]:
+        return {call.span: call.procedure for call in self._program.calls}
+
+    def _procedure_around(self, span: Span) -> Procedure:
+        if span not in self._around:
+            codes = (c for c in self._program.lambdas if not c.procedure.library and c.span.holds(span.start))
+            inner = min(codes, key=lambda code: code.span.end - code.span.start, default=self._program.body)
+            self._around[span] = inner.procedure
+        return self._around[span]
+
+    def owner(self, address: int) -> Procedure:
+        """The user's procedure that binds an address, or that allocates what it is a field of."""
+        place = self._domain.addresses[address]
+        if isinstance(place, FieldAddress):
+            value = self._domain.values[place.owner]
+            assert isinstance(value, Allocated)
+            return self._procedure_around(value.site.span)
+        variable = place.variable
+        return self._procedure_around(variable.span) if variable.owner.library else variable.owner
+
+
+def _field(owner: Allocated, index: int) -> str:
+    if owner.kind == "vector":
+        return "elements" if len(owner.fields) == 1 else f"slot {index}"
+    names = _FIELDS.get(owner.kind, ())
+    name = names[index] if index < len(names) else f"field {index + 1}"
+    return f"{name} #{owner.slot + 1}" if owner.slot else name
+
+
+def _counted(labels: Sequence[str], kind: str, kinds: int) -> str:
+    """One value keeps its label, unless it is data among other kinds."""
+    if len(labels) > 1:
+        return f"{len(labels):,} {_PLURALS.get(kind, kind + 's')}"
+    return f"1 {kind}" if kinds > 1 and labels[0].startswith(f"{kind} ") else labels[0]

@@ -1,0 +1,250 @@
+"""A stack as a debugger shows it, and all the stacks of a state as one small diagram."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from engine.analysis.snapshot import Snapshot
+from engine.base.bits import members
+from engine.machine.domain import AbstractClosure
+from engine.pushdown.components import components
+from engine.pushdown.graph import EPSILON, PUSH
+from engine.pushdown.stacks import Word
+from engine.syntax.source import Span
+from engine.syntax.terms import Call, Variable
+
+_TEXT, _LARGEST_LOOP = 80, 3
+_BOTTOM = 1
+"""In a set of letters, the bit that stands for the empty stack."""
+
+
+class Site(NamedTuple):
+    """A call that waits on the stack, or the expression that is running."""
+
+    procedure: str
+    text: str
+    position: str
+    """For a call, this is its letter in a stack."""
+    span: Span
+
+
+class Local(NamedTuple):
+    name: str
+    values: int
+    addresses: tuple[int, ...]
+
+
+class Level(NamedTuple):
+    site: Site
+    locals: list[Local]
+    """The variables that it still uses, with their values on any path that has this stack."""
+    states: tuple[int, ...]
+    """The states that are running, or that pushed the frame."""
+    waits: bool
+    """It is a frame, and not just the running expression."""
+
+
+class Box(NamedTuple):
+    """One frame, which is any one of `sites`."""
+
+    sites: tuple[Site, ...]
+    below: tuple[int, ...]
+    """The boxes that can lie directly under it. Itself or an earlier one means recursion."""
+    top: bool
+    bottom: bool
+
+
+class Diagram(NamedTuple):
+    """Each stack is a way from a top box down to a bottom one, and each call is in one box."""
+
+    boxes: list[Box]
+    empty: bool
+    """The empty stack is one of them."""
+    exact: bool
+    """Every such way is known to be a stack."""
+
+
+def frame_site(snapshot: Snapshot, frame: int) -> Site:
+    let, names = snapshot.built.frames[frame].let, snapshot.names
+    return Site(
+        names.labels.procedure(let.procedure),
+        snapshot.source.snippet(let.call.span, _TEXT),
+        names.frame_position(frame),
+        let.call.span,
+    )
+
+
+def _letter(snapshot: Snapshot, hop: int) -> str:
+    graph = snapshot.graph
+    return snapshot.names.frame_letter(graph.edges[hop].frame) if graph.action(hop) == PUSH else ""
+
+
+# One stack
+
+
+def locals_at(snapshot: Snapshot, states: Iterable[int]) -> list[Local]:
+    """Joined over the states. Definitions of procedures are left out, as a debugger leaves them."""
+    values: defaultdict[Variable, int] = defaultdict(int)
+    addresses: defaultdict[Variable, dict[int, None]] = defaultdict(dict)
+    for state in states:
+        store = snapshot.store_of(state)
+        for variable, address in snapshot.environment(state).items():
+            if variable.written and not variable.top_level and not variable.owner.library:
+                values[variable] |= store.get(address, 0)
+                addresses[variable][address] = None
+
+    def defines_procedure(variable: Variable) -> bool:
+        held = snapshot.domain.each(values[variable]) if variable.declared else []
+        return bool(held) and all(
+            isinstance(value, AbstractClosure) and value.code.procedure.name == variable.name
+            for value in held
+        )
+
+    shown = sorted(values, key=lambda variable: (-variable.owner.span.start, variable.span))
+    return [Local(v.name, values[v], tuple(addresses[v])) for v in shown if not defines_procedure(v)]
+
+
+def _level_with(snapshot: Snapshot, starts: Iterable[int], backward: bool) -> set[int]:
+    """The states before or after these whose stacks spell the same."""
+    step, queue = (snapshot.graph.backward if backward else snapshot.graph.forward), list(starts)
+    seen = set(queue)
+    for state in queue:
+        for hop, other in step(state, EPSILON, PUSH):
+            if other not in seen and not _letter(snapshot, hop):
+                seen.add(other)
+                queue.append(other)
+    return seen
+
+
+def backtrace(snapshot: Snapshot, states: Sequence[int], word: Word) -> list[Level]:
+    """The running expression, then each frame from the top down. Empty if the states lack this stack.
+
+    A call that has just pushed its frame is both, and has one level.
+    """
+    graph, names = snapshot.graph, snapshot.names
+    pushes, sources = [], set(states)
+    for letter in word:
+        behind = _level_with(snapshot, sources, backward=True)
+        hops = [h for s in behind for h, _ in graph.backward(s, PUSH) if _letter(snapshot, h) == letter]
+        pushes.append([graph.edges[hop] for hop in hops])
+        sources = {edge.source for edge in pushes[-1]}
+    levels, reached = [], _level_with(snapshot, [0], backward=False)
+    for edges in reversed(pushes):
+        taken = sorted(edge for edge in edges if edge.source in reached)
+        if not taken:
+            return []
+        pushers = tuple(dict.fromkeys(edge.source for edge in taken))
+        levels.append(
+            Level(frame_site(snapshot, taken[0].frame), locals_at(snapshot, pushers), pushers, True)
+        )
+        reached = _level_with(snapshot, {edge.target for edge in taken}, backward=False)
+    running = tuple(state for state in states if state in reached)
+    if not running:
+        return []
+    term = snapshot.term(running[0])
+    if not (levels and isinstance(term, Call) and not term.tail and term.span == levels[-1].site.span):
+        procedure, text = names.labels.procedure(term.procedure), names.expression(running[0], _TEXT)
+        site = Site(procedure, text, names.position(running[0]), term.span)
+        levels.append(Level(site, locals_at(snapshot, running), running, False))
+    return levels[::-1]
+
+
+def stack_through(snapshot: Snapshot, states: Sequence[int], letter: str) -> Word | None:
+    """A lowest stack of the states that has a certain frame."""
+    seen: set[tuple[int, bool]] = set()
+    queue: deque[tuple[int, bool, Word]] = deque((state, False, ()) for state in states)
+    while queue:
+        state, met, word = queue.popleft()
+        if met and state == 0:
+            return word
+        if (state, met) not in seen:
+            seen.add((state, met))
+            for hop, before in snapshot.graph.backward(state, EPSILON, PUSH):
+                if read := _letter(snapshot, hop):
+                    queue.append((before, met or read == letter, (*word, read)))
+                else:
+                    queue.appendleft((before, met, word))
+    return None
+
+
+# All stacks
+
+
+def _adjacent_frames(snapshot: Snapshot, states: Sequence[int]) -> tuple[list[int], int, list[int], bool]:
+    """Numbers the letters from 1, and gives a frame of each, those on top, and those under each.
+
+    The last result says whether what lies under a letter is the same wherever it is pushed.
+    """
+    graph = snapshot.graph
+    behind = graph.closure(states, EPSILON, PUSH, backward=True)
+    index = {state: number for number, state in enumerate(behind)}
+    numbers: dict[str, int] = {}
+    frames, pushes = [-1], []
+    tops = [_BOTTOM * (state == 0) for state in behind]
+    before: list[list[int]] = [[] for _ in behind]
+    for place, state in enumerate(behind):
+        for hop, source in graph.backward(state, EPSILON, PUSH):
+            if letter := _letter(snapshot, hop):
+                if numbers.setdefault(letter, len(frames)) == len(frames):
+                    frames.append(graph.edges[hop].frame)
+                tops[place] |= 1 << numbers[letter]
+                pushes.append((numbers[letter], index[source]))
+            else:
+                before[place].append(index[source])
+    for component in components(before):
+        union = 0
+        for place in component:
+            for other in (place, *before[place]):
+                union |= tops[other]
+        for place in component:
+            tops[place] = union
+    under, top = [0] * len(frames), 0
+    for number, source in pushes:
+        under[number] |= tops[source]
+    for state in states:
+        top |= tops[index[state]]
+    return frames, top, under, all(under[number] == tops[source] for number, source in pushes)
+
+
+def _ordered(groups: list[list[int]], under: list[int]) -> list[list[list[int]]]:
+    """The loops among groups of letters, each before all that can lie under it."""
+    group_of = {letter: number for number, group in enumerate(groups) for letter in group}
+    below = [
+        sorted({group_of[other] for letter in group for other in members(under[letter] & ~_BOTTOM)})[::-1]
+        for group in groups
+    ]
+    return [[groups[number] for number in sorted(loop)] for loop in components(below)][::-1]
+
+
+def diagram(snapshot: Snapshot, states: Sequence[int]) -> Diagram:
+    """Calls with the same frames above and below share a box, as do those of a tangled recursion."""
+    frames, top, under, exact = _adjacent_frames(snapshot, states)
+    over = [_BOTTOM * (top >> letter & 1) for letter in range(len(frames))]
+    for letter, others in enumerate(under):
+        for other in members(others):
+            over[other] |= 1 << letter
+    alike = defaultdict(list)
+    for letter in range(1, len(frames)):
+        alike[over[letter], under[letter]].append(letter)
+    groups = []
+    for loop in _ordered(list(alike.values()), under):
+        tangled = len(loop) > _LARGEST_LOOP
+        groups += [[letter for group in loop for letter in group]] if tangled else loop
+        exact = exact and not tangled
+    box_of = {letter: number for number, group in enumerate(groups) for letter in group}
+    boxes = []
+    for group in groups:
+        below = 0
+        for letter in group:
+            below |= under[letter]
+        boxes.append(
+            Box(
+                tuple(sorted((frame_site(snapshot, frames[each]) for each in group), key=lambda s: s.span)),
+                tuple(sorted({box_of[letter] for letter in members(below & ~_BOTTOM)})),
+                any(top >> letter & 1 for letter in group),
+                bool(below & _BOTTOM),
+            )
+        )
+    return Diagram(boxes, bool(top & _BOTTOM), exact)
