@@ -38,7 +38,7 @@ class Fixpoint:
         with collector_paused():
             self.system = MachineSystem(program, options, self.history.growths if self.history else None)
         # A finite stack leaves no pushes and pops to match, which is all that the solvers differ in.
-        self._solver = _SOLVERS[options.solver if options.stack == "pushdown" else "summary"](self.system)
+        self._solver = _SOLVERS[options.solver if self.system.stack.exact else "summary"](self.system)
         self.graph = self._solver.graph
         self.names = Names(program, self.system.domain, self.graph)
         self.snapshots: WeakSet[Snapshot] = WeakSet()
@@ -127,9 +127,8 @@ class Fixpoint:
         moment, most = self._now(), limits.max_states
         if most and moment.states > most and not self.finished:
             edges = self.graph.first_edge[most]
-            summaries = sum(
-                1 for _ in takewhile(lambda summary: max(summary[2:]) < edges, self.graph.summaries)
-            )
+            within = takewhile(lambda summary: max(summary.push, summary.pop) < edges, self.graph.summaries)
+            summaries = sum(1 for _ in within)
             moment = moment._replace(states=most, edges=edges, summaries=summaries, implied=0)
         return self._snapshot(moment, self.iterations, self.ticks, self.finished)
 

@@ -50,13 +50,13 @@ class Snapshot:
         return not self.history or self.tick in self.history.ends[self.iteration : self.iteration + 1]
 
     def term(self, state: int) -> Term:
-        return self.states[state][0]
+        return self.states[state].term
 
     @cached_property
     def states_of(self) -> dict[Term, list[int]]:
         table: dict[Term, list[int]] = {}
         for number, state in enumerate(self.states):
-            table.setdefault(state[0], []).append(number)
+            table.setdefault(state.term, []).append(number)
         return table
 
     @cached_property
@@ -71,12 +71,8 @@ class Snapshot:
 
     @property
     def matched(self) -> bool:
-        """Whether a return goes only to the call that it belongs to.
-
-        P4F's continuation address names the callee's entry state, provided that the store is global.
-        """
-        stack = self.options.stack
-        return stack == "pushdown" or (stack == "p4f" and self.options.shares_store)
+        """Whether a return goes only to the call that it belongs to."""
+        return self.system.stack.matches_returns(self.options.shares_store)
 
     @cached_property
     def stacks(self) -> StackAutomaton:
@@ -90,12 +86,12 @@ class Snapshot:
     def calls(self) -> list[tuple[int, int]]:
         """(state, callee), with the callee complemented where a built-in makes the call."""
         noted = list(islice(self.system.machine.calls, self.moment.calls))
-        return [call for call in noted if call[0] < self.graph.size]
+        return [(state, callee) for state, callee in noted if state < self.graph.size]
 
     @cached_property
     def faults(self) -> list[tuple[int, str]]:
         noted = list(islice(self.system.machine.faults, self.moment.faults))
-        return [fault for fault in noted if fault[0] < self.graph.size]
+        return [(state, message) for state, message in noted if state < self.graph.size]
 
     @cached_property
     def gaps(self) -> list[Remark]:
@@ -112,7 +108,7 @@ class Snapshot:
 
     def store_at(self, growths: int) -> dict[int, int]:
         assert self.history
-        return {growth[0]: growth[1] for growth in self.history.growths[:growths]}
+        return {growth.address: growth.values for growth in self.history.growths[:growths]}
 
     @cached_property
     def store(self) -> dict[int, int]:
@@ -124,7 +120,7 @@ class Snapshot:
     def store_of(self, state: int) -> dict[int, int]:
         if self.options.shares_store:
             return self.store
-        return {address: values for address, values in enumerate(self.states[state][3]) if values}
+        return {address: values for address, values in enumerate(self.states[state].contents) if values}
 
     @cached_property
     def addresses_of(self) -> dict[Variable, list[int]]:
@@ -141,29 +137,25 @@ class Snapshot:
             values |= self.store[address]
         return values
 
-    def _resolve(
-        self, code: Term | Lambda, held: tuple[int, ...], wanted: list[Variable]
-    ) -> dict[Variable, int]:
-        known = dict(zip(self.system.layout.names(code), held, strict=True))
-        found = ((v, known[v] if v in known else self.domain.find_address(v, ())) for v in wanted)
-        return {variable: address for variable, address in found if address is not None}
-
     def environment(self, state: int) -> dict[Variable, int]:
-        term, held = self.states[state][:2]
-        return self._resolve(term, held, free_in(term))
+        return self.system.layout.find(self.states[state], free_in(self.term(state)))
 
     def closure_environment(self, closure: AbstractClosure) -> dict[Variable, int]:
-        return self._resolve(closure.code, closure.environment, list(closure.code.procedure.captured))
+        return self.system.layout.find_in(closure.code, closure.environment, closure.code.procedure.captured)
+
+    def address(self, state: int, variable: Variable) -> int | None:
+        """Where a variable's values are, at a state whose expression has it free."""
+        return self.system.layout.find(self.states[state], [variable]).get(variable)
 
     def evaluate(self, state: int, atom: Atom) -> int:
         """The values of one of the atoms of a state's expression."""
-        term, held = self.states[state][:2]
+        layout = self.system.layout
         if isinstance(atom, Literal):
-            return self.system.layout.literals.get(atom, 0)
+            return layout.literals.get(atom, 0)
         if isinstance(atom, Builtin):
             return self.domain.find_primitive(atom.name)
         if isinstance(atom, Lambda):
-            captured = self._resolve(term, held, list(self.system.layout.names(atom)))
+            captured = layout.find(self.states[state], layout.names(atom))
             return self.domain.find_closure(atom, tuple(captured.values()))
-        address = self._resolve(term, held, [atom.variable]).get(atom.variable)
+        address = self.address(state, atom.variable)
         return 0 if address is None else self.store_of(state).get(address, 0)

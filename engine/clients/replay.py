@@ -12,6 +12,8 @@ from engine.machine.stores import NONE, Store
 class Replay(Store):
     """One step. With `frame` it is that pop; otherwise it is all of the state's other moves."""
 
+    replays = True
+
     def __init__(
         self,
         snapshot: Snapshot,

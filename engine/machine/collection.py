@@ -10,9 +10,10 @@ from collections.abc import Iterable
 
 from engine.base.bits import members
 from engine.machine.domain import AbstractClosure, Allocated, Domain, Environment
+from engine.machine.scope import Layout
 from engine.machine.stores import PerStateStore
 from engine.syntax.liveness import free_variables
-from engine.syntax.terms import Lambda, Let, Program, Term
+from engine.syntax.terms import Lambda, Let, Term
 
 
 def _bit_set(addresses: Iterable[int]) -> int:
@@ -20,12 +21,12 @@ def _bit_set(addresses: Iterable[int]) -> int:
 
 
 class Collector:
-    def __init__(self, program: Program, domain: Domain, store: PerStateStore, monovariant: bool) -> None:
+    def __init__(self, layout: Layout, domain: Domain, store: PerStateStore) -> None:
         self.pinned = 0
         """The fields of quoted data, which the program's text keeps alive."""
         self._domain, self._store = domain, store
         # The free variables that environments leave out, because each has only one address.
-        self._fixed = free_variables(program, lambda variable: monovariant or variable.top_level)
+        self._fixed = free_variables(layout.program, layout.fixed)
         self._roots: dict[tuple[Term | Lambda, Environment], int] = {}
         self._touched: dict[int, int] = {}
 
@@ -43,9 +44,9 @@ class Collector:
             roots &= ~(1 << self._domain.address(bound, ()))
         return roots
 
-    def live(self, roots: int) -> int:
-        """The addresses that `roots` reach in the store of the step under way."""
-        live = frontier = roots | self.pinned
+    def live(self, roots: int, handlers: int) -> int:
+        """The addresses that `roots` and the handlers reach in the store of the step under way."""
+        live = frontier = roots | self.pinned | self._touches(handlers)
         while frontier:
             values = 0
             for address in members(frontier):

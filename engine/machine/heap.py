@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Container, Hashable, Iterator, Sequence
+from functools import reduce
+from operator import or_
 
 from engine.machine.domain import CAR, CDR, LAST_SLOT, NULL, Domain, Site
 from engine.machine.stores import Store
 from engine.machine.values import Compound, Pair, String, Value, parts_of, quoted
-from engine.syntax.terms import Literal
+from engine.syntax.source import Span
+from engine.syntax.terms import Literal, Operate
+
+SPLIT_SLOTS = 2000
 
 
 class Heap:
@@ -17,12 +22,13 @@ class Heap:
     context: Callable[[], Hashable]
     fault: Callable[[str], None]
 
-    def __init__(self, domain: Domain, store: Store) -> None:
+    def __init__(self, domain: Domain, store: Store, split: Container[Span] = ()) -> None:
+        self._split = split
         self.domain = domain
         self.kinds = domain.kinds
         self.gather = store.gather
         self.scatter = store.scatter
-        self._join = store.join
+        self.join = store.join
 
     def reserve(self, kind: str, size: int, slot: int = 0) -> int:
         return self.domain.allocated(kind, self.site, self.context(), slot, size)
@@ -30,13 +36,27 @@ class Heap:
     def make(self, kind: str, *fields: int, slot: int = 0) -> int:
         made = self.reserve(kind, len(fields), slot)
         for address, values in enumerate(fields, self.domain.first_field[made.bit_length() - 1]):
-            self._join(address, values)
+            self.join(address, values)
         return made
 
+    def last_slot(self, site: Site) -> int:
+        """How many pairs of a list or a quotation are told apart. A rest list may have any length."""
+        return SPLIT_SLOTS if site.span in self._split and isinstance(site, Literal | Operate) else LAST_SLOT
+
     def make_list(self, items: Sequence[int], tail: int = NULL) -> int:
+        last = self.last_slot(self.site)
         for index in range(len(items) - 1, -1, -1):
-            tail = self.make("pair", items[index], tail, slot=min(index, LAST_SLOT))
+            tail = self.make("pair", items[index], tail, slot=min(index, last))
         return tail
+
+    def make_vector(self, items: Sequence[int]) -> int:
+        return self.make("vector", reduce(or_, items, 0))
+
+    def vector_ref(self, vectors: int, index: int) -> int:
+        return self.gather(vectors, 0)
+
+    def vector_set(self, vectors: int, index: int, values: int) -> None:
+        self.scatter(vectors, 0, values)
 
     def list_of(self, elements: int, tail: int = NULL) -> int:
         """The non-empty lists of any length over `elements`."""
@@ -71,12 +91,12 @@ class Heap:
 
     def quote(self, literal: Literal) -> int:
         """Puts quoted data into the store. Slots go to its outermost pairs first."""
-        root = quoted(literal)
+        root, last = quoted(literal), self.last_slot(literal)
         order: list[Value] = [root]
         bits: dict[Value, int] = {}
         for part in order:
             kind, size = ("pair", 2) if isinstance(part, Pair) else ("vector", 1)
-            bits[part] = self.domain.allocated(kind, literal, (), min(len(bits), LAST_SLOT), size)
+            bits[part] = self.domain.allocated(kind, literal, (), min(len(bits), last), size)
             order += [inner for inner in reversed(parts_of(part)) if isinstance(inner, Pair | Compound)]
         for part, bit in bits.items():
             first = self.domain.first_field[bit.bit_length() - 1]
@@ -85,5 +105,5 @@ class Heap:
                     values = bits[inner]
                 else:
                     values = self.domain.exact(inner.text if isinstance(inner, String) else inner)
-                self._join(first + index * isinstance(part, Pair), values)
+                self.join(first + index * isinstance(part, Pair), values)
         return bits[root]

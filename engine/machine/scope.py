@@ -1,8 +1,18 @@
-"""Environments, between the tuples that states hold and the mappings that steps use."""
+"""Environments, between the tuples that states hold and the mappings that steps use.
+
+A layout is the policy that gives variables their addresses. This one is the paper's: a closure
+keeps the addresses that its variables had, so contexts nest.
+"""
 
 from __future__ import annotations
 
-from engine.machine.domain import Domain, Environment
+from collections.abc import Hashable, Iterable, Sequence
+
+from engine.machine.allocators import Allocator
+from engine.machine.domain import AbstractClosure, Domain, Environment
+from engine.machine.splitting import Splits
+from engine.machine.states import Frame, State
+from engine.machine.stores import Operand, Store
 from engine.syntax.data import Form, VectorForm
 from engine.syntax.liveness import Names, free_variables
 from engine.syntax.terms import Lambda, Let, Literal, Program, Term, Variable
@@ -11,12 +21,17 @@ from engine.syntax.terms import Lambda, Let, Literal, Program, Term, Variable
 class Scope(dict[Variable, int]):
     """Addresses by variable. A variable that is not listed has its one context-free address."""
 
-    __slots__ = ("domain",)
+    __slots__ = ("activation", "domain")
     domain: Domain
+    activation: Hashable
 
     def __missing__(self, variable: Variable) -> int:
         address = self[variable] = self.domain.address(variable, ())
         return address
+
+
+Entry = tuple[Scope, Sequence[Operand]]
+"""The scope in which a callee starts, and what its parameters are bound to."""
 
 
 class _Literals(dict[Literal, int]):
@@ -32,14 +47,27 @@ class _Literals(dict[Literal, int]):
 class Layout:
     """Which variables each environment holds. Under a monovariant allocator, none."""
 
-    def __init__(self, program: Program, domain: Domain, monovariant: bool) -> None:
-        self.program = program
+    start: Hashable = None
+    """The activation of the top level."""
+
+    def __init__(self, program: Program, domain: Domain, allocator: Allocator, splits: Splits) -> None:
+        self.program, self.allocator, self.splits = program, allocator, splits
         self.literals = _Literals(domain)
+        self.by_step = not splits
+        """Whether the allocator alone tells which address a step binds."""
+        self.bare = allocator.monovariant and not splits
+        """Whether states have neither environment nor history."""
         self._domain = domain
-        self._free = {} if monovariant else free_variables(program, lambda v: not v.top_level)
+        self._free = self._free_variables()
         self._frames: dict[Let, Names] = {}
-        self._shared = Scope()
-        self._shared.domain = domain
+        self._shared = self._scope((), (), None)
+
+    def _free_variables(self) -> dict[Term | Lambda, Names]:
+        return {} if self.bare else free_variables(self.program, lambda variable: not self.fixed(variable))
+
+    def fixed(self, variable: Variable) -> bool:
+        """Whether a variable has only its context-free address, and so no place in environments."""
+        return self.bare or variable.top_level
 
     def names(self, code: Term | Lambda) -> Names:
         return self._free.get(code, ())
@@ -47,26 +75,73 @@ class Layout:
     def frame_names(self, let: Let) -> Names:
         if let not in self._frames:
             names, bound = dict.fromkeys(self.names(let.body)), let.variable
-            if bound and bound.declared and not bound.top_level:
+            if bound and bound.declared and not self.fixed(bound):
                 names[bound] = None
             elif bound:
                 names.pop(bound, None)
             self._frames[let] = tuple(names)
         return self._frames[let]
 
-    def _scope(self, names: Names, environment: Environment) -> Scope:
+    def _scope(self, names: Names, environment: Environment, activation: Hashable) -> Scope:
         scope = Scope(zip(names, environment, strict=True))
-        scope.domain = self._domain
+        scope.domain, scope.activation = self._domain, activation
         return scope
 
-    def scope(self, code: Term | Lambda, environment: Environment) -> Scope:
-        return self._scope(self._free[code], environment) if self._free else self._shared
+    def scope(self, state: State) -> Scope:
+        if self.bare:
+            return self._shared
+        return self._scope(self._free[state.term], state.environment, state.activation)
 
-    def frame_scope(self, let: Let, environment: Environment) -> Scope:
-        return self._scope(self.frame_names(let), environment) if self._free else self._shared
+    def frame_scope(self, frame: Frame) -> Scope:
+        if self.bare:
+            return self._shared
+        return self._scope(self.frame_names(frame.let), frame.environment, frame.activation)
 
-    def environment(self, code: Term | Lambda, scope: Scope) -> Environment:
-        return tuple([scope[variable] for variable in self._free[code]]) if self._free else ()
+    def environment(self, term: Term, scope: Scope) -> Environment:
+        return tuple([scope[variable] for variable in self._free[term]]) if self._free else ()
 
     def frame_environment(self, let: Let, scope: Scope) -> Environment:
         return tuple([scope[variable] for variable in self.frame_names(let)]) if self._free else ()
+
+    def capture(self, code: Lambda, scope: Scope) -> Environment:
+        return () if self.bare else tuple([scope[variable] for variable in self.names(code)])
+
+    def context(self, variable: Variable | None, state: State, activation: Hashable) -> Hashable:
+        """For a binding, or with None for data, that the step from `state` makes in an activation."""
+        context = self.allocator.allocate(variable, state.term, state.history)
+        if not isinstance(activation, tuple):
+            return context
+        return (*context, *activation) if isinstance(context, tuple) else (context, *activation)
+
+    def allocate(self, variable: Variable, state: State, scope: Scope) -> int:
+        if not self.bare:
+            scope[variable] = self._domain.address(variable, self.context(variable, state, scope.activation))
+        return scope[variable]
+
+    def settled(self, callees: int, store: Store) -> int:
+        """The callees that this step has entered before, and whose arguments follow by themselves.
+
+        A closure with a rest parameter reads its arguments, so it must see their growth.
+        """
+        linked = callees & self._domain.kinds["fixed arity"]
+        return linked ^ store.unseen(linked)
+
+    def enter(
+        self, number: int, state: State, closure: AbstractClosure, operands: Sequence[Operand], store: Store
+    ) -> Iterable[Entry]:
+        if self.bare:
+            return ((self._shared, operands),)
+        calls = state.activation if isinstance(state.activation, tuple) else ()
+        activation = self.splits.calls(closure.code, state.term, calls) or None
+        return ((self._scope(self._free[closure.code], closure.environment, activation), operands),)
+
+    def find(self, state: State, variables: Iterable[Variable]) -> dict[Variable, int]:
+        """The addresses that variables have at a state. It numbers nothing, so any thread may ask."""
+        return self.find_in(state.term, state.environment, variables)
+
+    def find_in(
+        self, code: Term | Lambda, environment: Environment, variables: Iterable[Variable]
+    ) -> dict[Variable, int]:
+        known = dict(zip(self.names(code), environment, strict=True))
+        found = ((v, known[v] if v in known else self._domain.find_address(v, ())) for v in variables)
+        return {variable: address for variable, address in found if address is not None}

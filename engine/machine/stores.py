@@ -16,6 +16,8 @@ from engine.machine.domain import Domain
 
 Contents = tuple[int, ...]
 """A state's own store: the values at each address, without trailing empty ones."""
+Operand = int
+"""A set of values or, if negative, the complement of the address that holds them."""
 NONE = -1
 
 
@@ -35,6 +37,9 @@ class Growth(NamedTuple):
 
 
 class Store(ABC):
+    replays = False
+    """Whether its steps only repeat what the analysis did, and so may decide nothing new."""
+
     def __init__(self, domain: Domain, log: list[Growth] | None = None) -> None:
         self.table: defaultdict[int, int] = defaultdict(int)
         self._first_field = domain.first_field
@@ -56,6 +61,15 @@ class Store(ABC):
 
     def copy(self, source: int, address: int) -> None:
         self.join(address, self.read(source))
+
+    def put(self, address: int, operand: Operand) -> None:
+        if operand < 0:
+            self.copy(~operand, address)
+        else:
+            self.join(address, operand)
+
+    def values(self, operand: Operand) -> int:
+        return operand if operand >= 0 else self.read(~operand)
 
     def gather(self, objects: int, field: int) -> int:
         """The join of one field over a set of objects."""

@@ -10,8 +10,11 @@ from engine.machine.abstract import Machine
 from engine.machine.allocators import Allocator, standard_allocator
 from engine.machine.collection import Collector
 from engine.machine.domain import Domain
+from engine.machine.heap import Heap
 from engine.machine.primitives.control import CALL_CC
 from engine.machine.scope import Layout
+from engine.machine.splitting import Splits
+from engine.machine.stack_models import STACK_MODELS
 from engine.machine.states import Frame, Move, State
 from engine.machine.stores import Growth, PerStateStore, Store
 from engine.machine.widening import GlobalStore
@@ -23,20 +26,20 @@ class MachineSystem(PushdownSystem[State, Frame]):
     def __init__(self, program: Program, options: Options, log: list[Growth] | None) -> None:
         _refuse_unsound(program, options)
         self.program, self.options = program, options
-        self.allocator = _allocator(program, options)
+        self.allocator, self.stack = _allocator(program, options), STACK_MODELS[options.stack]
         self.domain = Domain()
-        self.layout = Layout(program, self.domain, self.allocator.monovariant)
+        self.layout = Layout(program, self.domain, self.allocator, Splits(program, options.splits))
         self.store = (
             GlobalStore(self.domain, log) if options.shares_store else PerStateStore(self.domain, log)
         )
         self.machine = self.machine_over(self.store)
         if options.gc and isinstance(self.store, PerStateStore):
-            self.machine.collector = Collector(program, self.domain, self.store, self.allocator.monovariant)
+            self.machine.collector = Collector(self.layout, self.domain, self.store)
         self.root = self.machine.inject()
         self._bodies = {code.body for code in program.lambdas}
 
     def machine_over(self, store: Store) -> Machine:
-        return Machine(self.layout, self.domain, store, self.allocator, self.options.stack)
+        return Machine(self.layout, store, Heap(self.domain, store, self.layout.splits.sites), self.stack)
 
     def moves(self, number: int, state: State) -> Iterable[Move]:
         return self.machine.moves(number, state)
@@ -45,11 +48,11 @@ class MachineSystem(PushdownSystem[State, Frame]):
         return (self.machine.pop(number, state, frame_number, frame),)
 
     def can_pop(self, state: State) -> bool:
-        return type(state[0]) is Return
+        return type(state.term) is Return
 
     def entry(self, state: State) -> Hashable | None:
         """A procedure's entry, keyed by its continuation address where the stack model has one."""
-        return (state[5] or state) if state[0] in self._bodies else None
+        return (state.continuation or state) if state.term in self._bodies else None
 
     @property
     def settled(self) -> bool:

@@ -12,6 +12,8 @@ from engine.pushdown.system import F, S
 
 EPSILON, PUSH, POP = 0, 1, 2
 NO_FRAME = -1
+_record = tuple.__new__
+"""Makes a named tuple without its constructor, which is written in Python and slow."""
 
 
 class Edge(NamedTuple):
@@ -71,7 +73,7 @@ class Graph(Generic[S, F]):
         if target == len(self.states):
             self.first_edge.append(count)
             self.states.append(state)
-        edge = Edge(source, action, frame, target)
+        edge = _record(Edge, (source, action, frame, target))
         number = self._edge_numbers.setdefault(edge, count)
         if number == count:
             self.edges.append(edge)
@@ -79,10 +81,10 @@ class Graph(Generic[S, F]):
 
     def add_summary(self, push: int, pop: int) -> None:
         source, _, frame, _ = self.edges[push]
-        key = (source, frame, self.edges[pop][3])
-        if key not in self._summarised:
+        target = self.edges[pop].target
+        if (key := (source, frame, target)) not in self._summarised:
             self._summarised.add(key)
-            self.summaries.append(Summary(source, key[2], push, pop))
+            self.summaries.append(_record(Summary, (source, target, push, pop)))
 
 
 AnyGraph = Graph[Any, Any]

@@ -78,7 +78,7 @@ class Solver(ABC, Generic[S, F]):
     def match(self, push: int, state: int) -> None:
         """Adds the pops of a push edge's frame at a state where it is on top, and their summaries."""
         graph = self.graph
-        frame = graph.edges[push][2]
+        frame = graph.edges[push].frame
         pops = self._pops.get((state, frame))
         if pops is None:
             targets = self.system.pops(state, graph.states[state], frame, graph.frames[frame])

@@ -68,7 +68,7 @@ class SummarySolver(Solver[S, F]):
                 self._inherit(self._pushed[target], 1 << len(self._pushes) - 1)
                 yield Rule.ADD_PUSH, number
         for number in range(old.summaries, new.summaries):
-            self._link(*graph.summaries[number][:2])
+            self._link(graph.summaries[number].source, graph.summaries[number].target)
             yield Rule.ADD_SUMMARY, number
         yield from self._hand_over()
 

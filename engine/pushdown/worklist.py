@@ -28,7 +28,8 @@ class WorklistSolver(Solver[S, F]):
     def _take_in(self, old: Extent, new: Extent) -> Iterator[Application]:
         graph = self.graph
         states, edges = range(old.states, new.states), range(old.edges, new.edges)
-        pairs = [(Rule.ADD_SUMMARY, n, *graph.summaries[n][:2]) for n in range(old.summaries, new.summaries)]
+        summaries = enumerate(graph.summaries[old.summaries : new.summaries], old.summaries)
+        pairs = [(Rule.ADD_SUMMARY, n, summary.source, summary.target) for n, summary in summaries]
         pairs += [(Rule.ADD_IMPLIED, n, *graph.implied[n]) for n in range(old.implied, new.implied)]
         for state in states:
             self.ancestors[state], self.descendants[state] = {state}, {state}
@@ -50,10 +51,10 @@ class WorklistSolver(Solver[S, F]):
             self.sprout(state)
             yield Rule.SPROUT, state
         for edge in edges:
-            if graph.edges[edge][1] == PUSH:
+            if graph.edges[edge].action == PUSH:
                 self.add_push(edge)
                 yield Rule.ADD_PUSH, edge
-            elif graph.edges[edge][1] == POP:
+            elif graph.edges[edge].action == POP:
                 self.add_pop(edge)
                 yield Rule.ADD_POP, edge
         for rule, subject, source, target in pairs:
@@ -62,7 +63,7 @@ class WorklistSolver(Solver[S, F]):
 
     def add_push(self, push: int) -> None:
         """A new push enables the pops of its frame at the ε-descendants of its target."""
-        for state in sorted(self.descendants[self.graph.edges[push][3]] & self._returns):
+        for state in sorted(self.descendants[self.graph.edges[push].target] & self._returns):
             self.match(push, state)
 
     def add_pop(self, pop: int) -> None:
@@ -70,7 +71,7 @@ class WorklistSolver(Solver[S, F]):
         source, _, frame, _ = self.graph.edges[pop]
         for ancestor in sorted(self.ancestors[source]):
             for push in self._pushes_into[ancestor]:
-                if self.graph.edges[push][2] == frame:
+                if self.graph.edges[push].frame == frame:
                     self.graph.add_summary(push, pop)
 
     def add_empty(self, source: int, target: int) -> None:
