@@ -9,6 +9,7 @@ from engine.analysis.fixpoint import Fixpoint
 from engine.analysis.history import Moment
 from engine.machine.domain import VariableAddress
 from engine.pushdown.graph import POP
+from engine.syntax.terms import Term
 
 KINDS = ("line", "address", "pop", "summary", "states")
 
@@ -21,10 +22,12 @@ class Breakpoint:
     number: int = 0
     address: str = ""
     value: str = ""
+    file: str = ""
+    """The file of a line, unless that is the main one."""
 
     def __str__(self) -> str:
         return {
-            "line": f"line {self.number} is first reached",
+            "line": f"line {self.number}{f' of {self.file}' * bool(self.file)} is first reached",
             "address": f"{self.address} gets {self.value}" if self.value else f"{self.address} grows",
             "pop": "a pop edge is found",
             "summary": "a summary edge is found",
@@ -40,10 +43,14 @@ class Watch:
         self._fixpoint, self._history, self._breakpoints = fixpoint, fixpoint.history, breakpoints
         self._source = fixpoint.system.program.source
         self._seen = self._history.moments[start]
-        self._lines: set[int] = set()
+        self._lines: set[tuple[str, int]] = set()
         if any(breakpoint.kind == "line" for breakpoint in breakpoints):
-            terms = {state[0] for state in fixpoint.graph.states[: self._seen.states]}
-            self._lines = {self._source.locate(term.span.start)[0] for term in terms}
+            terms = {state.term for state in fixpoint.graph.states[: self._seen.states]}
+            self._lines = set(map(self._line, terms))
+
+    def _line(self, term: Term) -> tuple[str, int]:
+        file = self._source.file_at(term.span.start)
+        return file.name if file.start else "", self._source.locate(term.span.start)[0]
 
     def first(self, tick: int) -> tuple[int, Breakpoint] | None:
         old, new = self._seen, self._history.moments[tick]
@@ -56,17 +63,17 @@ class Watch:
         return min(hits, key=lambda hit: hit[0], default=None)
 
     def _facts(self, breakpoint: Breakpoint, old: Moment, new: Moment) -> Iterator[tuple[str, int]]:
-        graph = self._fixpoint.graph
+        graph, line = self._fixpoint.graph, (breakpoint.file, breakpoint.number)
         match breakpoint.kind:
-            case "line" if breakpoint.number not in self._lines:
+            case "line" if line not in self._lines:
                 for state in range(old.states, new.states):
-                    if self._source.locate(graph.states[state][0].span.start)[0] == breakpoint.number:
+                    if self._line(graph.states[state].term) == line:
                         yield "states", state
             case "states" if old.states <= breakpoint.number < new.states:
                 yield "states", breakpoint.number
             case "pop":
                 yield from (
-                    ("edges", edge) for edge in range(old.edges, new.edges) if graph.edges[edge][1] == POP
+                    ("edges", edge) for edge in range(old.edges, new.edges) if graph.edges[edge].action == POP
                 )
             case "summary" if new.summaries > old.summaries:
                 yield "summaries", old.summaries

@@ -51,7 +51,7 @@ class Interpreter(QObject):
         self._quiet = self._quiet + 1 if self._idle() else 0
         for old in [each for each in self._analyses[:-1] if not each.snapshots]:
             self._analyses.remove(old)
-            self._worker.submit(old, old.dismantle, lambda _: None)
+            self._worker.submit(old, old.dismantle, lambda _: None, lasting=True)
             self._quiet = 0
         if (
             self._garbage

@@ -3,21 +3,42 @@
 from __future__ import annotations
 
 import ctypes
+import sys
 import threading
+import traceback
 from collections.abc import Callable, Generator, Hashable
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from queue import SimpleQueue
+from time import monotonic
 from typing import Any
 
-from PySide6.QtCore import QAbstractEventDispatcher, QObject, Qt, Signal
+from PySide6.QtCore import QAbstractEventDispatcher, QObject, Qt, QTimer, Signal
 
+from engine.base.errors import PdcfaError
+
+ANALYSIS = "run"
+"""The channel whose jobs change the analysis in view. They are broken off only when it is thrown away."""
 _COURTESY = 0.04
 """The longest that a sliced job waits for the window to finish painting, in seconds."""
+_PATIENCE = 1.0
+"""Seconds after which a question counts as slow."""
+_TICK, _WARNINGS = 50, 6
+"""Milliseconds between looks at the running job, and how many it gets to heed being broken off."""
+
+
+class Cancelled(PdcfaError):
+    """What a question fails with when the user gives it up."""
 
 
 class _Abandoned(BaseException):
     """Raised inside a job that nobody wants any more."""
+
+
+class _Parked(BaseException):
+    """Stops for good a thread that swallows every exception: catching this one has to make it first."""
+
+    def __init__(self) -> None:
+        threading.Event().wait()
 
 
 @dataclass(eq=False)
@@ -26,21 +47,29 @@ class _Job:
     work: Callable[[], Any]
     done: Callable[[Any], None]
     failed: Callable[[Exception], None] | None
+    lasting: bool
+    asked: float = field(default_factory=monotonic)
     slices: Generator[Any, None, None] | None = None
+    doomed: bool = False
+    warnings: int = 0
 
 
 class Worker(QObject):
     """A job is a function, or a generator function whose slices take turns with other jobs.
 
     `done` gets the function's result, or each value other than None that the generator yields, on
-    the window's thread. A new job on a channel replaces the old one, whose results are dropped.
+    the window's thread. A new job on a channel replaces the old one, whose results are dropped, and
+    which is broken off by an exception unless it ends by itself in a moment.
     """
 
     crashed = Signal(object)
+    slow_changed = Signal()
     _answered = Signal(object, str, object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        self.slow = False
+        """A question has been waiting for its answer so long that the user may want to cancel it."""
         self._wanted: dict[Hashable, _Job] = {}
         self._queue: SimpleQueue[_Job | None] = SimpleQueue()
         self._running: _Job | None = None
@@ -53,6 +82,11 @@ class Worker(QObject):
         self._dispatcher.awake.connect(self._window_woke)
         self._dispatcher.aboutToBlock.connect(self._window_rests)
         self._answered.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._overseer = QTimer(self, interval=_TICK)
+        self._overseer.timeout.connect(self._oversee)
+        self._hire()
+
+    def _hire(self) -> None:
         self._thread = threading.Thread(target=self._serve, name="pdcfa-worker", daemon=True)
         self._thread.start()
 
@@ -72,44 +106,101 @@ class Worker(QObject):
         work: Callable[[], Any],
         done: Callable[[Any], None],
         failed: Callable[[Exception], None] | None = None,
+        lasting: bool = False,
     ) -> None:
+        """A `lasting` job does not depend on the analysis, and outlives it."""
         if self._closed:
             return
-        job = self._wanted[channel] = _Job(channel, work, done, failed)
+        job = self._wanted[channel] = _Job(channel, work, done, failed, lasting)
         self._queue.put(job)
+        if not self._overseer.isActive():
+            self._overseer.start()
 
     def cancel(self, channel: Hashable) -> None:
         self._wanted.pop(channel, None)
 
+    def cancel_questions(self) -> None:
+        """Gives up all that has been asked about the analysis, and tells each asker so."""
+        for job in self._questions():
+            self.cancel(job.channel)
+            if job.failed:
+                job.failed(Cancelled("Cancelled."))
+        self._oversee()
+
+    def _questions(self) -> list[_Job]:
+        return [job for job in self._wanted.values() if job.channel != ANALYSIS and not job.lasting]
+
     def abandon(self) -> None:
-        """Drops every job, and breaks off the one that is running.
+        """Drops the jobs, and breaks off the one that is running, be it the analysis itself.
 
         That may leave its data half changed, so this is only for when the analysis is thrown away.
         It is the one way to stop work that has no slices, such as a user's policy that loops.
         """
         with self._lock:
-            self._wanted.clear()
-            if self._running:
-                self._running = None  # A second interruption could hit the next job.
-                self._interrupt(ctypes.py_object(_Abandoned))
+            self._wanted = {channel: job for channel, job in self._wanted.items() if job.lasting}
+            if (job := self._running) and not job.lasting and not job.doomed:
+                job.doomed = True
+                self._warn(job)
+
+    def _oversee(self) -> None:
+        with self._lock:
+            job = self._running
+            if job and job.doomed:
+                self._warn(job)
+            elif job and job.channel != ANALYSIS and self._wanted.get(job.channel) is not job:
+                job.doomed = True
+        slow = any(monotonic() - each.asked > _PATIENCE for each in self._questions())
+        if slow != self.slow:
+            self.slow = slow
+            self.slow_changed.emit()
+        if not (job or self._wanted):
+            self._overseer.stop()
+
+    def _warn(self, job: _Job) -> None:
+        """With the lock held. A thread that sleeps, or that will not listen, is left behind."""
+        frame = sys._current_frames().get(self._thread.ident or 0)
+        importing = any("importlib" in each.f_code.co_filename for each, _ in traceback.walk_stack(frame))
+        job.warnings += 1
+        if job.warnings > _WARNINGS * (5 if importing else 1):
+            self._interrupt(ctypes.py_object(_Parked))
+            self._thread.name, self._running = "stuck", None
+            if not self._closed:
+                self._hire()
+        elif not importing:  # Half an import would spoil the module for later jobs.
+            self._interrupt(ctypes.py_object(_Abandoned))
 
     def _interrupt(self, exception: object) -> None:
         ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self._thread.ident or 0), exception)
 
     def close(self) -> None:
-        if not self._closed:
-            self._dispatcher.awake.disconnect(self._window_woke)
-            self._dispatcher.aboutToBlock.disconnect(self._window_rests)
+        if self._closed:
+            return
+        self._dispatcher.awake.disconnect(self._window_woke)
+        self._dispatcher.aboutToBlock.disconnect(self._window_rests)
         self._closed = True
         self.abandon()
+        self._wanted.clear()
         self._queue.put(None)
         self._window_idle.set()
-        self._thread.join(5)
+        while self._thread.is_alive() and self._thread.name != "stuck":
+            self._thread.join(_TICK / 1000)
+            self._oversee()
+        self._overseer.stop()
+        # Dropping the jobs that wait lets their generators clean up.
+        self._queue = SimpleQueue()
 
     def _serve(self) -> None:
-        while not self._closed:
-            with suppress(_Abandoned):
+        while not self._closed and self._thread is threading.current_thread():
+            try:
                 self._turn()
+            except _Abandoned:
+                self._rest()
+
+    def _rest(self) -> None:
+        with self._lock:
+            if self._thread is threading.current_thread():
+                self._running = None
+                self._interrupt(None)  # Withdraws an interruption that came too late.
 
     def _turn(self) -> None:
         job = self._queue.get()
@@ -121,9 +212,9 @@ class Worker(QObject):
             kind, value = self._work(job)
         except Exception as error:
             kind, value = "error", error
-        with self._lock:
-            self._running = None
-            self._interrupt(None)  # Withdraws an interruption that came too late.
+        self._rest()
+        if job.doomed:
+            return
         if kind != "slice" or value is not None:
             self._answered.emit(job, kind, value)
         if kind == "slice":

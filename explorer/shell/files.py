@@ -40,7 +40,12 @@ _Button = QMessageBox.StandardButton
 
 class Files(QObject):
     def __init__(
-        self, window: QWidget, model: Workspace, settings: QSettings, tab: Callable[[], str]
+        self,
+        window: QWidget,
+        model: Workspace,
+        settings: QSettings,
+        tab: Callable[[], str],
+        views: Callable[[], Sequence[object]] = list,
     ) -> None:
         super().__init__(window)
         self._window, self._model, self._settings, self._tab = window, model, settings, tab
@@ -182,10 +187,8 @@ class Files(QObject):
     def _write(self, path: Path) -> bool:
         try:
             self._document.save(path)
-        except UnicodeEncodeError as error:
-            question = (
-                f"{error.object[error.start]!r} cannot be written in this file's encoding. Save it as UTF-8?"
-            )
+        except UnicodeError:
+            question = "This text cannot be written in this file's encoding. Save it as UTF-8?"
             if (
                 self._document.format.encoding == "utf-8"
                 or self._confirm(question, _Button.Save | _Button.Cancel) != _Button.Save
