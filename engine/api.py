@@ -5,7 +5,7 @@ A client is imported when it is first asked, which keeps the command line quick 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -21,6 +21,8 @@ from engine.pushdown.graph import EPSILON
 if TYPE_CHECKING:
     import networkx
 
+Files = Mapping[str, str] | None
+"""The program's other files, by their names from the main file's folder. None reads them from disk."""
 _ACTIONS = ("epsilon", "push", "pop")
 _DEFAULT_OPTIONS, _DEFAULT_LIMITS = Options(), Limits()
 
@@ -176,8 +178,10 @@ def _edge(edge: tuple[int, int, int, int], names: Names) -> Edge:
 class Analysis:
     """An analysis that advances when told to. Iterating over it gives each iteration's `Delta`."""
 
-    def __init__(self, text: str, options: Options = _DEFAULT_OPTIONS, *, name: str = "<text>") -> None:
-        self._fixpoint = Fixpoint(parse(text, name), options, watched=True)
+    def __init__(
+        self, text: str, options: Options = _DEFAULT_OPTIONS, *, name: str = "<text>", files: Files = None
+    ) -> None:
+        self._fixpoint = Fixpoint(parse(text, name, files=files, open=options.open), options, watched=True)
 
     @property
     def finished(self) -> bool:
@@ -202,7 +206,9 @@ class Analysis:
             number,
             tuple(range(old.states, new.states)),
             tuple(_edge(edge, names) for edge in graph.edges[old.edges : new.edges]),
-            tuple(summary[:2] for summary in graph.summaries[old.summaries : new.summaries]),
+            tuple(
+                (summary.source, summary.target) for summary in graph.summaries[old.summaries : new.summaries]
+            ),
             tuple((names.address(address), tuple(names.values(values))) for address, values in grown.items()),
             tuple(application[0].value for application in applications if application),
         )
@@ -217,9 +223,14 @@ class Analysis:
 
 
 def analyze(
-    text: str, options: Options = _DEFAULT_OPTIONS, limits: Limits = _DEFAULT_LIMITS, *, name: str = "<text>"
+    text: str,
+    options: Options = _DEFAULT_OPTIONS,
+    limits: Limits = _DEFAULT_LIMITS,
+    *,
+    name: str = "<text>",
+    files: Files = None,
 ) -> Result:
-    return Result(Fixpoint(parse(text, name), options).run(limits))
+    return Result(Fixpoint(parse(text, name, files=files, open=options.open), options).run(limits))
 
 
 def compare(
@@ -229,19 +240,28 @@ def compare(
     limits: Limits = _DEFAULT_LIMITS,
     *,
     name: str = "<text>",
+    files: Files = None,
 ) -> dict[str, Any]:
     """Two analyses of one text. By default the first is the second with the other kind of stack."""
     from engine.clients import comparison
 
-    program = parse(text, name)
-    sides = (first or comparison.counterpart(second), second)
-    return comparison.report(*(Fixpoint(program, options).run(limits) for options in sides))
+    first = first or comparison.counterpart(second)
+    if first.open != second.open:
+        raise OptionError("both sides of a comparison are open, or neither: they analyse one program")
+    program = parse(text, name, files=files, open=second.open)
+
+    def analyse(options: Options) -> Snapshot:
+        return Fixpoint(program, options).run(limits)
+
+    return comparison.report(analyse(first), analyse(second), analyse)
 
 
-def run(text: str, max_steps: int = MAX_STEPS, *, name: str = "<text>") -> dict[str, Any]:
+def run(
+    text: str, max_steps: int = MAX_STEPS, *, name: str = "<text>", files: Files = None
+) -> dict[str, Any]:
     """Runs a program on the concrete machine. An error in it raises `SourceError`."""
     from engine.machine.concrete import ConcreteMachine
 
-    machine = ConcreteMachine(parse(text, name))
+    machine = ConcreteMachine(parse(text, name, files=files))
     machine.run(max_steps)
     return machine.report()

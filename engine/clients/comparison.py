@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any, NamedTuple
 
+from engine.analysis.fixpoint import Fixpoint
 from engine.analysis.snapshot import Snapshot
-from engine.base.options import FORMAT, Options
-from engine.clients.flows import callees_of, located
+from engine.base.bits import members
+from engine.base.errors import OptionError
+from engine.base.options import FORMAT, Limits, Options
+from engine.clients.flows import callees_of, doubt, located
+from engine.clients.merging import merged_parameter
 from engine.clients.places import describe_path
 from engine.clients.returns import SpuriousReturn, spurious_returns, witness
-from engine.machine.domain import AbstractClosure
 from engine.syntax.terms import Call, Variable
 
 STANDARD = (
@@ -27,19 +31,32 @@ STANDARD = (
     Options(context="poly"),
     Options(context="callsite", k=2),
 )
-_WITNESSES = 20
+_WITNESSES, _LISTED = 20, 100_000
+_TWIN_LIMITS = Limits(timeout=20)
+Analyser = Callable[[Options], Snapshot]
+"""Analyses the program under comparison, within the caller's limits."""
 
 
 class Totals(NamedTuple):
     states: int
     edges: int
     spurious_returns: int
+    false_flows: int | None
+    """None unless both the analysis and its pushdown twin are complete."""
     singleton_variables: int
     single_callee_calls: int
     seconds: float
 
 
-HEADINGS = ("States", "Edges", "Spurious returns", "Singleton variables", "Calls with one callee", "Seconds")
+HEADINGS = (
+    "States",
+    "Edges",
+    "Spurious returns",
+    "False flows",
+    "Singleton variables",
+    "Calls with one callee",
+    "Seconds",
+)
 
 
 def counterpart(options: Options) -> Options:
@@ -47,26 +64,64 @@ def counterpart(options: Options) -> Options:
     return replace(options, stack="pushdown" if options.stack == "finite" else "finite")
 
 
-def totals(snapshot: Snapshot, spurious: list[SpuriousReturn]) -> Totals:
+def _twin(options: Options) -> Options:
+    """The pushdown analysis with the same allocator and store. All solvers give it the same graph."""
+    return replace(options, stack="pushdown", solver="summary")
+
+
+def extra(side: Snapshot, values: int, other: Snapshot, others: int) -> int:
+    """Those of one analysis's values that have no namesake among another's."""
+    names = set(other.names.values(others))
+    return sum(1 << number for number in members(values) if side.names.value(number) not in names)
+
+
+def _false_flows(snapshot: Snapshot, twin: Snapshot | None) -> int | None:
+    if twin is None or not (snapshot.complete and twin.complete):
+        return None
+    own, exact = snapshot.names.values, twin.names.values
+    return sum(
+        len(set(own(snapshot.flow(variable))).difference(exact(twin.flow(variable))))
+        for variable in snapshot.program.variables
+    )
+
+
+def totals(snapshot: Snapshot, spurious: Sequence[SpuriousReturn], twin: Snapshot | None = None) -> Totals:
     """A singleton has one value by name. Calls of a primitive by its own name are not counted."""
     flows = (snapshot.names.values(snapshot.flow(variable)) for variable in snapshot.program.variables)
-    direct, _ = callees_of(snapshot)
+    direct = callees_of(snapshot)[0]
     callees = (snapshot.names.values(direct[c]) for c in snapshot.program.calls if isinstance(c, Call))
     return Totals(
         snapshot.graph.size,
         len(snapshot.graph.edges),
         len(spurious),
+        _false_flows(snapshot, snapshot if snapshot.matched else twin),
         sum(len(values) == 1 for values in flows),
         sum(len(values) == 1 for values in callees),
         round(snapshot.seconds, 6),
     )
 
 
+def note(snapshot: Snapshot) -> str | None:
+    """What a reader must know to weigh an analysis's figures fairly."""
+    if snapshot.options.gc and not snapshot.matched:
+        return "its values are collected but its continuations are not, which can cost it precision"
+    return None
+
+
 class Comparison:
-    def __init__(self, left: Snapshot, right: Snapshot) -> None:
+    """False flows need each side's pushdown twin. `analyse` runs one that is not the other side."""
+
+    def __init__(self, left: Snapshot, right: Snapshot, analyse: Analyser | None = None) -> None:
         self.sides = (left, right)
         self.spurious = [spurious_returns(side) for side in self.sides]
-        self.totals = [totals(*each) for each in zip(self.sides, self.spurious, strict=True)]
+        twins = {_twin(side.options): side for side in self.sides if side.matched}
+        for side in self.sides:
+            if side.complete and (twin := _twin(side.options)) not in twins:
+                twins[twin] = analyse(twin) if analyse else Fixpoint(side.program, twin).run(_TWIN_LIMITS)
+        self.totals = [
+            totals(side, spurious, twins.get(_twin(side.options)))
+            for side, spurious in zip(self.sides, self.spurious, strict=True)
+        ]
         self.differences: list[tuple[Variable, list[str], list[str]]] = []
         for variable in left.program.variables:
             first, second = (side.names.values(side.flow(variable)) for side in self.sides)
@@ -76,41 +131,43 @@ class Comparison:
 
     def _explain(self) -> str:
         """What the returns of the two sides come to, and why exact returns do not mean exact values."""
-        if not all(side.complete for side in self.sides):
-            return "One analysis stopped at a limit, so its figures are lower bounds."
         sentences = []
-        for side, spurious in zip(self.sides, self.spurious, strict=True):
-            if spurious:
-                call, receiver = (side.source.snippet(span, 24) for span in spurious[-1][:2])
-                count = f"{len(spurious):,} spurious return{'s' * (len(spurious) > 1)}"
-                sentences.append(
-                    f"With {side.options}, {call} can return as if it were {receiver} ({count})."
-                )
-        exact = [side for side, spurious in zip(self.sides, self.spurious, strict=True) if not spurious]
-        if exact:
-            merged = _merged_parameter(exact[-1])
-            sentences.append(f"With {exact[-1].options}, every call returns only to itself{merged}.")
-        return " ".join(sentences)
+        if gapped := next((side for side in self.sides if side.gaps), None):
+            sentences.append(f"The figures leave out all that follows a gap: {doubt(gapped)}.")
+        if stopped := sum(not side.complete for side in self.sides):
+            who = "Both analyses" if stopped > 1 else "One analysis"
+            sentences.append(
+                f"{who} stopped at a limit, so {'their' if stopped > 1 else 'its'} figures are partial."
+            )
+        for number, side in enumerate(self.sides):
+            if side.complete:
+                sentences.append(f"With {side.options}, {self._returns(number)}.")
+            if caution := note(side):
+                sentences.append(f"With {side.options}, {caution}.")
+        return " ".join(dict.fromkeys(sentences))
+
+    def _returns(self, number: int) -> str:
+        side, spurious, false = self.sides[number], self.spurious[number], self.totals[number].false_flows
+        counts = [_counted(len(spurious), "spurious return")] if spurious else []
+        if false or (spurious and false == 0):
+            counts.append(_counted(false or 0, "false flow"))
+        tally = f" ({', '.join(counts)})" if counts else ""
+        if spurious:
+            spans = spurious[-1].call, spurious[-1].receiver
+            call, receiver = (side.source.snippet(span, 24) for span in spans)
+            if call == receiver:
+                call, receiver = (f"{call} at {side.source.at(span)}" for span in spans)
+            return f"{call} can return as if it were {receiver}{tally}"
+        # Once is enough, on the last side that has exact returns.
+        merged = merged_parameter(side) if number or self.spurious[1] else ""
+        calls = "every call" if side.conclusive else "every call that is reached"
+        return f"{calls} returns only to itself{tally}" + (
+            merged and f", yet values still merge in the store: {merged}"
+        )
 
 
-def _merged_parameter(snapshot: Snapshot) -> str:
-    """Names a parameter at whose one address the arguments of several calls meet."""
-    sites = {
-        (snapshot.term(state), snapshot.domain.values[callee])
-        for state, callee in snapshot.calls
-        if callee >= 0
-    }
-    callers = Counter(value.code for _, value in sites if isinstance(value, AbstractClosure))
-    for code in [] if snapshot.options.gc else snapshot.program.lambdas:
-        for parameter in code.parameters if callers[code] > 1 and code.procedure.written else ():
-            for address in snapshot.addresses_of.get(parameter, ()):
-                if len(snapshot.names.values(snapshot.store[address])) > 1:
-                    values = snapshot.names.value_set(snapshot.store[address], 3).replace("  ", ", ")
-                    return (
-                        f", yet values still merge in the store: the calls share one address for "
-                        f"{parameter.name}, so each of them sees all of {values}"
-                    )
-    return ""
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count > 1)}" if count else f"no {noun}s"
 
 
 def summary(snapshot: Snapshot, figures: Totals) -> dict[str, Any]:
@@ -120,11 +177,35 @@ def summary(snapshot: Snapshot, figures: Totals) -> dict[str, Any]:
         "complete": snapshot.complete,
         "gaps": located(snapshot, snapshot.gaps),
         "totals": figures._asdict(),
+        "note": note(snapshot),
     }
 
 
-def report(left: Snapshot, right: Snapshot) -> dict[str, Any]:
-    compared, at = Comparison(left, right), left.source.at
+def standard(analyse: Analyser) -> dict[str, Any]:
+    """The totals of each standard configuration. A twin is kept only until its last use."""
+    rows: dict[Options, dict[str, Any]] = {}
+    twin = None
+    for options in sorted(STANDARD, key=lambda each: (STANDARD.index(_twin(each)), each != _twin(each))):
+        try:
+            snapshot = analyse(options)
+        except OptionError as error:
+            refusal = {"complete": False, "gaps": [], "totals": None, "note": None, "refused": str(error)}
+            rows[options] = {"name": str(options), "options": options.as_json()} | refusal
+            continue
+        twin = snapshot if snapshot.matched else twin
+        fitting = twin if twin and twin.options == _twin(options) else None
+        rows[options] = summary(snapshot, totals(snapshot, spurious_returns(snapshot), fitting))
+    gaps = {(gap["at"], gap["message"]): gap for row in rows.values() for gap in row["gaps"]}
+    return {
+        "format": FORMAT,
+        "complete": all(row["complete"] or "refused" in row for row in rows.values()),
+        "gaps": list(gaps.values()),
+        "analyses": [rows[options] for options in STANDARD],
+    }
+
+
+def report(left: Snapshot, right: Snapshot, analyse: Analyser | None = None) -> dict[str, Any]:
+    compared, at = Comparison(left, right, analyse), left.source.at
     sides = [
         summary(side, figures)
         | {
@@ -134,7 +215,7 @@ def report(left: Snapshot, right: Snapshot) -> dict[str, Any]:
                     "returns_to": at(each.receiver),
                     "witness": describe_path(side, witness(side, each)) if index < _WITNESSES else None,
                 }
-                for index, each in enumerate(spurious)
+                for index, each in enumerate(islice(spurious, _LISTED))
             ]
         }
         for side, figures, spurious in zip(compared.sides, compared.totals, compared.spurious, strict=True)

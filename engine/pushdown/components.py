@@ -5,7 +5,7 @@ An exploded analysis has millions of summaries, and copying them into networkx c
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 _UNSEEN = -1
 
@@ -38,3 +38,20 @@ def components(successors: list[list[int]]) -> Iterator[list[int]]:
                 for member in component:
                     place[member] = finished
                 yield component
+
+
+def gathered(successors: list[list[int]], marks: Mapping[int, int]) -> list[int]:
+    """For each node, the union of the bit sets at all the nodes that it reaches."""
+    found = [0] * len(successors)
+    for component in components(successors) if marks else ():
+        union = 0
+        for node in component:
+            if node in marks:
+                union = union | marks[node] if union else marks[node]
+            for after in successors[node]:
+                # Sharing one integer where possible keeps long chains of large sets small.
+                if (bits := found[after]) and bits is not union:
+                    union = union | bits if union else bits
+        for node in component:
+            found[node] = union
+    return found

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
+from operator import attrgetter
 
-from engine.pushdown.components import components
+from engine.pushdown.components import gathered
 from engine.pushdown.graph import EPSILON, POP, PUSH, AnyGraph, Extent
 
 Hop = int
@@ -27,44 +28,44 @@ class DyckGraph:
 
     def ends(self, hop: Hop) -> tuple[int, int]:
         if hop < 0:
-            return self.summaries[~hop][:2]
-        return self.edges[hop][0], self.edges[hop][3]
+            return self.summaries[~hop].source, self.summaries[~hop].target
+        return self.edges[hop].source, self.edges[hop].target
 
     def action(self, hop: Hop) -> int:
-        return EPSILON if hop < 0 else self.edges[hop][1]
+        return EPSILON if hop < 0 else self.edges[hop].action
 
-    def _adjacency(self, end: int) -> list[list[Hop]]:
+    def _adjacency(self, end: str) -> list[list[Hop]]:
         table: list[list[Hop]] = [[] for _ in range(self.size)]
-        for number, edge in enumerate(self.edges):
-            table[edge[3 * end]].append(number)
-        for number, summary in enumerate(self.summaries):
-            table[summary[end]].append(~number)
+        for number, state in enumerate(map(attrgetter(end), self.edges)):
+            table[state].append(number)
+        for number, state in enumerate(map(attrgetter(end), self.summaries)):
+            table[state].append(~number)
         return table
 
     @cached_property
     def outgoing(self) -> list[list[Hop]]:
-        return self._adjacency(0)
+        return self._adjacency("source")
 
     @cached_property
     def incoming(self) -> list[list[Hop]]:
-        return self._adjacency(1)
+        return self._adjacency("target")
 
     def forward(self, state: int, *actions: int) -> Iterator[tuple[Hop, int]]:
         """The hops out of a state with one of these actions; a summary counts as ε."""
         for hop in self.outgoing[state]:
             if hop < 0:
                 if EPSILON in actions:
-                    yield hop, self.summaries[~hop][1]
-            elif self.edges[hop][1] in actions:
-                yield hop, self.edges[hop][3]
+                    yield hop, self.summaries[~hop].target
+            elif self.edges[hop].action in actions:
+                yield hop, self.edges[hop].target
 
     def backward(self, state: int, *actions: int) -> Iterator[tuple[Hop, int]]:
         for hop in self.incoming[state]:
             if hop < 0:
                 if EPSILON in actions:
-                    yield hop, self.summaries[~hop][0]
-            elif self.edges[hop][1] in actions:
-                yield hop, self.edges[hop][0]
+                    yield hop, self.summaries[~hop].source
+            elif self.edges[hop].action in actions:
+                yield hop, self.edges[hop].source
 
     def closure(self, starts: Iterable[int], *actions: int, backward: bool = False) -> list[int]:
         """The states that such hops reach, nearest first. Over ε alone, this is the ε-closure."""
@@ -89,16 +90,7 @@ class DyckGraph:
 
     def gather(self, marks: dict[int, int], *actions: int) -> list[int]:
         """For each state, the union of the bit sets at all the states that it reaches."""
-        found, successors = [0] * self.size, self.successors(*actions) if marks else []
-        for component in components(successors):
-            union = 0
-            for state in component:
-                for bits in (marks.get(state, 0), *map(found.__getitem__, successors[state])):
-                    if bits and bits is not union:
-                        union = union | bits if union else bits
-            for state in component:
-                found[state] = union
-        return found
+        return gathered(self.successors(*actions), marks) if marks else [0] * self.size
 
     def search_back(
         self,
@@ -134,9 +126,9 @@ class DyckGraph:
         None where a finite stack let the frame be popped at a state that its push does not reach.
         """
         _, _, push, pop = self.summaries[summary]
-        start = self.edges[push][3]
+        start = self.edges[push].target
         found = self.search_back(
-            self.edges[pop][0], start.__eq__, EPSILON, allowed=lambda hop: ~summary < hop < edges
+            self.edges[pop].source, start.__eq__, EPSILON, allowed=lambda hop: ~summary < hop < edges
         )
         return found and found[1]
 
@@ -151,7 +143,7 @@ class DyckGraph:
                 if hop < 0 and length < MAX_HOPS and hop not in insides:
                     insides[hop] = self.inside(~hop)
                 if length < MAX_HOPS and (inner := insides.get(hop)) is not None:
-                    longer += (self.summaries[~hop][2], *inner, self.summaries[~hop][3])
+                    longer += (self.summaries[~hop].push, *inner, self.summaries[~hop].pop)
                     changed, length = True, length + len(inner) + 1
                 else:
                     longer.append(hop)

@@ -1,10 +1,12 @@
-;; Both sides keep continuations in
-;; a store. P4F names one by the
-;; callee's body and environment,
-;; and no return goes astray.
+;; Under 1CFA the classical analysis
+;; files both calls (f) under one
+;; continuation address, so a and b
+;; each get 1 and 2. P4F files them
+;; by the callee's environment, and
+;; has no false flow.
 
-(define (square n) (* n n))
+(define (mk v) (lambda () v))
+(define (call f) (f))
 
-(let* ((a (square 3))
-       (b (square 4)))
-  (+ a b))
+(define a (call (mk 1)))
+(define b (call (mk 2)))

@@ -1,0 +1,84 @@
+"""Finds a call that gets more in a parameter than it passed, to show that values merge in the store."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from engine.analysis.snapshot import Snapshot
+from engine.pushdown.graph import EPSILON
+from engine.syntax.terms import Call, Lambda, Variable
+
+_SHOWN = 3
+
+
+class _Argument(NamedTuple):
+    passed: int = 0
+    found: int = 0
+    """What the parameter holds at the start of the body that this call enters."""
+    addresses: frozenset[int] = frozenset()
+
+
+def merged_parameter(snapshot: Snapshot) -> str:
+    """A clause about the first such parameter, or nothing."""
+    for code in snapshot.program.lambdas:
+        calls = _calls_of(snapshot, code) if code.procedure.written else []
+        if len({snapshot.term(call) for call, _ in calls}) > 1:
+            for parameter in code.parameters:
+                if not parameter.assigned and (clause := _clause(snapshot, code, parameter, calls)):
+                    return clause
+    return ""
+
+
+def _calls_of(snapshot: Snapshot, code: Lambda) -> list[tuple[int, int]]:
+    """(call state, entry state). Nothing if a built-in makes one of the calls, with arguments unseen."""
+    found = []
+    closures = None
+    for entry in snapshot.states_of.get(code.body, ()):
+        for _, state in snapshot.graph.backward(entry, EPSILON):
+            term = snapshot.term(state)
+            if not isinstance(term, Call) or term.procedure.library or not code.accepts(len(term.operands)):
+                return []
+            closures = closures or sum(
+                1 << n
+                for n, value in enumerate(snapshot.domain.values)
+                if getattr(value, "code", None) is code
+            )
+            if not snapshot.evaluate(state, term.operator) & closures:
+                return []
+            found.append((state, entry))
+    return found
+
+
+def _clause(snapshot: Snapshot, code: Lambda, parameter: Variable, calls: list[tuple[int, int]]) -> str:
+    position, names = code.parameters.index(parameter), snapshot.names.values
+    arguments: defaultdict[Call, _Argument] = defaultdict(_Argument)
+    for state, entry in calls:
+        term, address = snapshot.term(state), snapshot.environment(entry).get(parameter)
+        assert isinstance(term, Call)
+        if address is None:
+            return ""
+        arguments[term] = _Argument(
+            arguments[term].passed | snapshot.evaluate(state, term.operands[position]),
+            arguments[term].found | snapshot.store_of(entry).get(address, 0),
+            arguments[term].addresses | {address},
+        )
+    for call, argument in arguments.items():
+        if argument.passed and len(names(argument.found)) > len(names(argument.passed)):
+            found = _listed(snapshot, argument.found)
+            if len(argument.addresses) == 1 and all(
+                (each.found, each.addresses) == (argument.found, argument.addresses)
+                for each in arguments.values()
+            ):
+                return (
+                    f"the calls share one address for {parameter.name}, so each of them sees all of {found}"
+                )
+            text, passed = snapshot.source.snippet(call.span, 24), _listed(snapshot, argument.passed)
+            return f"{text} passes {passed} but finds {found} in {parameter.name}"
+    return ""
+
+
+def _listed(snapshot: Snapshot, values: int) -> str:
+    labels = snapshot.names.labels.values(values)
+    more = f" and {len(labels) - _SHOWN:,} more" if len(labels) > _SHOWN else ""
+    return ", ".join(labels[:_SHOWN]) + more
