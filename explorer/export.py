@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from engine.base.errors import OptionError
-from engine.drawing.figures import TEXT_FORMATS, as_text
+from engine.drawing.figures import DATA_FORMATS, TEXT_FORMATS, Subject, as_text, panels
 from engine.drawing.shapes import Colours, Panel, compose
 from engine.syntax.files import write_atomically
 
@@ -20,15 +20,25 @@ def format_of(path: Path) -> str:
     return extension
 
 
-def export(panels: Sequence[Panel], path: Path, theme: Colours) -> None:
+def needs_history(path: Path, steps: bool = False) -> bool:
+    """Whether the figure shows the iterations, which only a watched analysis remembers."""
+    return steps or format_of(path) == "html"
+
+
+def write_figure(subject: Subject, path: Path, theme: Colours, steps: bool = False) -> None:
+    export(panels(subject, format_of(path) not in DATA_FORMATS), path, theme)
+
+
+def export(shown: Sequence[Panel], path: Path, theme: Colours) -> None:
     extension = format_of(path)
     if extension in TEXT_FORMATS:
-        data = as_text(panels, extension, theme).encode()
+        data = as_text(shown, extension, theme).encode()
     else:
         from explorer.system_check import painting_application
 
         painting_application()
-        from explorer.painting import render
+        from explorer.painting import pdf, png
 
-        data = render(compose(panels, theme), extension)
+        figure = compose(shown, theme)
+        data = pdf([figure], figure.size) if extension == "pdf" else png(figure)
     write_atomically(path, data)

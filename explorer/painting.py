@@ -20,9 +20,9 @@ from PySide6.QtGui import (
     QPen,
     QPolygonF,
 )
-from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem, QGraphicsScene, QGraphicsSimpleTextItem
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem, QGraphicsSimpleTextItem
 
-from engine.drawing.shapes import FONTS, Box, Curve, Dashes, Figure, Shape, Text
+from engine.drawing.shapes import FONTS, Box, Curve, Dashes, Figure, Shape, Text, Triangle
 
 _MAX_PIXELS, _MAX_SIDE = 60_000_000, 30_000
 
@@ -59,6 +59,21 @@ def _brush(colour: str | None) -> QBrush:
     return QBrush(QColor(colour)) if colour else QBrush()
 
 
+def _outline(shape: Box | Curve | Triangle) -> tuple[QPainterPath, QPen, QBrush]:
+    path = QPainterPath()
+    if isinstance(shape, Box):
+        path.addRoundedRect(*shape.rect, shape.radius, shape.radius)
+        return path, _pen(shape.stroke, shape.width, shape.dashes), _brush(shape.fill)
+    if isinstance(shape, Curve):
+        points = shape.points
+        path.moveTo(*points[0])
+        for start in range(1, len(points) - 2, 3):
+            path.cubicTo(*points[start], *points[start + 1], *points[start + 2])
+        return path, _pen(shape.colour, shape.width, shape.dashes), _brush(None)
+    path.addPolygon(QPolygonF([QPointF(*point) for point in shape.points]))
+    return path, _pen(None), _brush(shape.colour)
+
+
 def item_for(shape: Shape) -> QGraphicsItem:
     if isinstance(shape, Text):
         font, ascent = _font(shape.size, shape.bold)
@@ -67,58 +82,62 @@ def item_for(shape: Shape) -> QGraphicsItem:
         text.setBrush(_brush(shape.colour))
         text.setPos(shape.at[0], shape.at[1] - ascent)
         return text
-    path = QPainterPath()
-    if isinstance(shape, Box):
-        path.addRoundedRect(*shape.rect, shape.radius, shape.radius)
-        pen, fill = _pen(shape.stroke, shape.width, shape.dashes), shape.fill
-    elif isinstance(shape, Curve):
-        points = shape.points
-        path.moveTo(*points[0])
-        for start in range(1, len(points) - 2, 3):
-            path.cubicTo(*points[start], *points[start + 1], *points[start + 2])
-        pen, fill = _pen(shape.colour, shape.width, shape.dashes), None
-    else:
-        path.addPolygon(QPolygonF([QPointF(*point) for point in shape.points]))
-        pen, fill = _pen(None), shape.colour
+    path, pen, brush = _outline(shape)
     item = QGraphicsPathItem(path)
     item.setPen(pen)
-    item.setBrush(_brush(fill))
+    item.setBrush(brush)
     return item
 
 
+def _draw(painter: QPainter, figure: Figure) -> None:
+    """With no scene, so that it needs no particular thread."""
+    device, (width, height) = painter.device(), figure.size
+    painter.resetTransform()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.fillRect(QRectF(0, 0, device.width(), device.height()), QColor(figure.background))
+    scale = min(device.width() / width, device.height() / height)
+    painter.scale(scale, scale)
+    for shape in figure.shapes:
+        if isinstance(shape, Text):
+            painter.setFont(_font(shape.size, shape.bold)[0])
+            painter.setPen(_pen(shape.colour))
+            painter.drawText(QPointF(*shape.at), shape.text)
+        else:
+            path, pen, brush = _outline(shape)
+            painter.setPen(pen)
+            painter.setBrush(brush)
+            painter.drawPath(path)
+
+
 def paint(shapes: Iterable[Shape], size: tuple[float, float], device: QPaintDevice, background: str) -> None:
-    scene = QGraphicsScene()
-    for shape in shapes:
-        scene.addItem(item_for(shape))
     with QPainter(device) as painter:
-        area = QRectF(0, 0, device.width(), device.height())
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.fillRect(area, QColor(background))
-        scene.render(painter, area, QRectF(0, 0, *size))
+        _draw(painter, Figure(size, list(shapes), background))
 
 
-def render(figure: Figure, extension: str) -> bytes:
-    """A figure as PDF, or as PNG at twice its size where that fits."""
-    width, height = figure.size
+def pdf(pages: Iterable[Figure], size: tuple[float, float]) -> bytes:
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-    if extension == "pdf":
-        writer = QPdfWriter(buffer)
-        scale = min(0.75, 14_000 / max(width, height))  # A PDF page is at most 14,400 points wide.
-        writer.setPageSize(
-            QPageSize(
-                QSizeF(width * scale, height * scale),
-                QPageSize.Unit.Point,
-                "",
-                QPageSize.SizeMatchPolicy.ExactMatch,
-            )
-        )
-        writer.setPageMargins(QMarginsF())
-        writer.setCreator("pdcfa-explorer")
-        paint(figure.shapes, figure.size, writer, figure.background)
-    else:
-        scale = min(2.0, (_MAX_PIXELS / (width * height)) ** 0.5, _MAX_SIDE / max(width, height))
-        image = QImage(round(width * scale), round(height * scale), QImage.Format.Format_RGB32)
-        paint(figure.shapes, figure.size, image, figure.background)
-        image.save(buffer, "PNG")  # type: ignore[call-overload]
+    writer = QPdfWriter(buffer)
+    scale = min(0.75, 14_000 / max(size))  # A PDF page is at most 14,400 points wide.
+    exactly = QPageSize.SizeMatchPolicy.ExactMatch
+    writer.setPageSize(QPageSize(QSizeF(*size) * scale, QPageSize.Unit.Point, "", exactly))
+    writer.setPageMargins(QMarginsF())
+    writer.setCreator("pdcfa-explorer")
+    with QPainter(writer) as painter:
+        for number, page in enumerate(pages):
+            if number:
+                writer.newPage()
+            _draw(painter, page)
+    return bytes(buffer.data().data())
+
+
+def png(figure: Figure) -> bytes:
+    """At twice its size, where that fits."""
+    width, height = figure.size
+    scale = min(2.0, (_MAX_PIXELS / (width * height)) ** 0.5, _MAX_SIDE / max(width, height))
+    image = QImage(round(width * scale), round(height * scale), QImage.Format.Format_RGB32)
+    paint(figure.shapes, figure.size, image, figure.background)
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    image.save(buffer, "PNG")  # type: ignore[call-overload]
     return bytes(buffer.data().data())

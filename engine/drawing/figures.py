@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
 from engine.analysis.snapshot import Snapshot
 from engine.drawing import formats
@@ -11,15 +11,39 @@ from engine.drawing.folding import fold
 from engine.drawing.geometry import Geometry
 from engine.drawing.layout import lay_out
 from engine.drawing.outline import Outline
-from engine.drawing.picture import Marks, View
+from engine.drawing.picture import Marks, Picture, View
 from engine.drawing.shapes import Colours, Panel, compose
 
 DATA_FORMATS = ("dot", "gv", "graphml", "json")
 """These hold the graph itself and need no layout."""
 TEXT_FORMATS = ("svg", "tex", "tikz", *DATA_FORMATS)
+GRAPH_NAMES = {"dsg": "Dyck state graph", "ecg": "ε-closure graph"}
+_REVEALED = 24
 
 
-def panel(snapshot: Snapshot, view: View, title: str = "", placed: bool = True) -> Panel:
+@dataclass(frozen=True)
+class Subject:
+    """What a figure is of: the graphs of one analysis, or its comparison with the one it is `against`."""
+
+    snapshot: Snapshot
+    view: View = field(default_factory=View)
+    graphs: Sequence[str] = ("dsg",)
+    against: Snapshot | None = None
+    marks: Callable[[Snapshot], Marks] | None = None
+
+
+def caveat(snapshot: Snapshot) -> str:
+    """Why a graph may lack states that a run can reach."""
+    notes = [] if snapshot.complete else ["partial result"]
+    if gaps := snapshot.gaps:
+        more = f" and {len(gaps) - 1} more" * (len(gaps) > 1)
+        notes.append(f"unknown beyond the gap at {snapshot.source.at(gaps[0].span)}{more}")
+    return "; ".join(notes)
+
+
+def panel(
+    snapshot: Snapshot, view: View, title: str = "", placed: bool = True, marks: Marks | None = None
+) -> Panel:
     """A panel that is not `placed` is data: of any size, and with spurious edges only in a comparison."""
     outline = Outline(snapshot)
     picture = (
@@ -27,8 +51,39 @@ def panel(snapshot: Snapshot, view: View, title: str = "", placed: bool = True) 
         if placed
         else fold(outline, replace(view, spurious=bool(title)), snapshot.graph.size)
     )
-    picture = picture.noting("" if snapshot.complete else "partial result")
-    return Panel(picture, lay_out(picture) if placed else Geometry({}, {}, {}), Marks(), title)
+    return _panel(picture.noting(caveat(snapshot)), placed, marks or Marks(), title)
+
+
+def _panel(picture: Picture, placed: bool, marks: Marks, title: str) -> Panel:
+    return Panel(picture, lay_out(picture) if placed else Geometry({}, {}, {}), marks, title)
+
+
+def panels(subject: Subject, placed: bool = True) -> list[Panel]:
+    """Data holds every state unless the view says how to fold it."""
+    view, snapshot, marks = subject.view, subject.snapshot, subject.marks or (lambda _: Marks())
+    if not placed and view.grouping == "auto":
+        view = replace(view, grouping="states")
+    if subject.against is None:
+        return [
+            panel(
+                snapshot,
+                replace(view, graph=graph),
+                GRAPH_NAMES[graph] * (len(subject.graphs) > 1),
+                placed,
+                marks(snapshot),
+            )
+            for graph in subject.graphs
+        ]
+    return [
+        panel(side, side_view(view, marks(side)), str(side.options), placed, marks(side))
+        for side in (subject.against, snapshot)
+    ]
+
+
+def side_view(view: View, marks: Marks) -> View:
+    """A view's states are numbers of the window's own analysis. In another, those that are lit stand in."""
+    revealed = frozenset(sorted(marks.states)[:_REVEALED] + sorted(marks.path_states)[: 5 * _REVEALED])
+    return replace(view, revealed=revealed, isolated=bool(marks.path), focus=None)
 
 
 def as_text(panels: Sequence[Panel], extension: str, theme: Colours) -> str:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import unicodedata
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
-FONT_SIZE, SMALL_SIZE = 13.0, 11.0
+FONT_SIZE, SMALL_SIZE = 13.0, 12.0
 LINE, PADDING = 17.0, 9.0
 ADVANCE = 0.605
 """The width of a character of a monospaced font, as a share of its size."""
@@ -28,6 +29,8 @@ class View:
     closed: frozenset[int] = frozenset()
     expanded: frozenset[int] = frozenset()
     """Folded procedures whose callers and callees are all shown."""
+    apart: frozenset[int] = frozenset()
+    """Unfolded procedures in which each state has a node, however many share an expression."""
     revealed: frozenset[int] = frozenset()
     """States that are shown even if their procedure is folded."""
     isolated: bool = False
@@ -37,6 +40,19 @@ class View:
     spurious: bool = True
     focus: int | None = None
     """The state whose implied ε-pairs are shown."""
+    side_by_side: bool = False
+    """A comparison is two graphs, and not one with the differences marked."""
+    difference: str = ""
+    """The key of the difference whose story a comparison tells."""
+
+
+class Camera(NamedTuple):
+    """The centre of a view: from the centre of a state's node or, without a state, from the root's."""
+
+    zoom: float
+    x: float
+    y: float
+    state: int | None = None
 
 
 @dataclass(frozen=True)

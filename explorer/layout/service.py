@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import os
 import pickle
 import sys
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 
-from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, QTimer
+from PySide6.QtCore import QObject, QProcess, QTimer
 
-from engine.base.shipped import RESOURCES
 from engine.drawing.geometry import Geometry
 from engine.drawing.picture import Picture
 from explorer.layout.child import HEADER
+from explorer.layout.launch import python_arguments
 
 _PATIENCE = 1500
 """Milliseconds that an outdated layout may go on before its process is replaced."""
+_COMPLAINT = 2000
+"""The bytes that are kept of what the process writes to its standard error."""
 
 
 @dataclass
@@ -33,17 +34,11 @@ class LayoutService(QObject):
         super().__init__(parent)
         self._waiting: dict[Hashable, _Request] = {}
         self._current: _Request | None = None
-        self._received = b""
+        self._received = self._complaint = b""
         self._overdue = QTimer(self, singleShot=True, interval=_PATIENCE)
         self.process = QProcess(self)
         self._overdue.timeout.connect(self.process.kill)
-        environment = QProcessEnvironment.systemEnvironment()
-        environment.insert(
-            "PYTHONPATH",
-            os.pathsep.join(filter(None, (str(RESOURCES.parent), environment.value("PYTHONPATH")))),
-        )
-        self.process.setProcessEnvironment(environment)
-        self.process.setStandardErrorFile(QProcess.nullDevice())
+        self.process.readyReadStandardError.connect(self._listen)
         self.process.readyReadStandardOutput.connect(self._read)
         self.process.finished.connect(self._died)
         self.process.errorOccurred.connect(self._erred)
@@ -73,8 +68,16 @@ class LayoutService(QObject):
         self.process.waitForFinished()
 
     def _start(self) -> None:
-        # -P keeps the user's current folder off the child's import path.
-        self.process.start(sys.executable, ["-P", "-m", "explorer.layout.child"])
+        self._complaint = b""
+        self.process.start(sys.executable, python_arguments("explorer.layout.child"))
+
+    def _listen(self) -> None:
+        self._complaint = (self._complaint + self.process.readAllStandardError().data())[-_COMPLAINT:]
+
+    def _last_words(self) -> str:
+        self._listen()
+        lines = self._complaint.decode(errors="replace").strip().splitlines()
+        return lines[-1] if lines else self.process.errorString()
 
     def _send(self) -> None:
         if self._current or not self._waiting:
@@ -116,5 +119,5 @@ class LayoutService(QObject):
             if request.deaths < 2:
                 self._waiting[request.channel] = request
             else:
-                request.failed("the layout process died twice")
+                request.failed(f"the layout process died twice: {self._last_words()}")
         self._send()

@@ -17,16 +17,16 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QGestureEvent, QGraphicsView, QPinchGesture
 
 from engine.drawing.geometry import Point, Rect, Route
-from engine.drawing.picture import LINE, PADDING, Link, Node
+from engine.drawing.picture import LINE, PADDING, SMALL_SIZE, Camera, Link, Node
 from engine.drawing.shapes import Panel, bounds
 from explorer.model.appearance import Appearance
 from explorer.widgets.minimap import Minimap
 from explorer.widgets.scene import GLIDE, Scene
 
-_FARTHEST, _NO_TEXT, _READABLE, _CLOSE, _COMFORTABLE, _NEAREST = 0.02, 0.3, 0.62, 0.8, 1.3, 5.0
-_SQUEEZED = 0.52
-"""A graph is shown a little smaller than is readable if that shows all of it."""
-_ROOM = 1e6
+_FARTHEST, _NO_TEXT, _COMFORTABLE, _NEAREST = 0.02, 0.3, 1.3, 5.0
+_READABLE = 10.01 / SMALL_SIZE
+"""The least zoom that the view chooses by itself: its smallest type is then 10 pixels."""
+_ROOM, _EDGE = 1e6, 24
 
 
 class Canvas(QGraphicsView):
@@ -40,6 +40,9 @@ class Canvas(QGraphicsView):
         self._appearance = appearance
         self.drawing = Scene(self)
         self.following = True
+        self.peers: list[Canvas] = []
+        """Views beside this one that keep to one scale with it."""
+        self._pinned: Camera | None = None
         self._area = QRectF()
         self._centre = QPointF()
         self._press: QPointF | None = None
@@ -71,6 +74,10 @@ class Canvas(QGraphicsView):
         return self.transform().m11()
 
     @property
+    def centre(self) -> QPointF:
+        return self._centre
+
+    @property
     def settled(self) -> bool:
         return self.drawing.settled and self._flight.state() != QVariantAnimation.State.Running
 
@@ -81,7 +88,8 @@ class Canvas(QGraphicsView):
         self._area = QRectF(*bounds(panel.geometry)) if panel else QRectF()
         self.following |= panel is None
         self.minimap.present(panel, self._area)
-        self._follow(at_once=first)
+        for view in (self, *self.peers):
+            view._follow(at_once=first)
 
     # The camera
 
@@ -105,31 +113,75 @@ class Canvas(QGraphicsView):
         self._flight.start()
 
     def _steer(self, centre: QPointF, zoom: float) -> None:
-        self.following = False
+        self.following, self._pinned = False, None
         self._flight.stop()
         self._look(centre, zoom)
 
-    def _fitting(self) -> float:
+    def _destination(self) -> tuple[QPointF, float]:
+        if self._flight.state() == QVariantAnimation.State.Running:
+            return self._flight.endValue().topLeft(), self._flight.endValue().width()
+        return self._centre, self.zoom
+
+    def camera(self) -> Camera | None:
+        """Where the user has put the view. None while it follows the graph."""
+        if self.following or self.panel is None or self._pinned:
+            return self._pinned
+        centre, zoom = self._destination()
+        return Camera(zoom, centre.x(), centre.y())
+
+    def set_camera(self, camera: Camera | None) -> None:
+        """It holds through the pictures that are still to come, until the user moves or chooses."""
+        self._pinned, self.following = camera, camera is None
+        self._follow(at_once=True)
+
+    def unpin(self) -> None:
+        self._pinned = None
+
+    def _return_to(self, camera: Camera) -> None:
+        centre = QPointF(camera.x, camera.y)
+        for node in self.panel.picture.nodes if self.panel else ():
+            if self.panel and camera.state in node.states:
+                centre += QPointF(*self.panel.geometry.nodes[node.key].centre)
+        self.following = False
+        self._flight.stop()
+        self._look(centre, min(max(camera.zoom, _FARTHEST), _NEAREST))
+
+    @property
+    def _readable(self) -> float:
+        return _READABLE * max(self._appearance.scale, 1)
+
+    def _fitting(self, area: QRectF) -> float:
         size = self.viewport().size()
-        fits = min(size.width() / self._area.width(), size.height() / self._area.height())
-        return max(min(fits, _COMFORTABLE * self._appearance.scale), _FARTHEST)
+        fits = min(size.width() / area.width(), size.height() / area.height())
+        return max(min(fits, max(_COMFORTABLE * self._appearance.scale, self._readable)), _FARTHEST)
 
     def _fits(self) -> bool:
-        return self._fitting() >= _SQUEEZED * self._appearance.scale
+        return self._fitting(self._area) >= self._readable
+
+    def suggested_zoom(self) -> float:
+        """What shows all of the graph if that is readable."""
+        return max(self._fitting(self._area), self._readable) if self.panel else _NEAREST
 
     def _follow(self, at_once: bool = False) -> None:
-        """Shows all of the graph if that is readable, and otherwise the part that matters now."""
+        """Shows all of the graph, or else the part that matters now, which at rest is the root's."""
         panel = self.panel
+        if self._pinned:
+            self._return_to(self._pinned)
+            return
         if not self.following or panel is None or not panel.picture.nodes:
             self._look(self._centre, self.zoom)
             return
-        zoom, area = self._fitting() if self._fits() else _READABLE * self._appearance.scale, self._area
+        zoom, area = min(view.suggested_zoom() for view in (self, *self.peers)), self._area
         nodes, seen = panel.picture.nodes, self._seen(self._centre, zoom)
         lit = [n for n in nodes if not panel.marks.states.isdisjoint(n.states)] or [
             n for n in nodes if n.age == "pending"
         ]
-        if lit or at_once:
-            seen = _including(seen, QRectF(*panel.geometry.nodes[(lit or nodes)[0].key]))
+        if at_once or not lit:
+            seen.moveTopLeft(area.topLeft())
+            seen = _including(seen, QRectF(*panel.geometry.nodes[nodes[0].key]))
+        places = [QRectF(*panel.geometry.nodes[node.key]) for node in lit]
+        if places and not any(map(seen.contains, places)):
+            seen = _including(seen, places[0])
 
         def within(middle: float, half: float, low: float, high: float) -> float:
             return (low + high) / 2 if 2 * half >= high - low else min(max(middle, low + half), high - half)
@@ -143,34 +195,41 @@ class Canvas(QGraphicsView):
 
     def fit(self) -> None:
         if self.panel:
-            self.following = self._fits()
-            self._fly(self._area.center(), self._fitting())
+            views = [view for view in (self, *self.peers) if view.panel]
+            self.following, self._pinned = all(view._fits() for view in views), None
+            self._fly(self._area.center(), min(view._fitting(view._area) for view in views))
 
     def bring_into_view(self, rect: Rect) -> None:
-        if self.following:
-            self._follow()
-        elif not (seen := self._seen(self._centre, self.zoom)).contains(QRectF(*rect)):
-            self._fly(_including(seen, QRectF(*rect)).center(), self.zoom)
+        centre, zoom = self._destination()
+        if not self._pinned and not (seen := self._seen(centre, zoom)).contains(QRectF(*rect)):
+            self.following = self.following and self._fits()
+            seen.moveCenter(QPointF(*rect.centre))
+            self._follow() if self.following else self._fly(seen.center(), zoom)
 
     def keep_in_place(self, before: Rect, after: Rect) -> None:
         """Moves with a node that a new layout has moved, so that it stays where the user sees it."""
-        if not self.following and before != after:
-            flying = self._flight.state() == QVariantAnimation.State.Running
-            centre = self._flight.endValue().topLeft() if flying else self._centre
-            self._fly(centre + QPointF(*after.centre) - QPointF(*before.centre), self.zoom)
+        if not self.following and not self._pinned and before != after:
+            centre, zoom = self._destination()
+            self._fly(centre + QPointF(after.x - before.x, after.y - before.y), zoom)
 
-    def close_in(self, rect: Rect) -> None:
-        """Centres on a part of a graph that is too large to read whole; on its top if it is tall."""
+    def close_in(self, rect: Rect, seen_from: QPointF) -> None:
+        """Makes a part of a large graph readable, moving as little as that takes from an earlier centre."""
         if self._fits() and self.following:
             return
-        self.following, zoom = False, max(self.zoom, _CLOSE * self._appearance.scale)
-        half = self.viewport().height() / zoom / 2
-        self._fly(QPointF(rect.centre[0], min(rect.centre[1], rect.y + half - 30)), zoom)
+        wanted = QRectF(*rect).adjusted(-_EDGE, -_EDGE, _EDGE, _EDGE)
+        zoom = max(min(max(self.zoom, self._appearance.scale), self._fitting(wanted)), self._readable)
+        seen = self._seen(seen_from if self.zoom >= self._readable else wanted.center(), zoom)
+        self.following, self._pinned = False, None
+        self._fly(_including(seen, QRectF(*rect)).center(), zoom)
+        for peer in self.peers:
+            peer._steer(peer._centre, zoom)
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
         zoom = min(max(self.zoom * factor, _FARTHEST), _NEAREST)
         offset = about - QRectF(self.viewport().rect()).center() if about else QPointF()
         self._steer(self._centre + offset / self.zoom - offset / zoom, zoom)
+        for peer in self.peers if about else ():
+            peer._steer(peer._centre, zoom)
 
     # What is under the pointer
 
@@ -257,10 +316,11 @@ class Canvas(QGraphicsView):
 
 
 def _including(seen: QRectF, rect: QRectF) -> QRectF:
-    """The view as it is if a rectangle is well inside it, and otherwise centred on that."""
-    if not seen.contains(rect.adjusted(-24, -24, 24, 24)):
-        seen.moveCenter(rect.center())
-    return seen
+    """The view moved just far enough to hold a rectangle or, of a larger one, its top left."""
+    rect = rect.adjusted(-_EDGE, -_EDGE, _EDGE, _EDGE)
+    left = min(max(seen.left(), rect.right() - seen.width()), rect.left())
+    top = min(max(seen.top(), rect.bottom() - seen.height()), rect.top())
+    return QRectF(left, top, seen.width(), seen.height())
 
 
 def _distance(route: Route, point: Point, reach: float) -> float:

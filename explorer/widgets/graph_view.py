@@ -90,9 +90,7 @@ class GraphView(Canvas):
         self.snapshot = self._asked = None
         self.present(None)
         self._model.noticed.emit(
-            Notice(
-                f"The graph could not be laid out ({reason}). The analysis goes on; try folding it.", "error"
-            )
+            Notice(f"The graph could not be laid out ({reason}). The analysis goes on.", "error")
         )
 
     def _laid_out(self, snapshot: Snapshot, picture: Picture, geometry: Geometry) -> None:
@@ -109,7 +107,7 @@ class GraphView(Canvas):
             for index, node in [each for each in enumerate(picture.nodes) if each[1].procedure == toggled][
                 :1
             ]:
-                self.close_in(geometry.boxes.get(index, geometry.nodes[node.key]))
+                self.close_in(geometry.boxes.get(index, geometry.nodes[node.key]), self.centre)
         elif self._seeking:
             self._seek()
         self.presented.emit()
@@ -119,6 +117,7 @@ class GraphView(Canvas):
             self.drawing.mark(self._model.marks(self.snapshot))
 
     def _selected(self) -> None:
+        self.unpin()
         self._mark()
         self._seeking = True
         self.redraw()
@@ -181,6 +180,7 @@ class GraphView(Canvas):
 
     def _toggle(self, procedure: int, unfold: bool) -> None:
         self._toggled = procedure
+        self.unpin()
         self._model.set_open(procedure, unfold)
 
     def _toggle_at(self, position: QPoint) -> None:
