@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from engine.syntax.data import NIL, Char, Form, Leaf, Symbol, Unique, VectorForm, write_scalar
+from engine.syntax.numerals import ExactComplex
+from engine.syntax.printer import shortened
 from engine.syntax.source import Span
 from engine.syntax.terms import Call, Lambda, Literal, Variable
 
@@ -16,8 +18,24 @@ Value = Any
 """A scalar other than `str`, a primitive, or one of the classes below."""
 
 
+MAX_LENGTH = 20_000_000
+"""The most items in a list, a vector or a text that one step makes."""
+
+
 class SchemeError(Exception):
-    """A fault in a primitive. The machine adds the position."""
+    """A failure of a run. The machine adds the position.
+
+    The analysis foresees the categories `contract`, which is a value of the wrong kind, and `arity`.
+    It does not report `range`, `divide-by-zero`, `improper`, `read`, `file` and `limit`.
+    """
+
+    def __init__(self, message: str, category: str = "contract") -> None:
+        super().__init__(message)
+        self.category = category
+
+    @property
+    def reported(self) -> bool:
+        return self.category in ("contract", "arity")
 
 
 @dataclass(slots=True, eq=False)
@@ -38,11 +56,20 @@ class Pair:
 
 @dataclass(slots=True, eq=False)
 class Compound:
-    """A vector, a record, a promise or multiple values."""
+    """A vector, a bytevector, a record, a box, a promise or multiple values."""
 
     kind: str
     fields: list[Value]
     origin: Span | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Table(Compound):
+    """A hash table or a set. `entries` has each key and its value under the key's fingerprint."""
+
+    equality: str = "equal"
+    mutable: bool = True
+    entries: dict[Hashable, tuple[Value, Value]] = field(default_factory=dict)
 
 
 @dataclass(slots=True, eq=False)
@@ -66,12 +93,19 @@ class Continuation:
 
 @dataclass(slots=True, eq=False)
 class Port:
+    """An input port if it has a `source`. A binary one holds each byte as the character of that number."""
+
     written: list[str] = field(default_factory=list)
+    source: str | None = None
+    position: int = 0
+    """How much has been read or written."""
+    binary: bool = False
+    open: bool = True
 
 
 _KINDS: dict[type, str] = {
     bool: "boolean",
-    **dict.fromkeys((int, Fraction, float, complex), "number"),
+    **dict.fromkeys((int, Fraction, float, complex, ExactComplex), "number"),
     str: "string",
     String: "string",
     Symbol: "symbol",
@@ -86,7 +120,9 @@ def kind_of(value: Value) -> str:
         return kind
     if isinstance(value, Unique):
         return "null" if value is NIL else value.value
-    return value.kind if isinstance(value, Compound) else "procedure"
+    if isinstance(value, Compound):
+        return value.kind
+    return "symbol" if isinstance(value, Symbol) else "procedure"
 
 
 def make_list(items: Iterable[Value], tail: Value = NIL) -> Value:
@@ -105,9 +141,9 @@ def pairs_of(value: Value) -> Iterator[Pair]:
             marker = value
         value = value.cdr
         if value is marker:
-            raise SchemeError("the list is circular")
+            raise SchemeError("the list is circular", "improper")
     if value is not NIL:
-        raise SchemeError("expected a proper list")
+        raise SchemeError("expected a proper list", "improper")
 
 
 def items_of(value: Value) -> list[Value]:
@@ -117,6 +153,8 @@ def items_of(value: Value) -> list[Value]:
 def parts_of(value: Value) -> list[Value]:
     if isinstance(value, Pair):
         return [value.car, value.cdr]
+    if isinstance(value, Table):
+        return [part for entry in value.entries.values() for part in entry]
     return value.fields if isinstance(value, Compound) else []
 
 
@@ -152,7 +190,26 @@ def eqv(a: Value, b: Value) -> bool:
     if type(a) is float:
         same_sign = math.copysign(1, a) == math.copysign(1, b)
         return (a == b and same_sign) or (math.isnan(a) and math.isnan(b))
+    if type(a) is complex:
+        return eqv(a.real, b.real) and eqv(a.imag, b.imag)
     return bool(a == b)
+
+
+def record_kind(tag: Symbol) -> str:
+    """A record type's tag is an uninterned symbol, so two types of one name stay apart.
+
+    The kind ends in that of the type's parent, if it has one.
+    """
+    parent = f" {record_kind(above)}" if (above := getattr(tag, "parent", None)) else ""
+    view = "transparent" if getattr(tag, "transparent", False) else "opaque"
+    return f"record {tag.name} {id(tag)} {view}{parent}"
+
+
+def is_structured(kind: str) -> bool:
+    """Whether `equal?` compares the parts of such values."""
+    if kind.startswith("record "):
+        return " opaque" not in kind
+    return kind in ("pair", "vector", "box", "mpair", "hash", "set", "bytevector")
 
 
 def equal(a: Value, b: Value) -> bool:
@@ -167,66 +224,105 @@ def equal(a: Value, b: Value) -> bool:
             return False
         if kind == "string" and a.text == b.text:
             continue
-        if kind not in ("pair", "vector") or len(parts_of(a)) != len(parts_of(b)):
+        if not is_structured(kind):
             return False
         if (a, b) not in assumed:
             assumed.add((a, b))
-            work += zip(parts_of(a), parts_of(b), strict=True)
+            if isinstance(a, Table):
+                if (a.equality, a.mutable, a.entries.keys()) != (b.equality, b.mutable, b.entries.keys()):
+                    return False
+                work += [(entry[1], b.entries[key][1]) for key, entry in a.entries.items()]
+            elif len(parts_of(a)) != len(parts_of(b)):
+                return False
+            else:
+                work += zip(parts_of(a), parts_of(b), strict=True)
     return True
 
 
 def show(value: Value, write: bool = True) -> str:
-    """A value as `write` or `display` prints it, with #0= labels on cycles."""
-    circular, labels = _cycle_heads(value), dict[Value, int]()
-    out: list[str] = []
-    work = [value]
-    while work:
-        value = work.pop()
-        if type(value) is str:
-            out.append(value)
-            continue
-        if not isinstance(value, Pair | Compound):
-            out.append(_show_simple(value, write))
-            continue
-        if value in labels:
-            out.append(f"#{labels[value]}#")
-            continue
-        if value in circular:
-            out.append(f"#{labels.setdefault(value, len(labels))}=")
-        opening, items, closing = _layout(value, circular)
-        out.append(opening)
-        work.append(closing)
-        for index, item in enumerate(reversed(items)):
-            work += (" ", item) if index else (item,)
-    return "".join(out)
+    """A value as `write` or `display` prints it, with #0= labels on cycles; cut short if it is huge."""
+    return Printer(value).text("write" if write else "display")
 
 
-def _layout(value: Pair | Compound, circular: set[Value]) -> tuple[str, list[Value], str]:
-    if isinstance(value, Compound):
-        if value.kind == "vector":
-            return "#(", value.fields, ")"
+def brief(value: Value, width: int = 60) -> str:
+    """A value for a message."""
+    return shortened(Printer(value).text("write", width), width)
+
+
+_MAX_PIECES = 4_000_000
+Piece = str | tuple[Value, str]
+"""Text, or a value with the mode to print it in."""
+
+
+class Printer:
+    """Prints one value in Scheme's notation. With `shared`, all that occurs twice gets a label."""
+
+    def __init__(self, root: Value, shared: bool = False) -> None:
+        self.root = root
+        self.labelled = _repeated(root, shared)
+
+    def text(self, mode: str, limit: int = MAX_LENGTH) -> str:
+        """Shared parts can make the text exponentially long, so it ends in `…` once past the limit."""
+        labels: dict[Value, int] = {}
+        out: list[str] = []
+        work: list[Piece] = [(self.root, mode)]
+        length, steps = 0, min(limit, _MAX_PIECES) + 100
+        while work:
+            if length > limit or len(out) > steps:
+                return "".join(out) + "…"
+            piece = work.pop()
+            if not isinstance(piece, str):
+                value, mode = piece
+                if not isinstance(value, Pair | Compound):
+                    piece = self.simple(value, mode)
+                elif value in labels:
+                    piece = f"#{labels[value]}#"
+                else:
+                    opening, items, closing = self.layout(value, mode)
+                    label = f"#{labels.setdefault(value, len(labels))}=" if value in self.labelled else ""
+                    work.append(closing)
+                    for index, item in enumerate(reversed(items)):
+                        work += (" ", item) if index else (item,)
+                    piece = label + opening
+            out.append(piece)
+            length += len(piece)
+        return "".join(out)
+
+    def spine(self, pair: Pair) -> tuple[list[Value], Value]:
+        """The items that are printed inside one pair of brackets, and what follows them."""
+        items, rest = [pair.car], pair.cdr
+        while isinstance(rest, Pair) and rest not in self.labelled:
+            items.append(rest.car)
+            rest = rest.cdr
+        return items, rest
+
+    def layout(self, value: Pair | Compound, mode: str) -> tuple[str, Sequence[Piece], str]:
+        if isinstance(value, Pair):
+            items, rest = self.spine(value)
+            tail: list[Piece] = [] if rest is NIL else [".", (rest, mode)]
+            return "(", [*((item, mode) for item in items), *tail], ")"
         if value.kind == "values":
-            return "", items_of(value.fields[0]), ""
-        if value.kind == "promise":
-            return "#<promise", [], ">"
-        return "#<", [value.kind.split(" ")[1], *value.fields], ">"
-    items, rest = [value.car], value.cdr
-    while isinstance(rest, Pair) and rest not in circular:
-        items.append(rest.car)
-        rest = rest.cdr
-    return "(", items if rest is NIL else [*items, ".", rest], ")"
+            return "", [(item, mode) for item in items_of(value.fields[0])], ""
+        fields = [(item, mode) for item in value.fields]
+        if value.kind in ("vector", "bytevector"):
+            return "#(" if value.kind == "vector" else "#u8(", fields, ")"
+        if value.kind == "box":
+            return "#&", fields, ""
+        if value.kind.startswith("record "):
+            return "#<", [value.kind.split(" ")[1], *fields], ">"
+        return f"#<{value.kind}", [], ">"
+
+    def simple(self, value: Value, mode: str) -> str:
+        if isinstance(value, String):
+            return value.text if mode == "display" else write_scalar(value.text)
+        if mode == "display" and isinstance(value, Char | Symbol):
+            return value.text if isinstance(value, Char) else value.name
+        kind = kind_of(value)
+        return f"#<{kind}>" if kind in ("procedure", "port") else write_scalar(value)
 
 
-def _show_simple(value: Value, write: bool) -> str:
-    if isinstance(value, String):
-        return write_scalar(value.text) if write else value.text
-    if not write and isinstance(value, Char | Symbol):
-        return value.text if isinstance(value, Char) else value.name
-    kind = kind_of(value)
-    return f"#<{kind}>" if kind in ("procedure", "port") else write_scalar(value)
-
-
-def _cycle_heads(root: Value) -> set[Value]:
+def _repeated(root: Value, shared: bool) -> set[Value]:
+    """The objects that lie inside themselves or, if `shared`, are reached twice."""
     heads: set[Value] = set()
     open_now: dict[Value, bool] = {}
     work = [(root, True)]
@@ -240,6 +336,6 @@ def _cycle_heads(root: Value) -> set[Value]:
             open_now[value] = True
             work.append((value, False))
             work += [(part, True) for part in parts_of(value)]
-        elif open_now[value]:
+        elif shared or open_now[value]:
             heads.add(value)
     return heads

@@ -7,17 +7,20 @@ its name and read only when a program uses it.
   A definition therefore cannot mention itself: it loops with a named `let`.
 - A name that ends in `/N` stands in for the plain name at calls with exactly N arguments.
 - A name that starts with `%` is hidden from users. `%racket:name` stands in for `name` in that dialect.
+- `(alias name other…)` gives a definition, with its `/N` forms, other names.
 - `(define name value)` is a variable, of which a program has one, set before its first form.
 """
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import cache
 
 from engine.base.shipped import RESOURCES
-from engine.syntax.data import EOF, NIL, Form, Scalar
+from engine.syntax.data import EOF, NIL, Form, Scalar, Symbol
 from engine.syntax.reader import read
 from engine.syntax.source import Source
 
@@ -29,18 +32,33 @@ CONSTANTS: dict[str, Scalar] = {
     "empty": NIL,
     "the-empty-stream": NIL,
     "stream-nil": NIL,
+    "empty-stream": NIL,
     "eof": EOF,
+    "pi": math.pi,
+    "internal-time-units-per-second": 1000,
 }
 _DEFINITION = re.compile(r"^\(define \(?([^\s()]+).*(?:\n[ \t].*)*", re.MULTILINE)
+_ALIAS = re.compile(r"^\(alias ([^)]+)", re.MULTILINE)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class RecordTag(Symbol):
+    """A tag for `%record` that says more than a plain uninterned symbol. A parent's fields come first."""
+
+    parent: Symbol | None = None
+    transparent: bool = False
+    """Racket compares such records by their fields, and prints those."""
 
 
 class _Prelude(Mapping[str, Form]):
     def __init__(self) -> None:
-        self._texts = {
-            found[1]: found[0]
-            for path in sorted((RESOURCES / "prelude").glob("*.scm"))
-            for found in _DEFINITION.finditer(path.read_text(encoding="utf-8"))
-        }
+        paths = sorted((RESOURCES / "prelude").glob("*.scm"))
+        text = "\n".join(path.read_text(encoding="utf-8") for path in paths)
+        self._texts = {found[1]: found[0] for found in _DEFINITION.finditer(text)}
+        for name, *others in map(str.split, _ALIAS.findall(text)):
+            for count in ("", "/1", "/2", "/3", "/4"):
+                if definition := self._texts.get(name + count):
+                    self._texts.update({other + count: definition for other in others})
         self._forms: dict[str, Form] = {}
 
     def __contains__(self, name: object) -> bool:
@@ -76,6 +94,15 @@ def variant(name: str, dialect: str = "", count: int | None = None) -> str | Non
         if stem in definitions:
             return f"{stem}/{count}" if f"{stem}/{count}" in definitions else stem
     return None
+
+
+@cache
+def established() -> frozenset[str]:
+    """The built-ins that a program may count on until its own definition of one has run.
+
+    Any other is hidden wholly by a definition of its name, so a new built-in changes no old program.
+    """
+    return frozenset((RESOURCES / "prelude/established.txt").read_text(encoding="utf-8").split())
 
 
 def is_variable(name: str) -> bool:

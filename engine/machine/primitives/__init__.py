@@ -9,7 +9,26 @@ from importlib.util import find_spec
 from engine.machine.primitives.table import Primitive
 from engine.syntax.library import prelude
 
-_GROUPS = ("numbers", "lists", "dynamic", "control", "text", "vectors", "unknown")
+_GROUPS = (
+    "numbers",
+    "lists",
+    "equality",
+    "dynamic",
+    "control",
+    "ports",
+    "vectors",
+    "text",
+    "records",
+    "arguments",
+    "unknown",
+    "rows",
+    "support",
+    "sequences",
+    "strings",
+    "tables",
+    "sets",
+    "bytevectors",
+)
 """The modules that have `entries()`, the most used first. No two give one name."""
 
 

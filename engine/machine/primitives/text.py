@@ -7,15 +7,20 @@ import unicodedata
 from collections.abc import Callable, Iterator
 
 from engine.machine.domain import CHAR, FALSE, NULL, NUMBER, STRING, SYMBOL, UNSPECIFIED
+from engine.machine.heap import Heap
+from engine.machine.primitives.arithmetic import afford, bits
 from engine.machine.primitives.table import (
-    MAX_LENGTH,
     Primitive,
     World,
     chain,
+    expect,
+    expecting,
     index,
+    named,
     predicate,
     recogniser,
     section,
+    size,
 )
 from engine.machine.values import SchemeError, String, Value, items_of, make_list
 from engine.syntax.data import VOID, Char, Symbol, symbol
@@ -32,9 +37,23 @@ def _overwrite(string: String, at: Value, text: str) -> Value:
     # The analysis reports a literal by its text, which is sound only if that cannot change.
     if string.literal:
         raise SchemeError("a literal string cannot be changed")
-    part = section(len(string.text), at, at + len(text))
+    part = section(len(string.text), at, size(at) + len(text))
     string.text = string.text[: part.start] + text + string.text[part.stop :]
     return VOID
+
+
+def _mutator(name: str, signature: str, concrete: Callable[..., Value]) -> Primitive:
+    def abstract(heap: Heap, strings: int, *_: int) -> int:
+        if strings & heap.kinds["exact"]:
+            heap.fault(f"{name}: the string may be a literal, which cannot be changed")
+        return UNSPECIFIED
+
+    return Primitive(name, signature, concrete, abstract, changes="strings", computes=True)
+
+
+def _abstract_from_list(heap: Heap, lists: int) -> int:
+    expecting(heap, "list->string", "char", heap.elements(lists))
+    return STRING
 
 
 def _fill(string: String, char: Char, start: Value = 0, end: Value = None) -> Value:
@@ -42,7 +61,7 @@ def _fill(string: String, char: Char, start: Value = 0, end: Value = None) -> Va
 
 
 def _concatenate(*strings: String) -> String:
-    index(sum(len(string.text) for string in strings), MAX_LENGTH)
+    size(sum(len(string.text) for string in strings))
     return String("".join(string.text for string in strings))
 
 
@@ -51,23 +70,30 @@ def _recased(change: Callable[[str], str]) -> Callable[[Char], Char]:
 
 
 def _radix(radix: Value) -> int:
-    index(radix - 2, 35)
-    return int(radix)
+    return index(index(radix, 37) - 2, 35) + 2
 
 
 def _to_number(string: String, radix: Value = 10) -> Value:
+    afford(0, len(string.text) ** 2 * 100)
     number = parse_number(string.text, _radix(radix))
     return False if number is None else number
 
 
+def _numeral(number: Value, radix: Value = 10) -> String:
+    afford(0, 0 if radix in (2, 8, 10, 16) else bits(number) ** 2 * 100)
+    return String(format_number(number, _radix(radix)))
+
+
 def _to_char(code: Value) -> Char:
     if 0xD800 <= index(code, 0x110000) <= 0xDFFF:
-        raise SchemeError("a surrogate is not a character")
+        raise SchemeError("a surrogate is not a character", "range")
     return Char(chr(code))
 
 
-def _generate(world: World, *_prefix: Value) -> Symbol:
-    return Symbol(f"g{world.random.randrange(10**6)}")
+def _generate(world: World, prefix: Value = None) -> Symbol:
+    world.symbols += 1
+    stem = prefix.name if isinstance(prefix, Symbol) else prefix.text if isinstance(prefix, String) else "g"
+    return Symbol(f"{stem}{world.symbols}")
 
 
 def entries() -> Iterator[Primitive]:
@@ -94,39 +120,32 @@ def entries() -> Iterator[Primitive]:
         ("integer->char", "number", _to_char, CHAR),
         ("digit-value", "char", lambda char: unicodedata.decimal(char.text, False), NUMBER | FALSE),
         ("string", "char*", _concatenate, STRING),
-        (
-            "make-string",
-            "number char?",
-            lambda n, c=None: String((c.text if c else " ") * index(n, MAX_LENGTH)),
-            STRING,
-        ),
+        ("make-string", "number char?", lambda n, c=None: String((c.text if c else " ") * size(n)), STRING),
         ("string-length", "string", lambda string: len(string.text), NUMBER),
         ("string-ref", "string number", lambda s, i: Char(s.text[index(i, len(s.text))]), CHAR),
-        ("string-set!", "string number char", lambda s, i, c: _overwrite(s, i, c.text), UNSPECIFIED),
-        ("string-fill!", "string char number? number?", _fill, UNSPECIFIED),
-        (
-            "string-copy!",
-            f"string number {bounded}",
-            lambda s, at, *given: _overwrite(s, at, _part(*given)),
-            UNSPECIFIED,
-        ),
         ("substring", "string number number?", lambda *given: String(_part(*given)), STRING),
         ("string-copy", bounded, lambda *given: String(_part(*given)), STRING),
         ("string-append", "string*", _concatenate, STRING),
         ("string->symbol", "string", lambda string: symbol(string.text), SYMBOL),
         ("symbol->string", "symbol", lambda value: String(value.name), STRING),
         ("string->number", "string number?", _to_number, NUMBER | FALSE),
-        (
-            "number->string",
-            "number number?",
-            lambda n, radix=10: String(format_number(n, _radix(radix))),
-            STRING,
-        ),
+        ("number->string", "number number?", _numeral, STRING),
     ]
     yield from (Primitive(*entry) for entry in table)
-    yield Primitive("gensym", "any?", _generate, SYMBOL, worldly=True)
+    yield _mutator("string-set!", "string number char", lambda s, i, c: _overwrite(s, i, c.text))
+    yield _mutator("string-fill!", "string char number? number?", _fill)
+    yield _mutator(
+        "string-copy!", f"string number {bounded}", lambda s, at, *given: _overwrite(s, at, _part(*given))
+    )
+    yield from named(
+        "gensym generate-uninterned-symbol", "any?", _generate, SYMBOL, worldly=True, changes="symbols"
+    )
     yield Primitive(
-        "list->string", "list", lambda chars: _concatenate(*items_of(chars)), STRING, reads="spine"
+        "list->string",
+        "list",
+        lambda chars: _concatenate(*(expect("char", char) for char in items_of(chars))),
+        _abstract_from_list,
+        computes=True,
     )
     yield Primitive(
         "string->list",

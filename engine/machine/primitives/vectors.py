@@ -1,16 +1,23 @@
-"""Vectors and records. Abstractly, a vector has one field for all its elements."""
+"""Vectors. Abstractly, a vector's first field stands for all its elements."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import reduce
-from operator import or_
 
-from engine.machine.domain import CHAR, NULL, NUMBER, STRING, UNSPECIFIED, Exact
+from engine.machine.domain import CHAR, NULL, NUMBER, STRING, UNSPECIFIED
 from engine.machine.heap import Heap
-from engine.machine.primitives.table import MAX_LENGTH, Primitive, index, recogniser, section, verdict
-from engine.machine.values import Compound, SchemeError, String, Value, items_of, kind_of, make_list
-from engine.syntax.data import VOID, Char, Symbol
+from engine.machine.primitives.table import (
+    Primitive,
+    expect,
+    expecting,
+    index,
+    recogniser,
+    section,
+    size,
+    union,
+)
+from engine.machine.values import Compound, String, Value, items_of, make_list
+from engine.syntax.data import VOID, Char
 
 
 def _vector(items: list[Value]) -> Compound:
@@ -34,60 +41,48 @@ def _fill(vector: Compound, value: Value, *bounds: Value) -> Value:
 
 def _copy_into(target: Compound, at: Value, vector: Compound, *bounds: Value) -> Value:
     items = _slice(vector, *bounds)
-    target.fields[section(len(target.fields), at, at + len(items))] = items
+    target.fields[section(len(target.fields), at, size(at) + len(items))] = items
     return VOID
 
 
-def _write(heap: Heap, objects: int, values: int, field: int = 0) -> int:
-    heap.scatter(objects, field, values)
+def _write(heap: Heap, objects: int, values: int) -> int:
+    heap.scatter(objects, 0, values)
     return UNSPECIFIED
 
 
-def _record_kind(tag: Symbol) -> str:
-    """A record type's tag is an uninterned symbol, so two types of one name stay apart."""
-    return f"record {tag.name} {id(tag)}"
+def _abstract_set(heap: Heap, vectors: int, position: int, values: int) -> int:
+    heap.vector_set(vectors, position, values)
+    return UNSPECIFIED
 
 
-def _checked(tag: Symbol, record: Value) -> Compound:
-    if not isinstance(record, Compound) or record.kind != _record_kind(tag):
-        raise SchemeError(f"expected a {tag.name}")
-    return record
+def _to_string(vector: Compound, *bounds: Value) -> String:
+    return String("".join(expect("char", char).text for char in _slice(vector, *bounds)))
 
 
-def _constant(heap: Heap, values: int) -> Value:
-    (value,) = heap.domain.each(values)
-    assert isinstance(value, Exact)
-    return value.value
+def _abstract_to_string(heap: Heap, vectors: int, *_: int) -> int:
+    expecting(heap, "vector->string", "char", heap.gather(vectors, 0))
+    return STRING
 
 
-def _records(heap: Heap, tag: int, values: int) -> int:
-    return values & heap.kinds[_record_kind(_constant(heap, tag))]
+def _append(*vectors: Compound) -> Compound:
+    size(sum(len(vector.fields) for vector in vectors))
+    return _vector([item for vector in vectors for item in vector.fields])
 
 
-def _checked_abstractly(heap: Heap, tag: int, values: int) -> int:
-    if (records := _records(heap, tag, values)) != values:
-        heap.fault(f"the argument may not be a {_constant(heap, tag).name}")
-    return records
-
-
-def _abstract_record_set(heap: Heap, tag: int, values: int, field: int, content: int) -> int:
-    records = _checked_abstractly(heap, tag, values)
-    return records and _write(heap, records, content, _constant(heap, field))
+def _grow(vector: Compound, count: Value) -> Compound:
+    return _vector(vector.fields + [0] * size(size(count) - len(vector.fields)))
 
 
 def entries() -> Iterator[Primitive]:
     bounded = "vector number? number?"
     yield recogniser("vector?", "vector")
     yield Primitive(
-        "vector",
-        "any*",
-        lambda *items: _vector(list(items)),
-        lambda heap, *items: heap.make("vector", reduce(or_, items, 0)),
+        "vector", "any*", lambda *items: _vector(list(items)), lambda heap, *items: heap.make_vector(items)
     )
     yield Primitive(
         "make-vector",
         "number any?",
-        lambda count, item=0: _vector([item] * index(count, MAX_LENGTH)),
+        lambda count, item=0: _vector([item] * size(count)),
         lambda heap, _count, item=0: heap.make("vector", item or heap.domain.exact(0)),
     )
     yield Primitive("vector-length", "vector", lambda vector: len(vector.fields), NUMBER)
@@ -95,11 +90,9 @@ def entries() -> Iterator[Primitive]:
         "vector-ref",
         "vector number",
         lambda vector, position: vector.fields[index(position, len(vector.fields))],
-        lambda heap, vectors, _: heap.gather(vectors, 0),
+        lambda heap, vectors, position: heap.vector_ref(vectors, position),
     )
-    yield Primitive(
-        "vector-set!", "vector number any", _set, lambda heap, vectors, _, v: _write(heap, vectors, v)
-    )
+    yield Primitive("vector-set!", "vector number any", _set, _abstract_set)
     yield Primitive(
         "vector-fill!",
         "vector any number? number?",
@@ -112,7 +105,7 @@ def entries() -> Iterator[Primitive]:
         _copy_into,
         lambda heap, to, _at, vectors, *_: _write(heap, to, heap.gather(vectors, 0)),
     )
-    for name in ("vector-copy", "subvector"):
+    for name in ("vector-copy", "subvector", "vector->immutable-vector"):
         yield Primitive(
             name,
             bounded,
@@ -122,8 +115,8 @@ def entries() -> Iterator[Primitive]:
     yield Primitive(
         "vector-append",
         "vector*",
-        lambda *vectors: _vector([item for vector in vectors for item in vector.fields]),
-        lambda heap, *vectors: heap.make("vector", heap.gather(reduce(or_, vectors, 0), 0)),
+        _append,
+        lambda heap, *vectors: heap.make("vector", heap.gather(union(vectors), 0)),
     )
     yield Primitive(
         "vector->list",
@@ -139,37 +132,14 @@ def entries() -> Iterator[Primitive]:
     )
     yield Primitive(
         "string->vector",
-        "string",
-        lambda s: _vector(list(map(Char, s.text))),
-        lambda heap, _: heap.make("vector", CHAR),
+        "string number? number?",
+        lambda s, *bounds: _vector(list(map(Char, s.text[section(len(s.text), *bounds)]))),
+        lambda heap, *_: heap.make("vector", CHAR),
     )
+    yield Primitive("vector->string", bounded, _to_string, _abstract_to_string, computes=True)
     yield Primitive(
-        "vector->string", "vector", lambda v: String("".join(c.text for c in v.fields)), STRING, reads="deep"
-    )
-
-    yield Primitive(
-        "%record",
-        "any any*",
-        lambda tag, *fields: Compound(_record_kind(tag), list(fields)),
-        lambda heap, tag, *fields: heap.make(_record_kind(_constant(heap, tag)), *fields),
-    )
-    yield Primitive(
-        "%record?",
-        "any any",
-        lambda tag, value: kind_of(value) == _record_kind(tag),
-        lambda heap, tag, values: verdict(_records(heap, tag, values), _records(heap, tag, values) != values),
-    )
-    yield Primitive(
-        "%record-ref",
-        "any any any",
-        lambda tag, record, field: _checked(tag, record).fields[field],
-        lambda heap, tag, values, field: heap.gather(
-            _checked_abstractly(heap, tag, values), _constant(heap, field)
-        ),
-    )
-    yield Primitive(
-        "%record-set!",
-        "any any any any",
-        lambda tag, record, *rest: _set(_checked(tag, record), *rest),
-        _abstract_record_set,
+        "vector-grow",
+        "vector number",
+        _grow,
+        lambda heap, vectors, _: heap.make("vector", heap.gather(vectors, 0) | heap.domain.exact(0)),
     )
