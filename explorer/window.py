@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QMainWindow, QWidget
+from PySide6.QtWidgets import QMainWindow
 
 from engine.base.shipped import RESOURCES
 from explorer.model.workspace import Workspace
 from explorer.shell.actions import Actions
 from explorer.shell.banner import Banner, RunBanner
-from explorer.shell.bars import StatusBar, TransportBar, graph_tools
-from explorer.shell.docks import Docks
+from explorer.shell.bars import StatusBar, TransportBar, ask_button, graph_tools
+from explorer.shell.docks import DIVIDERS, Docks
 from explorer.shell.files import Files
 from explorer.shell.help import Tour
+from explorer.shell.menus import Menus
 from explorer.shell.theme import apply_theme
 from explorer.widgets.plain import column
 from explorer.widgets.walk_bar import WalkBar
 
-_SETTINGS_VERSION = 1
+_SETTINGS_VERSION = 2
+"""Version 1 had the same geometry, theme and recent files, and docks that no longer exist."""
 
 
 class Window(QMainWindow):
@@ -34,11 +37,12 @@ class Window(QMainWindow):
         model.appearance.set_theme(str(settings.value("theme", "system")))
         model.appearance.changed.connect(lambda: apply_theme(self, model.appearance))
         apply_theme(self, model.appearance)
-        self.docks = Docks(self, model)
-        self.files = Files(self, model, settings, self.docks.tab)
+        self.docks = docks = Docks(self, model)
+        self.files = Files(self, model, settings, docks.tab, docks.views)
         self.notices, self.guide = Banner(model, "Notice"), Banner(model, "Guided tour")
-        self.verdict = RunBanner(model, self.docks.show_error)
-        self.commands = Actions(self, model, self.files, self.docks, Tour(model, self.files, self.guide))
+        self.verdict = RunBanner(model, docks.program.show_error)
+        self.commands = Actions(self, model.appearance)
+        menus = Menus(self, self.commands, model, self.files, docks, Tour(model, self.files, self.guide))
         self.transport, self.status, self.walk = (
             TransportBar(model, self.commands),
             StatusBar(model),
@@ -46,38 +50,35 @@ class Window(QMainWindow):
         )
         self.addToolBar(self.transport)
         self.setStatusBar(self.status)
-        self.docks.graphs.setCornerWidget(graph_tools(self.commands))
-        centre, layout = (
-            QWidget(),
-            column(self.guide, self.notices, self.verdict, self.docks.graphs, self.walk),
-        )
-        layout.setStretchFactor(self.docks.graphs, 1)
-        centre.setLayout(layout)
-        self.setCentralWidget(centre)
+        docks.graphs.setCornerWidget(graph_tools(self.commands))
+        docks.shelf.setCornerWidget(ask_button(menus.questions))
+        layout = column(self.guide, self.notices, self.verdict, docks.graphs, self.walk)
+        layout.setStretchFactor(docks.graphs, 1)
+        docks.centre.setLayout(layout)
+        self.setCentralWidget(docks.whole)
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
         model.noticed.connect(self.notices.present)
         model.document.replaced.connect(lambda: self.notices.present(None))
-        for signal in (model.document.replaced, model.document.edited, model.document.saved):
+        for signal in (model.document.replaced, model.documents.edited, model.documents.saved):
             signal.connect(self._retitle)
         self._restore_layout()
-        self.docks.views()[0].setFocus()
+        docks.views()[0].setFocus()
         self._retitle()
 
     def _retitle(self) -> None:
-        document = self.model.document
-        self.setWindowTitle(
-            f"{'• ' * document.modified}{document.name.replace('[*]', '[*][*]')} – pdcfa-explorer"
-        )
+        name = self.model.document.name.replace("[*]", "[*][*]")
+        self.setWindowTitle(f"{'• ' * self.model.documents.modified}{name} – pdcfa-explorer")
 
     def _restore_layout(self) -> None:
-        self.resize((self.screen().availableSize() - QSize(8, 36)).boundedTo(QSize(1500, 920)))
-        self.docks.reset()
-        geometry, docks = self._settings.value("geometry"), self._settings.value("docks")
-        if isinstance(geometry, QByteArray) and isinstance(docks, QByteArray):
+        self.resize((self.screen().availableSize() - QSize(8, 36)).boundedTo(QSize(1920, 1080)))
+        if isinstance(geometry := self._settings.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
-            self.restoreState(docks, _SETTINGS_VERSION)
+        for name in DIVIDERS:
+            with suppress(ValueError):
+                if 0 < (share := float(str(self._settings.value(f"shares/{name}")))) < 1:
+                    self.docks.shares[name] = share
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -96,9 +97,11 @@ class Window(QMainWindow):
         kept = {
             "format": _SETTINGS_VERSION,
             "geometry": self.saveGeometry(),
-            "docks": self.saveState(_SETTINGS_VERSION),
             "theme": self.model.appearance.theme,
+            **{f"shares/{name}": share for name, share in self.docks.shares.items()},
         }
+        for gone in ("docks", "shares"):
+            self._settings.remove(gone)
         for key, value in kept.items():
             self._settings.setValue(key, value)
         self._settings.sync()

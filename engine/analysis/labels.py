@@ -185,16 +185,24 @@ class Labels:
             return self.text(context.span)
         return "" if context is None else str(context)
 
+    def context_of(self, address: int) -> str:
+        place = self._domain.addresses[address]
+        return self.context((self._allocation(place) if isinstance(place, FieldAddress) else place).context)
+
     def address(self, number: int, within: bool = False, context: bool = True) -> str:
         """`x`, `x in f [(f 3)]` or `car of (cons a b)`."""
         place = self._domain.addresses[number]
         if isinstance(place, FieldAddress):
-            owner = self._domain.values[place.owner]
-            assert isinstance(owner, Allocated)
-            name, marks = f"{_field(owner, place.index)} of {self.text(owner.site.span)}", owner.context
+            owner = self._allocation(place)
+            name = f"{_field(owner, place.index)} of {self.text(owner.site.span)}"
         else:
-            name, marks = self.variable(place.variable, within), place.context
-        return f"{name} [{shown}]" if context and (shown := self.context(marks)) else name
+            name = self.variable(place.variable, within)
+        return f"{name} [{shown}]" if context and (shown := self.context_of(number)) else name
+
+    def _allocation(self, place: FieldAddress) -> Allocated:
+        owner = self._domain.values[place.owner]
+        assert isinstance(owner, Allocated)
+        return owner
 
     @cached_property
     def _around(self) -> dict[Span, Procedure]:
@@ -211,9 +219,7 @@ class Labels:
         """The user's procedure that binds an address, or that allocates what it is a field of."""
         place = self._domain.addresses[address]
         if isinstance(place, FieldAddress):
-            value = self._domain.values[place.owner]
-            assert isinstance(value, Allocated)
-            return self._procedure_around(value.site.span)
+            return self._procedure_around(self._allocation(place).site.span)
         variable = place.variable
         return self._procedure_around(variable.span) if variable.owner.library else variable.owner
 

@@ -91,12 +91,13 @@ def locals_at(snapshot: Snapshot, states: Iterable[int]) -> list[Local]:
     for state in states:
         store = snapshot.store_of(state)
         for variable, address in snapshot.environment(state).items():
-            if variable.written and not variable.top_level and not variable.owner.library:
+            own = not variable.top_level or variable.owner is snapshot.term(state).procedure
+            if variable.written and own and not variable.owner.library:
                 values[variable] |= store.get(address, 0)
                 addresses[variable][address] = None
 
     def defines_procedure(variable: Variable) -> bool:
-        held = snapshot.domain.each(values[variable]) if variable.declared else []
+        held = snapshot.domain.each(values[variable]) if values[variable].bit_count() < 100 else []
         return bool(held) and all(
             isinstance(value, AbstractClosure) and value.code.procedure.name == variable.name
             for value in held

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 from time import perf_counter
 from typing import NamedTuple
 
@@ -12,13 +13,13 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine.analysis.fixpoint import Fixpoint
 from engine.analysis.history import History
-from engine.analysis.program import parse
 from engine.analysis.snapshot import Snapshot
-from engine.base.errors import PdcfaError
+from engine.base.errors import PdcfaError, SourceError
 from engine.base.options import Limits, Options
 from engine.syntax.terms import Program
 from explorer.model.breakpoints import Breakpoint, Watch
 from explorer.model.document import Document
+from explorer.model.documents import Documents
 from explorer.model.worker import Worker
 
 END = sys.maxsize
@@ -32,6 +33,12 @@ class Goal(NamedTuple):
     iteration: int = END
     tick: int | None = None
     breaks: bool = False
+    patience: float = inf
+    """Seconds of analysis after which it pauses."""
+
+
+QUICKLY = Goal(patience=3.0)
+"""For a file that has just been opened. A precise analysis always finishes, so it does not pause."""
 
 
 class _News(NamedTuple):
@@ -39,6 +46,7 @@ class _News(NamedTuple):
     progress: str = ""
     """Empty once the goal is reached."""
     hit: Breakpoint | None = None
+    tired: bool = False
 
 
 class Run(QObject):
@@ -47,37 +55,42 @@ class Run(QObject):
     changed = Signal()
     arrived = Signal()
     status_changed = Signal()
+    tired = Signal()
+    """It has paused because its goal's patience ran out."""
     crashed = Signal(object)
     begun = Signal(object)
     """With the new analysis, which replaces all earlier ones."""
 
-    def __init__(self, parent: QObject, worker: Worker, document: Document) -> None:
+    def __init__(self, parent: QObject, worker: Worker, documents: Documents) -> None:
         super().__init__(parent)
         self.options, self.limits = Options(), Limits()
         self.breakpoints: tuple[Breakpoint, ...] = ()
         self.snapshot: Snapshot | None = None
         self.error: PdcfaError | None = None
+        self.error_in: Document | None = None
+        self.before_split: Snapshot | None = None
+        """The result that the latest split, or its undoing, replaced."""
         self.hit: Breakpoint | None = None
         self.progress = ""
         self.live = True
         self.playing = False
         self.goal: Goal | None = None
         """Where the worker is heading, if anywhere."""
-        self._worker, self._document = worker, document
+        self._worker, self._documents = worker, documents
         self._fixpoint: Fixpoint | None = None
         self._reading = 0.0
         self._beat = QTimer(self, singleShot=True, interval=500)
         self._beat.timeout.connect(lambda: self._advance(breaks=True))
         self._typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE)
         self._typing.timeout.connect(self._follow)
-        document.edited.connect(self._edited)
+        documents.edited.connect(self._edited)
 
     @property
     def stale(self) -> bool:
         """The snapshot is not of the present text and options."""
         shown = self.snapshot
         return shown is not None and (
-            shown.source.text != self._document.text or shown.options != self.options
+            shown.options != self.options or not self._documents.matches(shown.program)
         )
 
     @property
@@ -105,7 +118,7 @@ class Run(QObject):
         self._typing.stop()
         self._fixpoint = None
         if forget:
-            self.snapshot = self.error = None
+            self.snapshot = self.error = self.before_split = None
             self.restarted.emit()
             self.changed.emit()
         self._begin(goal or Goal(0))
@@ -117,10 +130,29 @@ class Run(QObject):
     def configure(self, options: Options) -> None:
         """With new options, an analysis that had been run is run again."""
         if options != self.options:
-            self.options = options
+            self.options, self.before_split = options, None
             self._stop_playing()
             begun = self.snapshot and self.snapshot.tick > 0
             self.restart(Goal() if begun else Goal(0))
+
+    def split(self, *positions: str) -> None:
+        """Analyses again, with a context for each call of the procedures or allocations at these positions."""
+        self._resplit(tuple(dict.fromkeys((*self.options.splits, *positions))))
+
+    def undo_split(self, position: str | None = None) -> None:
+        """The latest, unless another is named."""
+        splits = self.options.splits
+        self._resplit(splits[:-1] if position is None else tuple(each for each in splits if each != position))
+
+    def _resplit(self, splits: tuple[str, ...]) -> None:
+        if splits != self.options.splits:
+            self.before_split = None if self.stale else self.snapshot
+            self.options = replace(self.options, splits=splits)
+            self._stop_playing()
+            self.restart(Goal())
+
+    def toggle_live(self) -> None:
+        self.live = not self.live
 
     def step(self) -> None:
         self._stop_playing()
@@ -194,7 +226,7 @@ class Run(QObject):
         self.status_changed.emit()
 
     def _follow(self) -> None:
-        shown, text, name = self.snapshot, self._document.text, self._document.name
+        shown = self.snapshot
         cost = self._reading + (self._fixpoint.seconds if self._fixpoint else 0)
         if shown and not self.stale and self._fixpoint and self._fixpoint.system is shown.system:
             self._fail(None)
@@ -202,14 +234,18 @@ class Run(QObject):
             midway = shown and shown.iteration > 0 and not shown.complete
             self._begin(Goal(shown.iteration) if shown and midway else Goal())
         else:
-            self._worker.submit("reading", lambda: parse(text, name), lambda _: self._fail(None), self._fail)
+            self._worker.submit("reading", self._documents.reader(self.options.open), self._read, self._fail)
+
+    def _read(self, program: Program) -> None:
+        self._documents.follow(program)
+        self._fail(None)
 
     # The worker's part
 
     @property
     def _outdated(self) -> bool:
         fixpoint = self._fixpoint
-        return fixpoint is None or fixpoint.system.program.source.text != self._document.text
+        return fixpoint is None or not self._documents.matches(fixpoint.system.program)
 
     def _stop_playing(self) -> None:
         self.playing = False
@@ -225,19 +261,19 @@ class Run(QObject):
             self._seek(Goal(aim + 1 if aim != END else shown.iteration + shown.ends_iteration, breaks=breaks))
 
     def _begin(self, goal: Goal) -> None:
-        text, name, options = self._document.text, self._document.name, self.options
-        known: Program | None = (
-            self.snapshot.program if self.snapshot and self.snapshot.source.text == text else None
-        )
+        options, shown = self.options, self.snapshot and self.snapshot.program
+        known = shown if shown and shown.open == options.open and self._documents.matches(shown) else None
+        read = self._documents.reader(options.open)
 
         def work() -> tuple[Fixpoint, float | None]:
             started = perf_counter()
-            program = known or parse(text, name)
+            program = known or read()
             reading = None if known else perf_counter() - started
             return Fixpoint(program, options, watched=True), reading
 
         def done(made: tuple[Fixpoint, float | None]) -> None:
             self._fixpoint, self.error = made[0], None
+            self._documents.follow(made[0].system.program)
             self._reading = made[1] or self._reading
             self.begun.emit(made[0])
             self._seek(self.goal or goal)
@@ -279,12 +315,15 @@ class Run(QObject):
             self.changed.emit()
         if not news.progress:
             self.arrived.emit()
+            if news.tired:
+                self.tired.emit()
             if self.playing:
                 self._beat.start()
         self.status_changed.emit()
 
     def _fail(self, error: Exception | None) -> None:
         self.error = error if isinstance(error, PdcfaError) else None
+        self.error_in = self._documents.of_error(error) if isinstance(error, SourceError) else None
         if error:
             self._stop_playing()
             self._worker.cancel("run")
@@ -311,6 +350,9 @@ def _travel(fixpoint: Fixpoint, limits: Limits, goal: Goal, watch: Watch) -> Ite
         if known is not None or fixpoint.finished or (tried and fixpoint.stopped):
             yield _News(fixpoint.snapshot(newest))
             return
+        if fixpoint.seconds > goal.patience and not fixpoint.system.options.precise:
+            yield _News(fixpoint.snapshot(), tired=True)
+            return
         elapsed = perf_counter() - started
         if elapsed > picture_due:
             picture_due = 2.2 * elapsed
@@ -321,5 +363,7 @@ def _travel(fixpoint: Fixpoint, limits: Limits, goal: Goal, watch: Watch) -> Ite
         elif tried:
             yield None
         near = goal.tick is not None and goal.tick <= fixpoint.ticks + 1
-        fixpoint.advance(limits, fixpoint.iterations + 1 if near else goal.iteration)
+        fixpoint.advance(
+            limits, fixpoint.iterations + 1 if near else goal.iteration if goal.tick is None else END
+        )
         tried = True

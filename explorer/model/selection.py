@@ -43,7 +43,7 @@ class Walk:
         if self.real_stack:
             return self.real_stack(step)
         graph = self.snapshot.graph
-        return [graph.edges[push][2] for push in graph.stack_after(list(self.hops[:step]))]
+        return [graph.edges[push].frame for push in graph.stack_after(list(self.hops[:step]))]
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,8 @@ class Selection:
     spans: tuple[tuple[Span, str], ...] = ()
     """Pieces of source, each with the name of its colour."""
     arrows: tuple[tuple[Span, Span, str], ...] = ()
+    focus: Span | None = None
+    """Where the editor goes, if not to the selected expression."""
 
     def at(self, snapshot: Snapshot | None) -> Selection:
         """The part of it that exists at a moment."""

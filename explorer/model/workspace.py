@@ -23,7 +23,8 @@ from engine.machine.domain import origin_of
 from engine.syntax.source import Span
 from explorer.layout.service import LayoutService
 from explorer.model.appearance import Appearance
-from explorer.model.document import Document
+from explorer.model.documents import Documents
+from explorer.model.findings import Findings
 from explorer.model.interpreter import Interpreter
 from explorer.model.run import Goal, Run
 from explorer.model.selection import Selection, SelectionHistory, Walk
@@ -57,8 +58,10 @@ class Workspace(QObject):
         self.interpreter = Interpreter(self, self.worker, lambda: not self.busy)
         self.layouts = LayoutService(self)
         self.appearance = Appearance(self)
-        self.document = Document(self)
-        self.run = Run(self, self.worker, self.document)
+        self.documents = Documents(self)
+        self.document = self.documents.main
+        self.run = Run(self, self.worker, self.documents)
+        self.findings = Findings(self, self.worker, self.run)
         self.selections = SelectionHistory(self)
         self.view = View()
         self.against: Options | None = None
@@ -71,6 +74,7 @@ class Workspace(QObject):
         self._outlines: list[Outline] = []
         self.worker.crashed.connect(self.report)
         self.run.crashed.connect(self.report)
+        self.run.tired.connect(self._tired)
         self.run.begun.connect(self.interpreter.adopt)
         self.run.restarted.connect(self._restarted)
         self.selections.changed.connect(self._selected)
@@ -112,6 +116,10 @@ class Workspace(QObject):
         details = "".join(traceback.format_exception(error))
         copy = ("Copy details", lambda: QGuiApplication.clipboard().setText(details))
         self.noticed.emit(Notice(f"Internal error: {type(error).__name__}: {error}", "error", (copy,)))
+
+    def _tired(self) -> None:
+        text = "This analysis takes a while, so it has paused where it had got to."
+        self.noticed.emit(Notice(text, "accent", (("Run to the end", self.run.finish),)))
 
     def _restarted(self) -> None:
         self.real_run, self._outlines = None, []
@@ -190,7 +198,7 @@ class Workspace(QObject):
             spans = [(snapshot.names.address_span(address), "selection")]
             if value is not None and (origin := origin_of(snapshot.domain.values[value])):
                 spans.append((origin, "path"))
-            states = self.selection.states if snapshot.options.store != "global" else ()
+            states = self.selection.states if not snapshot.options.shares_store else ()
             self.select(Selection(states, address=address, value=value, spans=tuple(spans)))
 
     def follow(self, walk: Walk, base: Selection | None = None, step: int | None = None) -> None:

@@ -2,34 +2,37 @@
 
 from __future__ import annotations
 
-import sys
 from functools import partial
-
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter
+from typing import NamedTuple
 
 from engine.analysis.snapshot import Snapshot
-from engine.clients.flows import CallFlow, call_flows, result_values
+from engine.clients.flows import call_flows, callees_of, doubt, result_values
 from engine.clients.places import states_at
-from engine.syntax.terms import Variable
+from engine.syntax.source import Span
+from engine.syntax.terms import Call, Variable
 from explorer.model.selection import Selection
 from explorer.model.workspace import Workspace
-from explorer.widgets.facts import address_row
+from explorer.widgets.facts import joined_row
+from explorer.widgets.halves import Halves
 from explorer.widgets.pane import NOTHING_YET, Pane
 from explorer.widgets.plain import column
 from explorer.widgets.table import Row, Table
 
 
+class _Site(NamedTuple):
+    span: Span
+    callees: int
+    through: int
+    """What a built-in such as `map` calls on its behalf."""
+    returns_to: list[str] | None
+
+
 class FlowsPane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Flows")
-        self.variables = Table(model.appearance, "Variables", {"Variable": 22, "Values": 0})
-        self.calls = Table(model.appearance, "Calls", {"Call": 28, "Callees": 0, "Returns to": 14})
-        splitter = QSplitter(Qt.Orientation.Horizontal, handleWidth=1)
-        splitter.addWidget(self.variables)
-        splitter.addWidget(self.calls)
-        splitter.setSizes([500, 560])
-        self.setLayout(column(splitter))
+        self.variables = Table(model.appearance, "Variables", {"Variable": 28, "Values": 0})
+        self.calls = Table(model.appearance, "Calls", {"Call": 30, "Callees": 0, "Returns to": 18})
+        self.setLayout(column(Halves(self.variables, self.calls)))
         model.overlay_changed.connect(self.invalidate)
 
     def empty(self) -> None:
@@ -37,57 +40,72 @@ class FlowsPane(Pane):
         self.calls.fill([])
 
     def refresh(self, snapshot: Snapshot) -> None:
-        def done(answer: tuple[int, list[CallFlow], object]) -> None:
-            result = Row(("(the result)", snapshot.names.value_set(answer[0], 16) or "nothing"), ink="muted")
-            self.variables.fill([*snapshot.program.variables, result], partial(self._variable_row, snapshot))
-            self.calls.fill(answer[1], partial(self._call_row, snapshot), "The program has no calls.")
+        def done(answer: tuple[int, list[list[Variable]], list[_Site]]) -> None:
+            values = snapshot.names.labels.value_set(answer[0])
+            unsure = f"unknown: {doubt(snapshot)}" if snapshot.gaps else _nothing(snapshot)
+            result = Row(("(the result)", values or unsure), ink="muted")
+            self.variables.fill([*answer[1], result], partial(self._variable_row, snapshot))
+            self.calls.fill(answer[2], partial(self._call_row, snapshot))
 
-        self.ask(lambda: (result_values(snapshot), call_flows(snapshot), snapshot.addresses_of), done)
+        self.ask(lambda: (result_values(snapshot), _variables(snapshot), _sites(snapshot)), done)
 
-    def _variable_row(self, snapshot: Snapshot, variable: Variable) -> Row:
+    def _variable_row(self, snapshot: Snapshot, copies: list[Variable]) -> Row:
         """Opens to its values or, where it has several contexts, to those."""
-        names, addresses, values = (
-            snapshot.names,
-            snapshot.addresses_of.get(variable, []),
-            snapshot.flow(variable),
-        )
-        title, text = (
-            f"{variable.name} {snapshot.source.at(variable.span)}",
-            names.value_set(values, 16) or "nothing",
-        )
-        if len(addresses) == 1:
-            row = address_row(self.model, snapshot, snapshot.store, addresses[0])
-        else:
-            row = Row((), partial(self.model.select, Selection(spans=((variable.span, "selection"),))))
-            row.opens = lambda deliver: deliver(
-                [address_row(self.model, snapshot, snapshot.store, a) for a in addresses[:500]]
-            )
-        if (run := self.model.real_run) and values:
-            real = 0
+        labels, store = snapshot.names.labels, snapshot.store
+        addresses = [address for variable in copies for address in snapshot.addresses_of.get(variable, ())]
+        row = joined_row(self.model, snapshot, store, labels.variable(copies[0]), addresses)
+        if not addresses:
+            row.cells, row.ink, row.copied = (row.cells[0], _nothing(snapshot)), "muted", None
+            row.choose = partial(self.model.select, Selection(spans=((copies[0].span, "selection"),)))
+        elif run := self.model.real_run:
+            values = real = 0
             for address in addresses:
-                real |= run.shadow.real_flows.get(address, 0) & values
-            text = (
-                f"real: {names.value_set(real) or 'none'}"
-                + f"   only possible: {names.value_set(values ^ real)}" * (real != values)
-            )
-        row.cells, row.copied = (title, text), lambda: (title, " ".join(names.values(values)))
+                values |= store[address]
+                real |= run.shadow.real_flows.get(address, 0) & store[address]
+            rest = f"   only possible: {labels.value_set(values ^ real, 30)}" * (real != values)
+            row.cells = row.cells[0], f"real: {labels.value_set(real, 30) or 'none'}{rest}"
         return row
 
-    def _call_row(self, snapshot: Snapshot, call: CallFlow) -> Row:
-        source = snapshot.source
+    def _call_row(self, snapshot: Snapshot, site: _Site) -> Row:
+        source, labels = snapshot.source, snapshot.names.labels
+        spans = {source.at(site.span): "itself"}
 
-        def cells(most: int) -> tuple[str, str, str]:
-            def listed(names: list[str]) -> str:
-                return "  ".join(names[:most]) + f"  … {len(names) - most:,} more" * (len(names) > most)
+        def cells(width: int) -> tuple[str, str, str]:
+            callees = labels.value_set(site.callees, width) or _nothing(snapshot)
+            through = f", which calls {labels.value_set(site.through, width)}" * bool(site.through)
+            others = [at for at in site.returns_to or () if at not in spans]
+            returns = [spans[at] for at in site.returns_to or () if at in spans]
+            returns += others if width > 100 or len(others) < 3 else [f"{len(others):,} other calls"]
+            tail = "(tail call)" if site.returns_to is None else ", ".join(returns) or _nothing(snapshot)
+            return labels.text(site.span), callees + through, tail
 
-            callees = listed(call.callees) + f", which calls {listed(call.through)}" * bool(call.through)
-            returns = "(tail call)" if call.returns_to is None else listed(call.returns_to)
-            return f"{source.at(call.span)} {source.snippet(call.span)}", callees, returns
+        def choose() -> None:
+            states = tuple(states_at(snapshot, site.span.start))
+            self.model.select(Selection(states, spans=((site.span, "selection"),)))
 
-        return Row(
-            cells(30),
-            lambda: self.model.select(
-                Selection(tuple(states_at(snapshot, call.span.start)), spans=((call.span, "selection"),))
-            ),
-            copied=partial(cells, sys.maxsize),
-        )
+        return Row(cells(50), choose, copied=partial(cells, 10**9))
+
+
+def _nothing(snapshot: Snapshot) -> str:
+    return "nothing" if snapshot.conclusive else "unknown" if snapshot.complete else "nothing yet"
+
+
+def _variables(snapshot: Snapshot) -> list[list[Variable]]:
+    """The copies that a macro makes of one variable count as one."""
+    copies: dict[tuple[Span, str], list[Variable]] = {}
+    for variable in snapshot.program.variables:
+        copies.setdefault((variable.span, variable.name), []).append(variable)
+    return list(copies.values())
+
+
+def _sites(snapshot: Snapshot) -> list[_Site]:
+    """Calls of primitives by name are left out, since they have nothing to tell."""
+    direct, indirect = callees_of(snapshot)
+    callees: dict[Span, int] = {}
+    for call in snapshot.program.calls:
+        if isinstance(call, Call):
+            callees[call.span] = callees.get(call.span, 0) | direct.get(call, 0)
+    returns = {flow.span: flow.returns_to for flow in call_flows(snapshot)}
+    return [
+        _Site(span, bits, indirect.get(span, 0) & ~bits, returns.get(span)) for span, bits in callees.items()
+    ]

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter
-
 from engine.analysis.history import Moment
 from engine.analysis.snapshot import Snapshot
 from engine.pushdown.solver import Rule
 from explorer.model.selection import Selection
 from explorer.model.workspace import Workspace
 from explorer.widgets.facts import hop_row, state_row
+from explorer.widgets.halves import Halves
 from explorer.widgets.pane import NOTHING_YET, Pane
 from explorer.widgets.plain import column
 from explorer.widgets.table import Row, Table
@@ -23,13 +21,9 @@ _LISTED = 6
 class IterationPane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "This iteration")
-        self.rules = Table(model.appearance, "Rules applied", {"Rule": 12, "Applied to": 32, "Found": 0})
+        self.rules = Table(model.appearance, "Rules applied", {"Rule": 12, "Applied to": 26, "Found": 0})
         self.waiting = Table(model.appearance, "Waiting", {"Set": 3, "Waiting for the next iteration": 0})
-        splitter = QSplitter(Qt.Orientation.Horizontal, handleWidth=1)
-        splitter.addWidget(self.rules)
-        splitter.addWidget(self.waiting)
-        splitter.setSizes([720, 280])
-        self.setLayout(column(splitter))
+        self.setLayout(column(Halves(self.rules, self.waiting)))
 
     def empty(self) -> None:
         self.rules.fill([], placeholder=NOTHING_YET)
@@ -54,8 +48,7 @@ class IterationPane(Pane):
                 place -= len(numbers)
             raise IndexError(place)
 
-        nothing = "Nothing: this is the fixed point." if snapshot.complete else "Only growth of the store."
-        self.waiting.fill(range(sum(len(numbers) for _, numbers in sorts)), waiting_row, nothing)
+        self.waiting.fill(range(sum(len(numbers) for _, numbers in sorts)), waiting_row)
 
     def _fact_row(self, snapshot: Snapshot, sort: str, number: int) -> Row:
         names = snapshot.names
@@ -72,10 +65,14 @@ class IterationPane(Pane):
         assert history
         application = history.applications[tick]
         if application is None:
-            return Row(("", "", "nothing new"), ink="muted")
+            return Row(
+                ("", "", "nothing new: the fixed point" if snapshot.complete else "nothing new"), ink="muted"
+            )
         rule, subject = application
         if rule is Rule.FLOW:
-            row = Row(("", f"{names.address(subject)} grew"), partial(self.model.select_address, subject))
+            row = Row(
+                ("", f"{names.labels.address(subject)} grew"), partial(self.model.select_address, subject)
+            )
         else:
             sorts = {
                 Rule.SPROUT: "states",
@@ -91,7 +88,7 @@ class IterationPane(Pane):
             for number in range(old[index], new[index])[:_LISTED]
         ]
         found += [
-            f"{names.address(g.address)} gets {names.value_set(g.gained, 4)}"
+            f"{names.labels.address(g.address)} gets {names.labels.value_set(g.gained, 30)}"
             for g in history.growths[old.growths : min(new.growths, old.growths + _LISTED)]
         ]
         more = sum(new[1:5]) - sum(old[1:5]) - len(found)

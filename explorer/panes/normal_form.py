@@ -22,6 +22,7 @@ class NormalFormPane(Pane):
         self._program: Program | None = None
         self._lines: dict[Term, int] = {}
         self.setLayout(column(self.editor))
+        self.setFocusProxy(self.editor)
         self.editor.clicked.connect(self._click)
         model.selection_changed.connect(self.invalidate)
 
@@ -32,7 +33,7 @@ class NormalFormPane(Pane):
     def refresh(self, snapshot: Snapshot) -> None:
         def done(printed: tuple[str, dict[Term, int]]) -> None:
             self._program, self._lines = snapshot.program, printed[1]
-            self.editor.setPlainText(printed[0])
+            self.editor.load(printed[0])
             self.invalidate()
 
         if snapshot.program is not self._program:

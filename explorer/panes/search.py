@@ -22,7 +22,7 @@ class SearchPane(Pane):
         )
         self.text.setAccessibleName("Find states")
         self.table = Table(
-            model.appearance, "States found", {"State": 0, "At": 9, "In": 28, "Matches by": 14}
+            model.appearance, "States found", {"State": 0, "At": 8, "In": 22, "Matches by": 10}
         )
         self.setLayout(column(row(self.text), self.table))
         self.setFocusProxy(self.text)
@@ -52,11 +52,19 @@ class SearchPane(Pane):
                 state,
                 f"s{state} {names.expression(state, 70)}",
                 names.position(state),
-                names.procedure(state),
+                names.labels.procedure(snapshot.term(state).procedure),
                 how,
             )
 
         self.ask(
             lambda: search(snapshot, text),
-            lambda found: self.table.fill(found, make, "No state matches.") if text else self.empty(),
+            lambda found: (
+                self.table.fill(
+                    found,
+                    make,
+                    "No state matches." if snapshot.conclusive else "No state that has been found matches.",
+                )
+                if text
+                else self.empty()
+            ),
         )

@@ -1,108 +1,107 @@
-"""The selected state: its expression, its environment and its stacks."""
+"""The selected state: one of its stacks as a backtrace, and all of them as a diagram."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QPainter
-from PySide6.QtWidgets import (
-    QComboBox,
-    QLineEdit,
-    QListWidget,
-    QListWidgetItem,
-    QStyle,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
-)
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QFrame, QLineEdit, QScrollArea, QToolButton, QWidget
 
 from engine.analysis.snapshot import Snapshot
+from engine.clients.backtrace import Diagram, Level, Site, backtrace, diagram, stack_through
 from engine.clients.difference import difference
 from engine.clients.places import Stacks, stack_path, stacks_of
+from engine.clients.twins import Twins
 from engine.drawing.picture import FONT_SIZE
 from engine.pushdown.stacks import Word
-from engine.syntax.printer import variable_label
 from explorer.model.selection import Selection, Walk
 from explorer.model.workspace import Workspace
 from explorer.painting import monospace
-from explorer.widgets.facts import address_row
-from explorer.widgets.frames import frame_height, paint_frames
+from explorer.widgets.backtrace import SEPARATOR, Backtrace
+from explorer.widgets.facts import address_row, joined_row
 from explorer.widgets.pane import Pane
-from explorer.widgets.plain import ElidedLabel, column, row, tip
+from explorer.widgets.plain import ElidedLabel, column, label, row, tip
+from explorer.widgets.stack_diagram import StackDiagram
 from explorer.widgets.table import Row, Table
 
-_STACKS, _CHOICES = 12, 200
+_STACKS, _CHOICES, _DEEPEST = 12, 200, 120
 
 
 class _Facts(NamedTuple):
-    environment: list[tuple[str, int]]
+    snapshot: Snapshot
+    states: tuple[int, ...]
     stacks: Stacks
-    calls: dict[str, str]
-    """The text of the call at each position."""
+    diagram: Diagram
+    marks: list[str]
+    """What tells each of the first states from its twins."""
+    differences: list[tuple[str, str, str]]
 
 
-class _FramesDelegate(QStyledItemDelegate):
-    def __init__(self, pane: StatePane) -> None:
-        super().__init__(pane)
-        self._pane = pane
-
-    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> QSize:
-        return QSize(60, frame_height(self._pane.model.appearance))
-
-    def paint(
-        self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
-    ) -> None:
-        appearance, word = self._pane.model.appearance, self._pane.words[index.row()]
-        if option.state & QStyle.StateFlag.State_Selected:
-            painter.fillRect(option.rect, QColor(appearance.colours["path"]))
-        frames = [(f"{self._pane.calls[at]} {at}", at) for at in word[:40]]
-        paint_frames(painter, QRectF(option.rect), frames, len(word), appearance)
+def _narrow_box(name: str) -> QComboBox:
+    policy = QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+    box = QComboBox(minimumContentsLength=8, sizeAdjustPolicy=policy, maxVisibleItems=16)
+    box.setAccessibleName(name)
+    return box
 
 
 class StatePane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "State")
         self.words: list[Word] = []
-        self.calls: dict[str, str] = {}
-        self._shown: tuple[Snapshot, tuple[int, ...]] | None = None
+        self._asked: tuple[Snapshot, tuple[int, ...]] | None = None
+        self._facts: _Facts | None = None
+        self._traced: Word | None = None
         self.title, self.place, self.count = (
             ElidedLabel("heading"),
             ElidedLabel("muted"),
-            ElidedLabel("muted"),
+            ElidedLabel("heading"),
         )
-        self.chooser = QComboBox(
-            minimumContentsLength=8,
-            sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon,
-        )
-        self.chooser.setAccessibleName("Which of the selected states")
-        self.environment = Table(model.appearance, "Environment", {"Environment": 15, "Values": 0})
+        self.chooser, self.stacks = _narrow_box("Which of the selected states"), _narrow_box("Stacks")
+        self.path = QToolButton()
+        self.path.setText("Show path")
+        self.path.setToolTip("Show in the graph how a run gets here with this stack")
+        self.backtrace, self.diagram = Backtrace(model.appearance), StackDiagram(model.appearance)
         self.differences = Table(
             model.appearance,
             "Differences between the two states",
-            {"Differs in": 12, "First": 10, "Second": 0},
+            {"Differs in": 16, "First": 16, "Second": 0},
         )
-        self.stacks = QListWidget()
-        self.stacks.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.stacks.setAccessibleName("Stacks")
-        self.stacks.setItemDelegate(_FramesDelegate(self))
-        self.stacks.setMinimumHeight(30)
+        self.caveat = label(style="muted", wrap=True)
         self.regex = QLineEdit(readOnly=True)
         self.regex.setAccessibleName("The stacks as a regular expression")
-        layout = column(
-            row(self.title, self.chooser, margins=(8, 3)),
-            row(self.place, margins=(8, 0)),
-            self.environment,
-            self.differences,
-            row(self.count, margins=(8, 3)),
-            row(self.regex, margins=(8, 0)),
-            self.stacks,
+        self._prompt = label(
+            "Click a state, or an expression in the source, to see its stacks.", "muted", True
         )
-        for widget, stretch in ((self.environment, 2), (self.differences, 2), (self.stacks, 3)):
-            layout.setStretchFactor(widget, stretch)
-        self.setLayout(layout)
+        self._prompt.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        sheet, choice = QWidget(), row(self.stacks, self.path, margins=(8, 4))
+        choice.setStretchFactor(self.stacks, 1)
+        sheet.setObjectName("sheet")
+        sheet.setLayout(
+            column(
+                row(self.title, margins=(8, 3)),
+                row(self.place, self.chooser, margins=(8, 0)),
+                self.differences,
+                choice,
+                self.backtrace,
+                row(self.count, margins=(8, 5)),
+                self.diagram,
+                row(self.caveat, margins=(8, 2)),
+                row(self.regex, margins=(8, 2)),
+                None,
+            )
+        )
+        self._scroller = QScrollArea(widgetResizable=True)
+        self._scroller.setFrameShape(QFrame.Shape.NoFrame)
+        self._scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._scroller.setWidget(sheet)
+        self.setLayout(column(self._prompt, self._scroller))
         self.chooser.activated.connect(lambda: model.select(Selection(tuple(self.chooser.currentData()))))
-        self.stacks.currentRowChanged.connect(self._choose_stack)
+        self.stacks.activated.connect(self._choose_listed)
+        self.path.clicked.connect(self._choose_listed)
+        self.diagram.chosen.connect(self._choose_site)
         model.selection_changed.connect(self.invalidate)
         model.appearance.changed.connect(self._restyle)
         model.run.arrived.connect(self._warm_up)
@@ -112,7 +111,6 @@ class StatePane(Pane):
         scale = self.model.appearance.scale
         self.title.setFont(monospace(FONT_SIZE * scale, bold=True))
         self.regex.setFont(monospace((FONT_SIZE - 1) * scale))
-        self.stacks.doItemsLayout()
 
     def _warm_up(self) -> None:
         """Works out what the stacks of every state need, before the first click asks for it."""
@@ -126,121 +124,167 @@ class StatePane(Pane):
         self.ask(work, lambda _: None, "warm-up")
 
     def empty(self) -> None:
-        if self.stacks.hasFocus():
-            # Qt would pass the focus on to the next pane's text field.
-            self.environment.setFocus()
-        self._shown = None
+        self._asked = self._facts = None
         self.stop_asking()
-        for widget in (
-            self.title,
-            self.place,
-            self.count,
-            self.chooser,
-            self.differences,
-            self.regex,
-            self.stacks,
-        ):
-            widget.hide()
-        self.environment.show()
-        self.environment.horizontalHeader().hide()
-        self.environment.fill(
-            [], placeholder="Click a state, or an expression in the source, to see its stacks."
-        )
+        self._scroller.hide()
+        self._prompt.show()
 
     def refresh(self, snapshot: Snapshot) -> None:
         states = self.model.selection.states
         if not states:
             self.empty()
-        elif self._shown == (snapshot, states):
-            self._point()
-        else:
-            self._shown = snapshot, states
-            self.ask(lambda: _facts(snapshot, states), lambda facts: self._show(snapshot, states, facts))
+        elif self._asked != (snapshot, states):
+            self._asked, wanted = (snapshot, states), self._wanted()
+            self.model.worker.cancel((id(self), "backtrace"))
 
-    def _show(self, snapshot: Snapshot, states: tuple[int, ...], facts: _Facts) -> None:
-        names, first, stacks = snapshot.names, states[0], facts.stacks
-        self.title.say(f"s{first}  {names.expression(first, 80)}")
-        traits = [names.place(first), *["root"] * (first == 0), *["final"] * (first in snapshot.finals)]
-        self.place.say(" · ".join(traits))
+            def work() -> tuple[_Facts, tuple[Word, list[Level]]]:
+                facts = _facts(snapshot, states)
+                return facts, _traced(facts, wanted)
+
+            self.ask(work, lambda found: self._show(*found))
+        elif self._facts and self._facts[:2] == self._asked:
+            self._point(self._facts)
+
+    def _wanted(self) -> Word | None:
+        """The stack that was chosen, or that of the path that is being walked."""
+        selection = self.model.selection
+        if (walk := selection.walk) is None or selection.stack is not None:
+            return selection.stack
+        return tuple(filter(None, map(walk.snapshot.names.frame_letter, walk.frames_at(selection.step))))
+
+    def _point(self, facts: _Facts) -> None:
+        if (wanted := self._wanted()) is not None and wanted != self._traced:
+            self._traced = wanted
+            self.ask(lambda: _traced(facts, wanted), lambda found: self._trace(facts, *found), "backtrace")
+
+    def _show(self, facts: _Facts, traced: tuple[Word, list[Level]]) -> None:
+        snapshot, states, stacks = facts[:3]
+        self._facts, names, first = facts, snapshot.names, states[0]
+        alone = len(states) == 1
+        self.title.say(f"s{first}  " * alone + names.expression(first, 80))
+        traits = [facts.marks[0], *["root"] * (first == 0), *["final"] * (first in snapshot.finals)] * alone
+        self.place.say(" · ".join(filter(None, [names.place(first), *traits])))
+        twins = snapshot.states_of[snapshot.term(first)]
         self.chooser.clear()
-        self.chooser.addItem(f"{len(states):,} states", list(states))
-        for state in states[:_CHOICES]:
-            self.chooser.addItem(names.state(state), [state])
-        store = snapshot.store_of(first)
-        self.environment.horizontalHeader().show()
-        self.environment.fill(
-            facts.environment,
-            lambda each: address_row(self.model, snapshot, store, each[1], name=each[0]),
-            "No free variables.",
-        )
-        if len(states) == 2:
+        self.chooser.addItem(f"these {len(states):,} states" if not alone else f"only s{first}", list(states))
+        if alone:
+            self.chooser.addItem(f"all {len(twins):,} states here", twins)
+        for state, mark in zip(states, facts.marks, strict=False) if not alone else ():
+            self.chooser.addItem(f"s{state}  {mark or names.expression(state)}", [state])
+        self.chooser.view().setMinimumWidth(self.chooser.view().sizeHintForColumn(0) + 30)
+        self.chooser.setVisible(not alone or len(twins) > 1)
+        self.chooser.setMinimumWidth(self.fontMetrics().horizontalAdvance(self.chooser.itemText(0)) + 36)
+        self.differences.setVisible(bool(facts.differences))
+        if facts.differences:
             self.differences.rename(("Differs in", f"s{first}", f"s{states[1]}"))
-            self.differences.fill(
-                difference(snapshot, *states), Row, "Their environments and stores are the same."
-            )
+            self.differences.fill(facts.differences, Row)
+            self.differences.fit_rows(5)
+        count = len(stacks.shortest)
         amount = (
-            "Infinitely many stacks"
-            if not stacks.finite
-            else "Many stacks"
-            if stacks.more
-            else f"{len(stacks.shortest)} stack{'s' * (len(stacks.shortest) != 1)}"
+            "infinitely many" if not stacks.finite else f"more than {count}" if stacks.more else str(count)
         )
-        scope = f" at these {len(states):,} states" * (len(states) > 1) + " so far" * (not snapshot.complete)
-        self.count.say(f"{amount}{scope}, top first")
-        self.regex.setText(stacks.regex or "(too large for a regular expression)")
+        doubt = "" if snapshot.conclusive else " before the gaps" if snapshot.complete else " so far"
+        self.count.say(f"{amount.capitalize()} stack{'s' * (count != 1)}{doubt}")
+        self.diagram.setVisible(count > 1)
+        notes = ["Each stack is a way down, though some ways may not be stacks."] * (not facts.diagram.exact)
+        notes += ["As a regular expression over the calls' positions:"] * bool(stacks.more and stacks.regex)
+        self.caveat.setText(" ".join(notes))
+        self.caveat.setVisible(count > 1 and bool(notes))
+        self.regex.setText(stacks.regex or "")
         self.regex.setToolTip(tip(self.regex.text()))
         self.regex.setCursorPosition(0)
-        self.stacks.blockSignals(True)
+        self.regex.setVisible(bool(stacks.more and stacks.regex))
+        self._prompt.hide()
+        self._scroller.show()
+        self._trace(facts, *traced)
+        self._point(facts)
+
+    def _trace(self, facts: _Facts, word: Word, levels: list[Level]) -> None:
+        sites = {site.position: site for box in facts.diagram.boxes for site in box.sites}
+        self._traced = self._wanted() if self._traced == self._wanted() else word
+        self.words = list(dict.fromkeys([*facts.stacks.shortest, word]))
         self.stacks.clear()
-        self.words, self.calls = stacks.shortest, facts.calls
-        for word in self.words:
-            item = QListWidgetItem(" ".join(word) or "empty stack", self.stacks)
-            item.setToolTip(
-                tip("\n".join(f"{facts.calls[at]}  at {at}" for at in word[:30]) or "The empty stack")
-            )
-        self.stacks.blockSignals(False)
-        visible = {
-            self.chooser: len(states) > 1,
-            self.differences: len(states) == 2,
-            self.environment: len(states) != 2,
-            self.regex: stacks.more,
-        }
-        for widget in (self.title, self.place, self.count, self.stacks, *visible):
-            widget.setVisible(visible.get(widget, True))
-        self._point()
+        for number, each in enumerate(self.words, 1):
+            calls = " ← ".join(_brief(sites[letter].text) for letter in each[:8]) + " ← …" * (len(each) > 8)
+            self.stacks.addItem(f"Stack {number}: {calls or 'empty'}")
+        self.stacks.view().setMinimumWidth(min(self.stacks.view().sizeHintForColumn(0) + 30, 800))
+        self.stacks.setCurrentIndex(self.words.index(word))
+        rows = [self._row(facts.snapshot, level) for level in levels[:_DEEPEST]]
+        rest = len(levels) - len(rows)
+        self.backtrace.fill([*rows, *[Row((f"… {rest:,} more frames",), ink="muted")] * bool(rest)])
+        self.diagram.present(
+            facts.diagram, levels[0].site if levels and not levels[0].waits else "here", word
+        )
 
-    def _point(self) -> None:
-        stack = self.model.selection.stack
-        self.stacks.blockSignals(True)
-        self.stacks.setCurrentRow(self.words.index(stack) if stack in self.words else -1)
-        self.stacks.blockSignals(False)
+    def _row(self, snapshot: Snapshot, level: Level) -> Row:
+        """Opens to the frame's variables, and for the running one to all that its expression uses."""
+        labels, site = snapshot.names.labels, level.site
+        store = snapshot.store_of(level.states[0])
+        values = SEPARATOR.join(
+            f"{v.name} = {labels.value_set(v.values, 32) or 'nothing'}" for v in level.locals
+        )
 
-    def _choose_stack(self, number: int) -> None:
-        if number < 0 or self._shown is None:
+        def opens(deliver: Callable[[Sequence[Row]], None]) -> None:
+            rows = [
+                joined_row(self.model, snapshot, store, v.name, v.addresses, v.values) for v in level.locals
+            ]
+            own = {address for each in level.locals for address in each.addresses}
+            others = [a for a in snapshot.environment(level.states[0]).values() if a not in own]
+            rows += [address_row(self.model, snapshot, store, address) for address in others[:100]]
+            deliver(rows or [Row(("no variables",), ink="muted")])
+
+        line = labels.line(site.span).removeprefix("line ")
+        return Row((site.procedure, site.text, line, values), partial(self._show_source, site), opens=opens)
+
+    def _show_source(self, site: Site) -> None:
+        self.model.select(self._at(site, self.model.selection))
+
+    @staticmethod
+    def _at(site: Site | None, selection: Selection) -> Selection:
+        return (
+            replace(selection, spans=((site.span, "path"),), focus=site.span, address=None)
+            if site
+            else selection
+        )
+
+    def _choose_listed(self) -> None:
+        word = self.words[self.stacks.currentIndex()]
+        self._follow(lambda _: word)
+
+    def _choose_site(self, site: Site) -> None:
+        """Goes to a call, and turns to a stack that has it."""
+        if self._traced is None or site.position in self._traced or site is self.diagram.running:
+            self._show_source(site)
+        else:
+            self._follow(lambda facts: stack_through(facts.snapshot, facts.states, site.position) or (), site)
+
+    def _follow(self, find: Callable[[_Facts], Word], site: Site | None = None) -> None:
+        if (facts := self._facts) is None or not self.model.owns(facts.snapshot):
             return
-        (snapshot, states), word = self._shown, self.words[number]
 
-        def done(path: list[int]) -> None:
-            self.model.follow(
-                Walk("Path to this stack", snapshot, tuple(path)), Selection(states, stack=word)
-            )
+        def work() -> tuple[Walk, Selection]:
+            word = find(facts)
+            path = tuple(stack_path(facts.snapshot, list(facts.states), word))
+            chosen = self._at(site, Selection(facts.states, stack=word))
+            return Walk("Path to this stack", facts.snapshot, path), chosen
 
-        self.ask(lambda: stack_path(snapshot, list(states), word), done, "path")
+        self.ask(work, lambda found: self.model.follow(*found), "path")
+
+
+def _brief(call: str) -> str:
+    return call if len(call) <= 14 else f"{call[:24].partition(' ')[0]} …)"
 
 
 def _facts(snapshot: Snapshot, states: tuple[int, ...]) -> _Facts:
-    names, source = snapshot.names, snapshot.source
+    marks = list(map(Twins(snapshot).mark, states[:_CHOICES]))
+    differences = difference(snapshot, *states) if len(states) == 2 else []
     stacks = stacks_of(snapshot, list(states), _STACKS)
-    letters = {at for word in stacks.shortest for at in word}
-    spans = {
-        names.frame_letter(frame): names.frame_span(frame)
-        for frame in range(len(snapshot.built.frames))
-        if names.frame_letter(frame) in letters
-    }
-    environment = [
-        (names.address(address) if variable.written else variable_label(variable, source), address)
-        for variable, address in sorted(
-            snapshot.environment(states[0]).items(), key=lambda entry: entry[0].declared
-        )
-    ]
-    return _Facts(environment, stacks, {at: source.snippet(span, 18) for at, span in spans.items()})
+    return _Facts(snapshot, states, stacks, diagram(snapshot, states), marks, differences)
+
+
+def _traced(facts: _Facts, wanted: Word | None) -> tuple[Word, list[Level]]:
+    """The wanted stack if the states have it, and otherwise their lowest."""
+    if wanted is not None and len(wanted) < 10 * _DEEPEST and (levels := backtrace(*facts[:2], wanted)):
+        return wanted, levels
+    lowest = facts.stacks.shortest[0] if facts.stacks.shortest else ()
+    return lowest, backtrace(facts.snapshot, facts.states, lowest)

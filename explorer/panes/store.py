@@ -1,7 +1,9 @@
-"""The store: the global one, the selected state's, or the join of all the states'."""
+"""The store, procedure by procedure: the global one, the selected state's, or the join of all."""
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from PySide6.QtWidgets import QLineEdit
@@ -9,110 +11,151 @@ from PySide6.QtWidgets import QLineEdit
 from engine.analysis.snapshot import Snapshot
 from engine.clients.difference import collected
 from engine.machine.domain import VariableAddress
+from engine.syntax.terms import Procedure
 from explorer.model.workspace import Workspace
-from explorer.widgets.facts import address_row
+from explorer.widgets.facts import joined_row
 from explorer.widgets.pane import NOTHING_YET, Pane
 from explorer.widgets.plain import ElidedLabel, column, row
 from explorer.widgets.table import Row, Table
 
+_SHORT = 16
+"""A store of fewer addresses is listed whole, and in an order that stepping does not change."""
+
+
+class _Entry(NamedTuple):
+    """A variable or a field, with its address in each context."""
+
+    name: str
+    addresses: list[int]
+
+
+class _Rest(NamedTuple):
+    """The values in a procedure that the user gave no name, behind one row."""
+
+    entries: list[_Entry]
+
 
 class _Contents(NamedTuple):
     store: dict[int, int]
-    addresses: list[int]
     fresh: dict[int, int]
     lost: dict[int, int]
+    items: list[Row | _Entry | _Rest]
+    places: dict[Hashable, int]
+    """For each address and each procedure, its item."""
 
 
 class StorePane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Store")
-        self.caption = ElidedLabel("muted")
+        self.caption = ElidedLabel("heading")
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
-        self.filter.setMaximumWidth(110)
-        self.filter.setAccessibleName("Filter the store by address or value")
-        self.table = Table(model.appearance, "Store", {"Address": 15, "Values": 0})
+        self.filter.setMaximumWidth(130)
+        self.filter.setAccessibleName("Filter the store by procedure, address or value")
+        self.table = Table(model.appearance, "Store", {"Address": 24, "Values": 0})
+        self.table.horizontalHeader().hide()
         self._shown: tuple[Snapshot, int | None, str] | None = None
-        self._addresses: list[int] = []
+        self._places: dict[Hashable, int] = {}
+        self._pointed: Hashable = None
         self.setLayout(column(row(self.caption, self.filter), self.table))
         self.filter.textChanged.connect(self.invalidate)
         model.selection_changed.connect(self.invalidate)
 
     def empty(self) -> None:
-        self._shown = None
+        self._shown, self._places = None, {}
         self.caption.say("")
         self.table.fill([], placeholder=NOTHING_YET)
 
     def refresh(self, snapshot: Snapshot) -> None:
         states, needle = self.model.selection.states, self.filter.text().strip().lower()
-        state = states[0] if states and snapshot.options.store != "global" else None
+        state = states[0] if states and not snapshot.options.shares_store else None
         if self._shown == (snapshot, state, needle):
-            self._point()
+            self._point(snapshot)
             return
         self._shown = snapshot, state, needle
 
         def done(found: _Contents) -> None:
-            def make(address: int) -> Row:
-                if address not in found.lost:
-                    return address_row(
-                        self.model, snapshot, found.store, address, found.fresh.get(address, 0)
-                    )
-                made = address_row(self.model, snapshot, found.lost, address)
-                made.cells, made.ink = (made.cells[0], f"collected: {made.cells[1]}"), "warning"
-                return made
-
-            whose = (
-                "Global store"
-                if snapshot.options.store == "global"
-                else "All stores, joined"
-                if state is None
-                else f"Store of s{state}"
-            )
-            self.caption.say(f"{whose} ({len(found.store):,})")
-            self._addresses = found.addresses
-            self.table.fill(
-                found.addresses, make, "Nothing matches." if needle else "Nothing is stored here yet."
-            )
-            self._point()
+            whose = "All stores, joined" if state is None else f"Store of s{state}"
+            self.caption.say(f"{'Store' if snapshot.options.shares_store else whose} ({len(found.store):,})")
+            self._places, self._pointed = found.places, None
+            nothing = "Nothing matches." if needle else "Nothing is stored here yet."
+            self.table.fill(found.items, lambda item: self._row(snapshot, found, item), nothing)
+            self._point(snapshot)
 
         self.ask(lambda: _contents(snapshot, state, needle), done)
 
-    def _point(self) -> None:
-        address = self.model.selection.address
-        if address is None:
-            self.table.point_at(None)
-        elif not self.table.hasFocus() and address in self._addresses:
-            self.table.point_at(self.table.number_of(self._addresses.index(address)))
+    def _row(self, snapshot: Snapshot, found: _Contents, item: _Entry | _Rest) -> Row:
+        if isinstance(item, _Rest):
+            count = len(item.entries)
+            return Row(
+                (f"{count:,} unnamed", f"intermediate value{'s' * (count > 1)} and fields of data"),
+                ink="muted",
+                opens=lambda deliver: deliver([self._row(snapshot, found, each) for each in item.entries]),
+            )
+        if item.addresses[0] not in found.lost:
+            return joined_row(self.model, snapshot, found.store, *item, fresh=found.fresh)
+        made = joined_row(self.model, snapshot, found.lost, *item)
+        made.cells, made.ink = (made.cells[0], f"collected: {made.cells[1]}"), "warning"
+        return made
+
+    def _point(self, snapshot: Snapshot) -> None:
+        """At the selected address, or else at the procedure of the selected state."""
+        selection, table = self.model.selection, self.table
+        if selection.address is None:
+            table.point_at(None)
+            procedure = snapshot.term(selection.states[0]).procedure if selection.states else None
+            if procedure in self._places and procedure is not self._pointed:
+                table.scroll_to_top(table.number_of(self._places[procedure]))
+            self._pointed = procedure
+        elif not table.hasFocus() and selection.address in self._places:
+            table.point_at(table.number_of(self._places[selection.address]))
 
 
-def _contents(snapshot: Snapshot, state: int | None, needle: str) -> _Contents:
-    """In a long list, the new entries of the last iteration or step come first; then the variables."""
-    names, history = snapshot.names, snapshot.history
-    store = snapshot.store if state is None else snapshot.store_of(state)
-    fresh: dict[int, int] = {}
+def _fresh(snapshot: Snapshot, state: int | None, store: dict[int, int]) -> dict[int, int]:
+    """What the step into a state added or, for the whole store, the last iteration."""
+    history, fresh = snapshot.history, {}
     if state:
-        before = snapshot.store_of(snapshot.graph.edges[snapshot.built.first_edge[state]][0])
-        fresh = {
-            address: gained
-            for address, values in store.items()
-            if (gained := values & ~before.get(address, 0))
-        }
+        before = snapshot.store_of(snapshot.graph.edges[snapshot.built.first_edge[state]].source)
+        fresh = {a: gained for a, values in store.items() if (gained := values & ~before.get(a, 0))}
     elif history and not snapshot.complete:
         for growth in history.growths[history.before(snapshot.iteration).growths : snapshot.moment.growths]:
             fresh[growth.address] = fresh.get(growth.address, 0) | growth.gained
-    lost = {} if state is None else collected(snapshot, state)
+    return fresh
 
-    def rank(address: int) -> tuple[bool, bool]:
-        place = snapshot.domain.addresses[address]
-        return address not in fresh or len(store) < 12, not (
-            isinstance(place, VariableAddress) and place.variable.written
-        )
 
-    addresses = [*lost, *sorted(store, key=rank)]
-    if needle:
-        matching = sum(1 << n for n in range(len(snapshot.domain.values)) if needle in names.value(n).lower())
-        addresses = [
-            a
-            for a in addresses
-            if (store.get(a, 0) | lost.get(a, 0)) & matching or needle in names.address(a).lower()
-        ]
-    return _Contents(store, addresses, fresh, lost)
+def _contents(snapshot: Snapshot, state: int | None, needle: str) -> _Contents:
+    """In a long list, the procedures with new entries come first; otherwise they are in source order."""
+    labels, places = snapshot.names.labels, snapshot.domain.addresses
+    store = snapshot.store if state is None else snapshot.store_of(state)
+    found = _Contents(
+        store, _fresh(snapshot, state, store), {} if state is None else collected(snapshot, state), [], {}
+    )
+    values = range(len(snapshot.domain.values) * bool(needle))
+    matching = sum(1 << number for number in values if needle in labels.value(number).lower())
+    groups: defaultdict[Procedure, dict[tuple[bool, bool, str], list[int]]] = defaultdict(dict)
+    for address, held in (found.lost | store).items():
+        owner, name = labels.owner(address), labels.address(address, within=True, context=False)
+        if (
+            not needle
+            or held & matching
+            or needle in name.lower()
+            or needle in labels.procedure(owner).lower()
+        ):
+            place = places[address]
+            named = isinstance(place, VariableAddress) and place.variable.written
+            groups[owner].setdefault((not named, address in found.lost, name), []).append(address)
+    long = len(store) >= _SHORT and not needle
+    news = {labels.owner(address) for address in (*found.fresh, *found.lost)} if long else set()
+    for owner in sorted(groups, key=lambda each: (each not in news, each.parent is not None, each.span)):
+        found.places[owner] = len(found.items)
+        found.items.append(Row((labels.procedure(owner),), heading=True))
+        rest = []
+        for (unnamed, lost, name), addresses in sorted(groups[owner].items(), key=lambda entry: entry[0][0]):
+            if long and unnamed and not lost and found.fresh.keys().isdisjoint(addresses):
+                rest.append(_Entry(name, addresses))
+            else:
+                found.places.update(dict.fromkeys(addresses, len(found.items)))
+                found.items.append(_Entry(name, addresses))
+        if rest:
+            found.places.update((address, len(found.items)) for each in rest for address in each.addresses)
+            found.items.append(_Rest(rest))
+    return found

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QSlider, QStatusBar, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QSlider, QStatusBar, QToolBar, QToolButton, QWidget
 
 from explorer.model.workspace import Workspace
 from explorer.shell.actions import Actions
+from explorer.shell.docks import JOBS
 from explorer.widgets.options_bar import OptionsBar
 from explorer.widgets.plain import ElidedLabel, label, row
 from explorer.widgets.timeline import Timeline
@@ -23,17 +24,15 @@ class TransportBar(QToolBar):
             Timeline(model),
             label(style="muted"),
         )
+        self.buttons: dict[str, QToolButton] = {}
+        for job in JOBS:
+            self._add(actions, job, with_text=True).setObjectName("job")
+        self.addSeparator()
         self.options.setSizePolicy(self.position.sizePolicy())
         self.addWidget(self.options)
         self.addSeparator()
-        self.buttons: dict[str, QToolButton] = {}
         for key in ("reset", "back", "step", "rule", "run", "finish"):
-            self.addAction(actions[key])
-            button = self.widgetForAction(actions[key])
-            assert isinstance(button, QToolButton)
-            self.buttons[key] = button
-            if key in ("step", "run"):
-                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+            self._add(actions, key, with_text=key in ("step", "run"))
         self.buttons["step"].setObjectName("primary")
         self.buttons["run"].setMinimumWidth(74)
         self.speed = QSlider(Qt.Orientation.Horizontal)
@@ -50,6 +49,18 @@ class TransportBar(QToolBar):
         self.options.chosen.connect(model.run.configure)
         model.run.status_changed.connect(self._refresh)
         self._set_speed(self.speed.value())
+
+    def _add(self, actions: Actions, key: str, with_text: bool) -> QToolButton:
+        self.addAction(actions[key])
+        button = self.widgetForAction(actions[key])
+        assert isinstance(button, QToolButton)
+        if with_text:
+            style = Qt.ToolButtonStyle
+            button.setToolButtonStyle(
+                style.ToolButtonTextOnly if key in JOBS else style.ToolButtonTextBesideIcon
+            )
+        self.buttons[key] = button
+        return button
 
     def _set_speed(self, notch: int) -> None:
         rate = 2 ** (notch / 2)
@@ -77,6 +88,15 @@ def graph_tools(actions: Actions) -> QWidget:
     return tools
 
 
+def ask_button(questions: QMenu) -> QToolButton:
+    button = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    button.setObjectName("ask")
+    button.setText("Ask ▾")
+    button.setToolTip("Ask something else about the program")
+    button.setMenu(questions)
+    return button
+
+
 class StatusBar(QStatusBar):
     def __init__(self, model: Workspace) -> None:
         super().__init__(sizeGripEnabled=False)
@@ -85,11 +105,11 @@ class StatusBar(QStatusBar):
         self.text.setContentsMargins(6, 0, 0, 0)
         self.addWidget(self.text, 1)
         self.addPermanentWidget(self._file)
-        for signal in (model.run.status_changed, model.document.saved):
+        for signal in (model.run.status_changed, model.documents.saved):
             signal.connect(self._refresh)
 
     def _refresh(self) -> None:
-        run, snapshot, saved = self._model.run, self._model.snapshot, self._model.document.format
+        run, snapshot, saved = self._model.run, self._model.snapshot, self._model.documents.current.format
         newline = saved.newline.replace("\r", "CR").replace("\n", "LF")
         self._file.setText(f"{saved.encoding.upper()} · {newline} ")
         if run.progress or snapshot is None or snapshot.history is None:
@@ -102,5 +122,6 @@ class StatusBar(QStatusBar):
             f"{edges:,} edge{'s' * (edges != 1)}",
             "fixed point" if snapshot.complete else f"{pending:,} pending",
             f"{snapshot.seconds * 1000:,.0f} ms",
+            str(snapshot.options),
         ]
         self.text.say(" · ".join([*parts, *["partial"] * bool(snapshot.stopped), *["stale"] * run.stale]))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -26,13 +26,14 @@ _POINTER = (
     ("Drag, wheel, pinch", "Pan and zoom the graph"),
     ("Arrow keys", "Walk the graph: down and up along edges, sideways among siblings"),
     ("Double-click, Enter", "Unfold or fold a procedure"),
-    ("Ctrl+click", "Select a second state, to see how the two differ"),
+    ("Ctrl+click a state", "Select a second state, to see how the two differ"),
+    ("Ctrl+click a name", "Go to its definition"),
     ("Tab", "Indent the line in the editor"),
     ("Ctrl+C", "Copy a table's rows as text"),
 )
 
 
-def show_shortcuts(window: QWidget, model: Workspace, actions: Sequence[QAction]) -> None:
+def show_shortcuts(window: QWidget, model: Workspace, actions: Iterable[QAction]) -> None:
     dialog = QDialog(window)
     dialog.setWindowTitle("Keyboard shortcuts")
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -84,7 +85,7 @@ class Tour(QObject):
                 None,
             ),
             (
-                "The return pops that same frame. This iteration, below, names the rule that found the edge.",
+                "The return pops that same frame. This iteration names the rule that found the edge.",
                 "per-state",
                 Goal(4),
                 None,
@@ -98,7 +99,7 @@ class Tour(QObject):
             ),
             (
                 "With one global store there is one state at x. "
-                "It has exactly two stacks, which State lists.",
+                "It has exactly two stacks, which State shows.",
                 "global",
                 Goal(),
                 self._state,
@@ -138,7 +139,7 @@ class Tour(QObject):
             return
         model.run.options = replace(example.options, store=store)
         model.run.restart(goal)
-        for pane in ("Source", "Dyck state graph", "This iteration"):
+        for pane in ("Step", "Source", "Dyck state graph", "This iteration"):
             model.pane_wanted.emit(pane)
         choices = [
             (word, partial(self._visit, n))

@@ -8,6 +8,7 @@ from math import atan2, cos, sin
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QColor,
+    QFontMetricsF,
     QKeyEvent,
     QMouseEvent,
     QPainter,
@@ -26,7 +27,7 @@ from engine.drawing.picture import FONT_SIZE
 from engine.syntax.source import Span
 from explorer.model.appearance import Appearance
 from explorer.painting import monospace
-from explorer.widgets.code_index import CodeIndex
+from explorer.widgets.exact_edit import ExactEdit
 
 _LONGEST_COLOURED = 4000
 
@@ -61,15 +62,17 @@ class _Gutter(QWidget):
         )
 
 
-class CodeEdit(QPlainTextEdit):
+class CodeEdit(ExactEdit):
     gutter_clicked = Signal(int)
     clicked = Signal(int)
     """With the offset of the character under the pointer."""
+    followed = Signal(int)
+    """The same, for a click with Ctrl."""
 
     def __init__(self, appearance: Appearance, name: str) -> None:
         super().__init__()
         self.appearance = appearance
-        self.index = CodeIndex("")
+        self.matches: Sequence[Span] = ()
         self.stops: set[int] = set()
         self.spans: Sequence[tuple[Span, str]] = ()
         self.arrows: Sequence[tuple[Span, Span, str]] = ()
@@ -79,19 +82,12 @@ class CodeEdit(QPlainTextEdit):
         self.setAccessibleName(name)
         self.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.setAcceptDrops(False)
-        self.textChanged.connect(self._reindex)
+        self.edited.connect(self._soon.start)
         self.cursorPositionChanged.connect(self._soon.start)
         self.verticalScrollBar().valueChanged.connect(self._decorate)
         self.updateRequest.connect(lambda _area, scrolled: scrolled and self.gutter.update())
         appearance.changed.connect(self._restyle)
         self._restyle()
-
-    def _reindex(self) -> None:
-        # toPlainText would turn no-break spaces into plain ones, and so change the file on saving.
-        text = self.document().toRawText().replace("\u2029", "\n")
-        if text != self.index.text:
-            self.index = CodeIndex(text)
-            self._soon.start()
 
     def _restyle(self) -> None:
         self.setFont(monospace(FONT_SIZE * self.appearance.scale))
@@ -105,16 +101,20 @@ class CodeEdit(QPlainTextEdit):
         self.spans, self.arrows = spans, arrows
         self._soon.start()
 
-    def cursor_at(self, start: int, end: int | None = None) -> QTextCursor:
-        cursor = QTextCursor(self.document())
-        cursor.setPosition(self.index.position(start))
-        cursor.setPosition(
-            self.index.position(start if end is None else end), QTextCursor.MoveMode.KeepAnchor
-        )
-        return cursor
+    def mark_matches(self, matches: Sequence[Span]) -> None:
+        self.matches = matches
+        self._soon.start()
 
-    def offset_of(self, line: int, column: int) -> int:
-        return self.index.offset(self.document().findBlockByNumber(line - 1).position()) + column - 1
+    def width_for(self, columns: int) -> int:
+        """With the gutter of a file of thousands of lines, the margins and the scroll bar."""
+        return round(QFontMetricsF(self.font()).horizontalAdvance("0") * (columns + 4)) + 46
+
+    def select(self, span: Span) -> None:
+        self.reveal(span)
+        self.setTextCursor(self.cursor_at(*span))
+
+    def toggle_comment(self) -> None:
+        self.replace(self.index.comment_toggled(self.selected()))
 
     def offset_at(self, point: QPointF) -> int | None:
         """The character under a point, and not the nearest gap between two."""
@@ -136,8 +136,10 @@ class CodeEdit(QPlainTextEdit):
         if not first <= line < first + lines - 1:
             self.verticalScrollBar().setValue(line - lines // 3)
         x, across = self.cursorRect(cursor).x(), self.horizontalScrollBar()
-        if not 0 <= x < self.viewport().width() - 40:
-            across.setValue(across.value() + x - self.viewport().width() // 2)
+        wanted = min(span.end - span.start, 24) * self.fontMetrics().horizontalAdvance("0")
+        if not 0 <= x < self.viewport().width() - wanted:
+            x += across.value()
+            across.setValue(0 if x + wanted < self.viewport().width() else x - self.viewport().width() // 3)
 
     def visible_blocks(self) -> Iterator[tuple[QTextBlock, float]]:
         block = self.firstVisibleBlock()
@@ -182,9 +184,8 @@ class CodeEdit(QPlainTextEdit):
                 block.layout().setFormats(ranges)
 
     def _highlight(self, start: int, end: int) -> None:
-        spans = [(span, colour) for span, colour in self.spans if span.start <= end and span.end >= start][
-            :600
-        ]
+        marked = [*self.spans, *((match, "added") for match in self.matches)]
+        spans = [(span, colour) for span, colour in marked if span.start <= end and span.end >= start][:600]
         if (
             not self.isReadOnly()
             and self.hasFocus()
@@ -241,12 +242,16 @@ class CodeEdit(QPlainTextEdit):
         super().mouseReleaseEvent(event)
         plain = event.button() == Qt.MouseButton.LeftButton and not self.textCursor().hasSelection()
         if plain and (offset := self.offset_at(event.position())) is not None:
-            self.clicked.emit(offset)
+            following = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            (self.followed if following else self.clicked).emit(offset)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         cursor = self.textCursor()
         if self.isReadOnly() or event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab):
             super().keyPressEvent(event)
+            return
+        if event.modifiers() & ~(Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.KeypadModifier):
+            event.ignore()
             return
         cursor.beginEditBlock()
         if event.key() == Qt.Key.Key_Tab:
@@ -266,6 +271,12 @@ class CodeEdit(QPlainTextEdit):
 
 def _arrow(painter: QPainter, source: QRectF, target: QRectF, colour: QColor) -> None:
     """Runs outside the two frames: over a line, down their right, or up their left."""
+    painter.setPen(colour)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for rect in (source, target):
+        painter.drawRoundedRect(rect, 3, 3)
+    if source == target:
+        return
     if abs(source.top() - target.top()) < 2:
         start, tip = (QPointF(rect.center().x(), rect.top()) for rect in (source, target))
         first, second = start - QPointF(0, 16), tip - QPointF(0, 16)
@@ -281,10 +292,6 @@ def _arrow(painter: QPainter, source: QRectF, target: QRectF, colour: QColor) ->
     before = path.pointAtPercent(path.percentAtLength(max(path.length() - 8, 0)))
     angle = atan2(tip.y() - before.y(), tip.x() - before.x())
     painter.strokePath(path, QPen(colour, 1.4))
-    painter.setPen(colour)
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    for rect in (source, target):
-        painter.drawRoundedRect(rect, 3, 3)
     painter.setBrush(colour)
     painter.drawPolygon(
         [tip, *(tip - QPointF(cos(angle + turn), sin(angle + turn)) * 7 for turn in (-0.42, 0.42))]

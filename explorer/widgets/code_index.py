@@ -10,10 +10,13 @@ from functools import cached_property
 from engine.machine.primitives import PRIMITIVES
 from engine.syntax.keywords import KEYWORDS
 from engine.syntax.library import prelude
+from engine.syntax.source import Span
 from engine.syntax.tokens import blanked, opaque, scan
 
 _BRACKET = re.compile(r"[()\[\]]")
 _HEAD = re.compile(r"[ \t]*([^\s()\[\]]+)([ \t]+(?=\S))?")
+_WORD = re.compile(r"""[^\s()\[\]{}"';`,]+""")
+_COMMENTED = re.compile(r"[ \t]*(;+ ?)")
 _ALIGNED = {"if", "cond", "and", "or"}
 _REACH = 200_000
 _COLOURS = {
@@ -106,3 +109,26 @@ class CodeIndex:
         if head and head[1] in KEYWORDS and head[1] not in _ALIGNED:
             return opener - line + 2
         return head.end() - line if head and head[2] else opener - line + 1
+
+    def word_at(self, offset: int) -> Span | None:
+        """The name that an offset is in, or at the end of."""
+        words = _WORD.finditer(self.text, self.text.rfind("\n", 0, offset) + 1, offset + 200)
+        return next((Span(*word.span()) for word in words if word.start() <= offset <= word.end()), None)
+
+    def definition_of(self, name: str) -> Span | None:
+        """By the text alone, for a macro or while the program cannot be read."""
+        head = r"[(\[](?:define[^\s()]*|struct)[\s(]+"
+        match = re.search(rf"{head}({re.escape(name)})(?=[\s()\[\]])", self._code)
+        return match and Span(*match.span(1))
+
+    def comment_toggled(self, span: Span) -> list[tuple[Span, str]]:
+        """The changes that comment out the lines of a span or, if all are comments, bring them back."""
+        start = self.text.rfind("\n", 0, span.start) + 1
+        end = self.text.find("\n", max(span.start, span.end - 1))
+        found = re.compile(r"^([ \t]*)[^ \t\n].*", re.MULTILINE)
+        lines = list(found.finditer(self.text, start, len(self.text) if end < 0 else end))
+        marks = [mark for line in lines if (mark := _COMMENTED.match(self.text, line.start()))]
+        if len(marks) == len(lines):
+            return [(Span(*mark.span(1)), "") for mark in marks]
+        indent = min(len(line[1]) for line in lines)
+        return [(Span(line.start() + indent, line.start() + indent), ";; ") for line in lines]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial, reduce
+from operator import or_
 
 from engine.analysis.snapshot import Snapshot
 from engine.clients.why import Fact, HopFact, StateFact, ValueFact
@@ -13,7 +14,7 @@ from explorer.model.selection import Selection
 from explorer.model.workspace import Workspace
 from explorer.widgets.table import Choice, Row
 
-_LISTED = 500
+_LISTED, _WIDTH = 500, 36
 
 
 def fact_menu(model: Workspace, fact: Fact) -> list[Choice]:
@@ -25,7 +26,7 @@ def fact_menu(model: Workspace, fact: Fact) -> list[Choice]:
 
 def select_hop(model: Workspace, snapshot: Snapshot, *hops: int) -> None:
     graph, hop = snapshot.graph, hops[0]
-    frame = graph.edges[graph.summaries[~hop][2] if hop < 0 else hop][2]
+    frame = graph.edges[graph.summaries[~hop].push if hop < 0 else hop].frame
     spans = [(snapshot.term(end).span, "selection") for end in graph.ends(hop)]
     model.select(
         Selection(
@@ -47,7 +48,7 @@ def address_row(
 ) -> Row:
     """Opens to its values, of which those in `fresh` are marked as new."""
     names, values = snapshot.names, store.get(address, 0)
-    name = name or names.address(address)
+    name = name or names.labels.address(address)
 
     def opens(deliver: Callable[[Sequence[Row]], None]) -> None:
         numbers = names.in_order(values)
@@ -55,27 +56,73 @@ def address_row(
             _value_row(model, snapshot, store, address, number, fresh >> number & 1)
             for number in numbers[:_LISTED]
         ]
-        deliver(rows + [Row((f"… {len(numbers) - _LISTED:,} more",), ink="muted")] * (len(numbers) > _LISTED))
+        deliver(rows + _rest(len(numbers)))
 
     grows = Breakpoint("address", address=names.address(address))
-    menu: list[Choice] = [(f"Stop when {grows}", partial(model.run.toggle, grows))]
+    menu: list[Choice] = [
+        (f"Stop when {names.labels.address(address)} grows", partial(model.run.toggle, grows))
+    ]
     if values:
         menu = [*fact_menu(model, ValueFact(address, (fresh or values).bit_length() - 1)), *menu]
     return Row(
-        (name, names.value_set(values) or "nothing"),
+        (name, names.labels.value_set(values, _WIDTH) or "nothing"),
         partial(model.select_address, address),
         menu,
         "added" if fresh else "",
         opens=opens if values else None,
-        copied=lambda: (name, " ".join(names.values(values))),
+        copied=lambda: (name, ", ".join(names.labels.values(values))),
     )
+
+
+def joined_row(
+    model: Workspace,
+    snapshot: Snapshot,
+    store: dict[int, int],
+    name: str,
+    addresses: Sequence[int],
+    values: int | None = None,
+    fresh: Mapping[int, int] = {},
+) -> Row:
+    """A variable or a field over all its contexts. If it has several, it opens to those."""
+    labels = snapshot.names.labels
+    joined = reduce(or_, (store.get(address, 0) for address in addresses), 0)
+    if len(addresses) == 1 and values in (None, joined):
+        return address_row(model, snapshot, store, addresses[0], fresh.get(addresses[0], 0), name)
+    held = joined if values is None else values
+
+    def opens(deliver: Callable[[Sequence[Row]], None]) -> None:
+        shown = {addresses[0]: held} if len(addresses) == 1 else {}
+        rows = [
+            address_row(
+                model,
+                snapshot,
+                store | shown if shown else store,
+                a,
+                fresh.get(a, 0),
+                labels.context_of(a) or name,
+            )
+            for a in addresses[:_LISTED]
+        ]
+        deliver(rows + _rest(len(addresses)))
+
+    return Row(
+        (name + f" ×{len(addresses):,}" * (len(addresses) > 1), labels.value_set(held, _WIDTH) or "nothing"),
+        partial(model.select_address, addresses[0]) if addresses else None,
+        fill="added" * any(address in fresh for address in addresses),
+        opens=opens if addresses else None,
+        copied=lambda: (name, ", ".join(labels.values(held))),
+    )
+
+
+def _rest(count: int) -> list[Row]:
+    return [Row((f"… {count - _LISTED:,} more",), ink="muted")] * (count > _LISTED)
 
 
 def _value_row(
     model: Workspace, snapshot: Snapshot, store: dict[int, int], address: int, number: int, fresh: int
 ) -> Row:
     """A closure opens to its environment, and a pair or a vector to its fields."""
-    value, name = snapshot.domain.values[number], snapshot.names.value(number)
+    value, name = snapshot.domain.values[number], snapshot.names.labels.value(number)
     inside: list[int] = []
     detail = ""
     if isinstance(value, AbstractClosure):
@@ -84,18 +131,21 @@ def _value_row(
             snapshot.source.snippet(value.code.span, 80),
         )
     elif isinstance(value, Allocated):
-        inside, detail = list(value.fields), snapshot.source.snippet(value.site.span, 80)
+        inside, detail = list(value.fields), snapshot.names.labels.line(value.site.span)
     if not fresh and (real := model.real_run) and real.shadow.snapshot.system is snapshot.system:
         fill = "real" if real.shadow.real_flows.get(address, 0) >> number & 1 else ""
     else:
         fill = "added" if fresh else ""
-    gets = Breakpoint("address", address=snapshot.names.address(address), value=name)
+    gets = Breakpoint("address", address=snapshot.names.address(address), value=snapshot.names.value(number))
     return Row(
         (name, detail),
         partial(model.select_address, address, number),
         [
             *fact_menu(model, ValueFact(address, number)),
-            (f"Stop when {gets}", partial(model.run.toggle, gets)),
+            (
+                f"Stop when {snapshot.names.labels.address(address)} gets {name}",
+                partial(model.run.toggle, gets),
+            ),
         ],
         fill,
         opens=(lambda deliver: deliver([address_row(model, snapshot, store, each) for each in inside]))

@@ -10,6 +10,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.analysis.snapshot import Snapshot
+from explorer.model.worker import Cancelled
 from explorer.model.workspace import Workspace
 from explorer.widgets.table import Table
 
@@ -67,7 +68,16 @@ class Pane(QWidget):
         channel: str = "",
         failed: Callable[[Exception], None] | None = None,
     ) -> None:
-        self.model.ask((id(self), channel), work, done, failed)
+        self.model.ask((id(self), channel), work, done, failed or self._unanswered)
+
+    def _unanswered(self, error: Exception) -> None:
+        if isinstance(error, Cancelled):
+            self.empty()
+            self._outdated = True
+            for table in self.findChildren(Table):
+                table.fill([], placeholder="Cancelled.")
+        else:
+            self.model.report(error)
 
     def stop_asking(self) -> None:
         self.model.worker.cancel((id(self), ""))

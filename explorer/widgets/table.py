@@ -8,7 +8,16 @@ from itertools import islice
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QPoint, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QGuiApplication,
+    QKeyEvent,
+    QKeySequence,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QMenu, QTableView
 
 from engine.drawing.picture import FONT_SIZE
@@ -21,6 +30,7 @@ Choice = tuple[str, Callable[[], object]]
 _ROOT = QModelIndex()
 _DISPLAY, _TIP = Qt.ItemDataRole.DisplayRole.value, Qt.ItemDataRole.ToolTipRole.value
 _FILL, _INK = Qt.ItemDataRole.BackgroundRole.value, Qt.ItemDataRole.ForegroundRole.value
+_FONT = Qt.ItemDataRole.FontRole.value
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 
 
@@ -36,8 +46,14 @@ class Row:
     """Is given a function to call, now or later, with the rows inside."""
     copied: Callable[[], tuple[str, ...]] | None = None
     """The cells in full, where those shown are cut short."""
+    heading: bool = False
+    """It names the rows that follow, across all the columns."""
     depth: int = field(default=0, init=False)
     is_open: bool = field(default=False, init=False)
+
+
+_LEAST_SHARE = 0.38
+"""Of a table's width, what is kept for the column that stretches."""
 
 
 class _Rows(QAbstractTableModel):
@@ -45,6 +61,8 @@ class _Rows(QAbstractTableModel):
         super().__init__(table)
         self.headings, self._appearance = list(headings), appearance
         self.items: list[Any] = []
+        self.bold = QFont()
+        self.whole_tips = False
         self.make: Callable[[Any], Row] = Row
 
     def row(self, number: int) -> Row:
@@ -68,22 +86,24 @@ class _Rows(QAbstractTableModel):
         )
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
-        if role not in (_DISPLAY, _FILL, _INK, _TIP):
+        if role not in (_DISPLAY, _FILL, _INK, _TIP, _FONT):
             return None
         row = self.row(index.row())
+        if role == _FONT:
+            return self.bold if row.heading else None
         if role in (_FILL, _INK):
-            name = row.fill if role == _FILL else row.ink
+            name = row.ink if role == _INK else "box" if row.heading else row.fill
             return QColor(self._appearance.colours[name]) if name else None
         text = "".join(row.cells[index.column() : index.column() + 1])
         if role == _TIP:
-            return tip(text)
+            return tip(text if not self.whole_tips else "\n".join(filter(None, row.cells)))
         if index.column() == 0 and (row.opens or row.depth):
             return "  " * row.depth + ("▾ " if row.is_open else "▸ " if row.opens else "  ") + text
         return text
 
 
 class Table(QTableView):
-    """Columns have widths in characters, and the one without takes what is left."""
+    """Columns have widths in characters, which shrink in a narrow pane. The one without takes what is left."""
 
     def __init__(self, appearance: Appearance, name: str, columns: dict[str, int]) -> None:
         super().__init__()
@@ -114,9 +134,23 @@ class Table(QTableView):
     def _restyle(self) -> None:
         self.setFont(monospace((FONT_SIZE - 1) * min(self._appearance.scale, 1.2)))
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
-        for number, width in enumerate(self._widths):
+        self._rows.bold = QFont(self.font())
+        self._rows.bold.setBold(True)
+        self._size_columns()
+
+    def _size_columns(self) -> None:
+        wanted = [width and self.fontMetrics().horizontalAdvance("x" * width) + 10 for width in self._widths]
+        narrow = sum(width for width, chars in zip(wanted, self._widths, strict=True) if chars <= 10)
+        room = self.viewport().width() * (1 - _LEAST_SHARE) - narrow
+        shrink = min(max(room / max(sum(wanted) - narrow, 1), 0.3), 1)
+        for number, width in enumerate(wanted):
             if width:
-                self.setColumnWidth(number, self.fontMetrics().horizontalAdvance("x" * width) + 10)
+                self.setColumnWidth(number, round(width * (shrink if self._widths[number] > 10 else 1)))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if event.size().width() != event.oldSize().width():
+            self._size_columns()
+        super().resizeEvent(event)
 
     def __len__(self) -> int:
         return len(self._rows.items)
@@ -136,6 +170,10 @@ class Table(QTableView):
         self._rows.items, self.placeholder = list(items), placeholder
         self._rows.make, self.outdated = make or Row, False
         self._rows.endResetModel()
+        self.clearSpans()
+        for number, item in enumerate(self._rows.items):
+            if isinstance(item, Row) and item.heading and len(self._widths) > 1:
+                self.setSpan(number, 0, 1, len(self._widths))
         self.verticalScrollBar().setValue(position)
 
     def rename(self, headings: Sequence[str]) -> None:
@@ -154,6 +192,21 @@ class Table(QTableView):
         else:
             self.selectRow(number)
             self.scrollTo(self._rows.index(number, 0))
+
+    def scroll_to_top(self, number: int) -> None:
+        self.scrollTo(self._rows.index(number, 0), QAbstractItemView.ScrollHint.PositionAtTop)
+
+    def fit_rows(self, most: int) -> None:
+        """Makes the table as tall as its rows, up to a number of them."""
+        rows = min(len(self), most) * self.verticalHeader().defaultSectionSize()
+        self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows + 2)
+
+    def show_first_column_only(self) -> None:
+        """For rows that a delegate paints whole."""
+        self._rows.whole_tips = True
+        self.horizontalHeader().hide()
+        for number in range(1, len(self._widths)):
+            self.hideColumn(number)
 
     def set_open(self, number: int, opened: bool) -> None:
         row, items = self.row(number), self._rows.items

@@ -32,6 +32,11 @@ class _Stack(QWidget):
             )
 
 
+def _labels(call: str) -> tuple[str, str]:
+    """For where there is room, and for where there is little."""
+    return call, call.lstrip("([").partition(" ")[0].rstrip(")]")
+
+
 class WalkBar(QWidget):
     def __init__(self, model: Workspace) -> None:
         super().__init__()
@@ -85,15 +90,13 @@ class WalkBar(QWidget):
         action, frames = graph.action(walk.hops[step - 1]) if step else None, walk.frames_at(step)
         move = names.action(walk.hops[step - 1]) if step else "start"
         for top in walk.frames_at(step - 1)[:1] if action == POP else ():
-            if names.frame_span(top) != names.frame_span(graph.edges[walk.hops[step - 1]][2]):
+            if names.frame_span(top) != names.frame_span(graph.edges[walk.hops[step - 1]].frame):
                 move += f", though {names.frame(top)} was on top"
         self.caption.say(
             f"{walk.title} · {step}/{len(walk.hops)}: {move} → {names.state(walk.state_at(step))}"
         )
         visible = [frame for frame in frames if names.frame_letter(frame)]
-        self.stack.frames = [
-            (source.snippet(names.frame_span(frame), 18), names.frame_letter(frame)) for frame in visible[:40]
-        ]
+        self.stack.frames = [_labels(source.snippet(names.frame_span(frame), 22)) for frame in visible[:40]]
         self.stack.total, self.stack.pushed = len(visible), action == PUSH
         self.stack.setAccessibleName("Stack: " + ", ".join(text for text, _ in self.stack.frames))
         self.stack.update()

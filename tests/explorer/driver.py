@@ -54,14 +54,12 @@ def home_in(folder):
 
 
 class Driver:
-    def __init__(self, file=None, size=(1400, 860), reset=True):
+    def __init__(self, file=None, size=(1920, 1000)):
         self.window = Window()
         self.model, self.panes = self.window.model, self.window.docks.panes
         self.editor = self.panes["Source"].editor
         self.window.resize(*size)
         self.window.show()
-        if reset:
-            self.window.docks.reset()
         self.window.files.start(file and str(file), None)
         self.activate()
         self.settle()
@@ -117,11 +115,22 @@ class Driver:
         self.window.commands[name].trigger()
         self.settle()
 
+    def show(self, name):
+        """Brings a pane or a job to the front."""
+        self.model.pane_wanted.emit(name)
+        self.settle()
+        return self.panes.get(name)
+
     def choose(self, box, text):
+        sheet = box.window() if box.window() is not self.window else None
+        if sheet:
+            self.click(sheet.parent().more, settle=False)
         box.showPopup()
         item = box.model().index(box.findText(text), 0)
         box.view().setCurrentIndex(item)
         QTest.keyClick(box.view(), Qt.Key.Key_Return)
+        if sheet:
+            QTest.keyClick(sheet, Qt.Key.Key_Escape)
         self.activate()
         self.settle()
 
@@ -163,7 +172,7 @@ class Driver:
 
     def click_stack(self, number):
         stacks = self.panes["State"].stacks
-        self.click(stacks.viewport(), stacks.visualItemRect(stacks.item(number)).center())
+        self.choose(stacks, stacks.itemText(number))
 
     def menu(self, viewport, point, entry):
         """Right-clicks, and clicks the entry that starts with the given words."""

@@ -1,0 +1,46 @@
+"""The problems of the result in view, which the editors mark and which decide whether Problems is shown."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.analysis.snapshot import Snapshot
+from engine.clients.flows import problems
+from engine.syntax.terms import Remark
+from explorer.model.run import Run
+from explorer.model.worker import Worker
+
+
+class Findings(QObject):
+    changed = Signal()
+
+    def __init__(self, parent: QObject, worker: Worker, run: Run) -> None:
+        super().__init__(parent)
+        self._worker, self._run = worker, run
+        self.problems: list[tuple[str, Remark]] = []
+        """Those of the last result stay until there are new ones, so that typing does not move the panes."""
+        self.alarms = 0
+        """How many of them are possible errors."""
+        self._of: Snapshot | None = None
+        run.changed.connect(self._refresh)
+
+    @property
+    def marks(self) -> list[tuple[str, Remark]]:
+        """The problems, if their positions are those of the result in view."""
+        shown = self._run.snapshot
+        return self.problems if shown and self._of and self._of.system is shown.system else []
+
+    def _refresh(self) -> None:
+        snapshot = self._run.snapshot
+        if snapshot is None:
+            self._worker.cancel("problems")
+            self._show(None, [])
+        elif not self._run.progress:
+            self._worker.submit(
+                "problems", lambda: problems(snapshot), lambda found: self._show(snapshot, found)
+            )
+
+    def _show(self, snapshot: Snapshot | None, found: list[tuple[str, Remark]]) -> None:
+        self._of, self.problems = snapshot, found
+        self.alarms = sum(kind == "error" for kind, _ in found)
+        self.changed.emit()
