@@ -81,8 +81,8 @@ class Run(QObject):
         self._reading = 0.0
         self._beat = QTimer(self, singleShot=True, interval=500)
         self._beat.timeout.connect(lambda: self._advance(breaks=True))
-        self._typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE)
-        self._typing.timeout.connect(self._follow)
+        self.typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE)
+        self.typing.timeout.connect(self._follow)
         documents.edited.connect(self._edited)
 
     @property
@@ -104,7 +104,7 @@ class Run(QObject):
 
     @property
     def waiting(self) -> bool:
-        return self.goal is not None or self.playing or self._typing.isActive()
+        return self.goal is not None or self.playing or self.typing.isActive()
 
     @property
     def running(self) -> bool:
@@ -115,7 +115,7 @@ class Run(QObject):
     def restart(self, goal: Goal | None = None, forget: bool = False) -> None:
         """Starts afresh. Unless it is to be forgotten, the old result stays until there is a new one."""
         self._worker.abandon()
-        self._typing.stop()
+        self.typing.stop()
         self._fixpoint = None
         if forget:
             self.snapshot = self.error = self.before_split = None
@@ -136,7 +136,7 @@ class Run(QObject):
             self.restart(Goal() if begun else Goal(0))
 
     def split(self, *positions: str) -> None:
-        """Analyses again, with a context for each call of the procedures or allocations at these positions."""
+        """Analyses again, with the procedures or allocations at these positions split by call."""
         self._resplit(tuple(dict.fromkeys((*self.options.splits, *positions))))
 
     def undo_split(self, position: str | None = None) -> None:
@@ -216,13 +216,13 @@ class Run(QObject):
 
     def close(self) -> None:
         self._stop_playing()
-        self._typing.stop()
+        self.typing.stop()
 
     # Following the text
 
     def _edited(self) -> None:
         self._stop_playing()
-        self._typing.start()
+        self.typing.start()
         self.status_changed.emit()
 
     def _follow(self) -> None:

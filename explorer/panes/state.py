@@ -53,7 +53,9 @@ class StatePane(Pane):
         self.words: list[Word] = []
         self._asked: tuple[Snapshot, tuple[int, ...]] | None = None
         self._facts: _Facts | None = None
+        self._word: Word = ()
         self._traced: Word | None = None
+        """The stack that was last wanted, which the states may lack; `_word` is the one that is shown."""
         self.title, self.place, self.count = (
             ElidedLabel("heading"),
             ElidedLabel("muted"),
@@ -197,11 +199,12 @@ class StatePane(Pane):
         self._prompt.hide()
         self._scroller.show()
         self._trace(facts, *traced)
+        self._traced = self._word
         self._point(facts)
 
     def _trace(self, facts: _Facts, word: Word, levels: list[Level]) -> None:
         sites = {site.position: site for box in facts.diagram.boxes for site in box.sites}
-        self._traced = self._wanted() if self._traced == self._wanted() else word
+        self._word = word
         self.words = list(dict.fromkeys([*facts.stacks.shortest, word]))
         self.stacks.clear()
         for number, each in enumerate(self.words, 1):
@@ -253,7 +256,7 @@ class StatePane(Pane):
 
     def _choose_site(self, site: Site) -> None:
         """Goes to a call, and turns to a stack that has it."""
-        if self._traced is None or site.position in self._traced or site is self.diagram.running:
+        if site.position in self._word or site is self.diagram.running:
             self._show_source(site)
         else:
             self._follow(lambda facts: stack_through(facts.snapshot, facts.states, site.position) or (), site)

@@ -161,7 +161,7 @@ class Docks(QObject):
         self._arrange()
 
     def _selected(self) -> None:
-        """State comes forward for a state chosen in the graph or the source, but never hides a table in use."""
+        """State comes forward for a state chosen in the graph or the source, but hides no table in use."""
         selection = self._model.selection
         chosen = bool(selection.states) and not self.shelf.isAncestorOf(QApplication.focusWidget())
         bare = not (selection.walk or selection.spans or selection.address is not None)
@@ -308,14 +308,8 @@ class Docks(QObject):
             view.fit()
 
     def panels(self) -> list[Panel]:
-        """What the graph tab shows. A figure of an unfinished analysis says that it is one."""
-        panels = []
-        for view in self.views():
-            if view.panel and view.snapshot:
-                note = f"partial result, at iteration {view.snapshot.iteration}"
-                picture = view.panel.picture.noting("" if view.snapshot.complete else note)
-                panels.append(view.panel._replace(picture=picture))
-        return panels
+        """What the graph tab shows."""
+        return [figure for view in self.views() if (figure := view.figure())]
 
 
 def _splitter(orientation: Qt.Orientation, *parts: QWidget) -> QSplitter:

@@ -90,7 +90,7 @@ class ExactEdit(QPlainTextEdit):
 
     def createMimeDataFromSelection(self) -> QMimeData:
         data = super().createMimeDataFromSelection()
-        data.formats()  # Qt fills it in lazily, and would do so after this text was set.
+        data.text()  # Qt fills it in lazily, and would do so after this text was set.
         data.setText(self.index.text[slice(*self.selected())])
         return data
 

@@ -103,7 +103,7 @@ class _Rows(QAbstractTableModel):
 
 
 class Table(QTableView):
-    """Columns have widths in characters, which shrink in a narrow pane. The one without takes what is left."""
+    """Columns have widths in characters, which shrink in a narrow pane. One without takes the rest."""
 
     def __init__(self, appearance: Appearance, name: str, columns: dict[str, int]) -> None:
         super().__init__()

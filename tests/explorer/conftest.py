@@ -13,7 +13,7 @@ def launch(qapp, qtbot, tmp_path):
     drivers, notices = [], []
 
     def make(*arguments, **keywords):
-        drivers.append(Driver(*arguments, **keywords))
+        drivers.append(Driver(*arguments, **{"hurried": True} | keywords))
         drivers[-1].model.noticed.connect(notices.append)
         return drivers[-1]
 

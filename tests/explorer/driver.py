@@ -4,7 +4,16 @@ import time
 from contextlib import contextmanager
 from unittest import mock
 
-from PySide6.QtCore import QEventLoop, QPoint, QPointF, QSettings, QStandardPaths, Qt, QTimer
+from PySide6.QtCore import (
+    QEventLoop,
+    QPoint,
+    QPointF,
+    QSettings,
+    QStandardPaths,
+    Qt,
+    QTimer,
+    QVariantAnimation,
+)
 from PySide6.QtGui import QContextMenuEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMenu
@@ -16,6 +25,10 @@ from explorer.model.run import Goal
 from explorer.window import Window
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+LARGE = (
+    "".join(f"(define (f{n} x) (if (pair? x) (+ 1 (f{n + 1} (cdr x))) {n}))\n" for n in range(60))
+    + "(define (f60 x) 7) (f0 (read))"
+)
 
 
 def wait_until(condition, seconds=30):
@@ -54,10 +67,14 @@ def home_in(folder):
 
 
 class Driver:
-    def __init__(self, file=None, size=(1920, 1000)):
+    def __init__(self, file=None, size=(1920, 1000), hurried=False):
+        """A `hurried` driver skips to the end of animations, and shortens the pause after typing."""
         self.window = Window()
         self.model, self.panes = self.window.model, self.window.docks.panes
         self.editor = self.panes["Source"].editor
+        self._animations = self.window.findChildren(QVariantAnimation) if hurried else []
+        if hurried:
+            self.model.run.typing.setInterval(30)
         self.window.resize(*size)
         self.window.show()
         self.window.files.start(file and str(file), None)
@@ -81,12 +98,17 @@ class Driver:
     def snapshot(self):
         return self.model.snapshot
 
+    def _settled(self):
+        if self.model.busy:
+            return False
+        for animation in self._animations:
+            if animation.state() == QVariantAnimation.State.Running:
+                animation.setCurrentTime(animation.duration())
+        return all(view.settled for view in self.window.docks.views())
+
     def settle(self, seconds=30):
         for _ in range(2):
-            wait_until(
-                lambda: not self.model.busy and all(view.settled for view in self.window.docks.views()),
-                seconds,
-            )
+            wait_until(self._settled, seconds)
 
     def press(self, *keys, settle=True):
         for key in keys:
@@ -209,7 +231,8 @@ class Driver:
 
 
 def cells(table):
-    return [table.row(number).cells for number in range(len(table))]
+    """Without the headings among the rows."""
+    return [row.cells for row in map(table.row, range(len(table))) if not row.heading]
 
 
 def lit(editor, colour):

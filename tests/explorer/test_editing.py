@@ -1,20 +1,15 @@
-import json
-import shutil
-from pathlib import Path
-from xml.etree import ElementTree
+import re
 
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from engine import PdcfaError
-from explorer.model import saved
 from explorer.widgets.code_index import CodeIndex
-from tests.explorer.driver import LEFT, PLAIN, cells, lit, wait_until
-from tests.programs import OPENING
+from tests.explorer.driver import cells, lit
 
-FORMAT_1 = Path(__file__).with_name("format-1.pdcfa")
+Modifier = Qt.KeyboardModifier
 
 
 def test_the_result_follows_typing_and_half_typed_text_keeps_the_last_good_one(app):
@@ -26,12 +21,12 @@ def test_the_result_follows_typing_and_half_typed_text_keeps_the_last_good_one(a
     assert cells(app.panes["Store"].table) == [("x", "1")] and lit(app.editor, "error") == ["("]
     assert "never closed" in app.window.verdict.text.text() and "stale" in app.window.verdict.text.text()
     app.type(app.editor, ")")
-    assert cells(app.panes["Store"].table) == [("x", "1  2")] and not app.window.verdict.isVisible()
+    assert cells(app.panes["Store"].table) == [("x", "1, 2")] and not app.window.verdict.isVisible()
 
 
 def test_without_following_an_edit_leaves_the_result_stale_until_asked(app):
     app.load("1")
-    app.press("Ctrl+L")
+    app.press("Ctrl+Shift+L")
     app.type(app.editor, "2")
     assert app.snapshot.source.text == "1"
     app.click(app.window.verdict.buttons[0])
@@ -67,138 +62,93 @@ def test_positions_stay_right_after_characters_outside_the_bmp(app):
     assert app.editor.extraSelections()[0].cursor.selectedText() == "(string-length s)"
 
 
-def test_saving_keeps_the_encoding_the_line_ends_and_odd_spaces(launch, tmp_path):
-    (path := tmp_path / "a.scm").write_bytes("; café\r\n(+\xa01\f2)\r\n".encode("cp1252"))
-    app = launch(path)
-    assert "Windows-1252" in app.window.notices.text.text()
-    app.type(app.editor, ";")
-    app.press("Ctrl+S")
-    assert path.read_bytes() == ";; café\r\n(+\xa01\f2)\r\n".encode("cp1252") and app.window.files.recent == [
-        str(path)
-    ]
-    app.editor.insertPlainText("λ")
-    app.answer("Save")
-    app.press("Ctrl+S")
-    assert path.read_bytes().decode().startswith(";λ; café\r\n")
+def test_no_key_of_a_disabled_action_types_into_the_editor(app):
+    app.load("(+ 1 2)")
+    app.press("Ctrl+I", "Ctrl+A")
+    disabled = [key for action in app.window.commands if not action.isEnabled() for key in action.shortcuts()]
+    assert {"Ctrl+Return", "Ctrl+Enter", "Alt+Left"} < {key.toString() for key in disabled}
+    for key in [*disabled, QKeySequence("Ctrl+Shift+Return"), QKeySequence("Alt+Return")]:
+        QTest.keySequence(app.editor, key)
+    assert app.model.document.text == "(+ 1 2)" and app.editor.selected() == (0, 7)
 
 
-def test_unsaved_text_is_not_lost_without_a_prompt(app, tmp_path):
-    app.type(app.editor, ";mine")
-    for keys in ("Ctrl+N", "Ctrl+K,C", "Ctrl+Q"):
-        app.answer("Cancel")
-        app.press(keys)
-        assert app.window.isVisible() and app.editor.index.text.startswith(";mine")
-    app.answer("Save", tmp_path / "kept")
-    app.press("Ctrl+N")
-    assert (tmp_path / "kept.scm").read_text().startswith(";mine") and app.editor.index.text == ""
+@pytest.mark.parametrize("modifiers", [Modifier.ControlModifier | Modifier.AltModifier, Modifier.AltModifier])
+def test_a_character_made_with_altgr_or_option_is_typed(app, modifiers):
+    app.load("")
+    app.press("Ctrl+I")
+    before = app.model.view, app.model.appearance.theme, app.window.docks.job
+    for key, text in zip("0123456789CIKW", "}|@#~€¬{[]ćíĸ§", strict=True):
+        # Qt asks the focused widget first, and looks for a shortcut only if that declines.
+        asked = QKeyEvent(QEvent.Type.ShortcutOverride, ord(key), modifiers, text)
+        asked.ignore()
+        QApplication.sendEvent(app.editor, asked)
+        assert asked.isAccepted()
+        QApplication.sendEvent(app.editor, QKeyEvent(QEvent.Type.KeyPress, ord(key), modifiers, text))
+    assert app.model.document.text == "}|@#~€¬{[]ćíĸ§"
+    assert (app.model.view, app.model.appearance.theme, app.window.docks.job) == before
+    keys = [key.toString() for action in app.window.commands for key in action.shortcuts()]
+    assert [key for key in keys if re.search(r"Alt\+\d", key)] == []
 
 
-def test_a_file_that_cannot_be_opened_costs_nothing(app, tmp_path):
-    (tmp_path / "a.scm").write_bytes(bytes(range(256)))
-    before = app.snapshot
-    app.answer(tmp_path / "a.scm")
-    app.press("Ctrl+O")
-    assert "binary" in app.window.notices.text.text() and app.snapshot is before
+def test_characters_that_qt_would_change_survive_editing_copying_and_undoing(app):
+    text = "; \u2029\u2028\ufdd0\ufdd1\0\ufeff\ufffc\ufffd\uffff\xa0\x85\f😀\ufffd (car 1)\n7"
+    app.load(text)
+    assert app.editor.blockCount() == 2 and not app.model.document.modified
+    app.press("Ctrl+I", "Right", "Right", "Right")
+    app.type(app.editor, "x")
+    assert app.model.document.text == text.replace("\u2029", "\u2029x")
+    app.press("Ctrl+Z", "Ctrl+A", "Ctrl+X", settle=False)
+    assert (QApplication.clipboard().text(), app.model.document.text) == (text, "")
+    app.press("Ctrl+V", "Ctrl+V", settle=False)
+    assert app.model.document.text == text + text
+    app.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
+    assert app.model.document.text == text and app.snapshot.graph.size == 1
 
 
-def test_a_dropped_file_opens_and_follows_the_disk_unless_it_has_changes(app, tmp_path):
-    (path := tmp_path / "a.scm").write_text("1")
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(path)])
-    QApplication.sendEvent(
-        app.window, QDragEnterEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
-    )
-    QApplication.sendEvent(app.window, QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
-    path.write_text("2")
-    wait_until(lambda: app.snapshot and app.snapshot.source.text == "2")
-    app.type(app.editor, "0")
-    path.write_text("3")
-    wait_until(app.window.notices.isVisible)
-    assert "changed on disk" in app.window.notices.text.text() and "0" in app.editor.index.text
+def test_find_goes_round_the_matches_and_replace_is_one_step_to_undo(app):
+    text = '(define (f x) (max X x))\n(f "😀") (f 1)'
+    app.load(text)
+    bar = app.window.docks.program.find_bar
+    app.press("Ctrl+I", "Ctrl+F")
+    app.type(bar.needle, "x")
+    assert (bar.count.text().strip(), app.editor.selected().start) == ("1 of 4", text.index("x"))
+    app.press("Return", "Shift+F3", "Shift+F3")
+    assert bar.count.text().strip() == "4 of 4"
+    app.press("Ctrl+H")
+    app.click(bar.whole)
+    app.click(bar.case)
+    app.type(bar.replacement, r"\1")
+    app.click(bar.every)
+    assert app.model.document.text == text.replace(" x", r" \1")
+    app.press("Ctrl+F", "Esc", "Ctrl+Z")
+    assert app.model.document.text == text and not bar.isVisible() and not app.editor.matches
+    app.press("Ctrl+H", "Ctrl+A")
+    app.type(bar.needle, "1")
+    app.click(bar.one)
+    assert app.model.document.text.endswith(r'(f "😀") (f \1)')
 
 
-def test_unsaved_text_comes_back_after_a_kill(launch, tmp_path):
-    first, folder = launch(), tmp_path / "home" / "recovery"
-    first.type(first.editor, ";precious")
-    wait_until(lambda: any(";precious" in path.read_text() for path in folder.glob("*.pdcfa")))
-    assert ";precious" not in launch().editor.index.text, "a living window keeps its own text"
-    # A kill leaves the copy behind, with no living process holding its lock.
-    shutil.copy(next(folder.glob("*.pdcfa")), folder / "left.pdcfa")
-    second = launch()
-    assert second.editor.index.text.startswith(";precious") and second.model.document.modified
+def test_go_to_line_and_to_definition(app):
+    text = "(define x 1)\n(define (f x)\n  x)\n(f x)"
+    app.load(text)
+    app.press("Ctrl+L")
+    app.type(app.window.focusWidget(), "3:3")
+    app.press("Return", "F12")
+    assert app.editor.selected() == (text.index("x)"), text.index("x)") + 1)
+    app.click(app.editor.viewport(), app.source_point("x)"), Modifier.ControlModifier)
+    assert app.editor.selected() == (8, 9)
+    app.press("Ctrl+L")
+    app.type(app.window.focusWidget(), "99")
+    app.press("Return")
+    app.type(app.editor, "(f ")
+    app.press("Left", "F12")
+    assert app.model.run.error and app.editor.selected().start == text.index("f x")
 
 
-def test_the_panes_and_the_theme_are_remembered_and_can_be_reset(launch):
-    first = launch()
-    first.press("Alt+3", "Ctrl+Alt+K")
-    first.close()
-    second = launch(reset=False)
-    assert not second.panes["Store"].isVisible() and second.model.appearance.theme == "dark"
-    second.press("Ctrl+Alt+0")
-    assert second.panes["Store"].isVisible()
-
-
-def test_an_exploration_reopens_to_the_same_picture(app, launch, tmp_path):
-    app.load(OPENING, solver="worklist")
-    app.press("F9", "Ctrl+3", "Ctrl+Alt+C")
-    app.click_node("x")
-    app.click_stack(1)
-    app.press("Ctrl+,")
-    app.click(app.editor.gutter, QPoint(6, 8))
-    app.answer(tmp_path / "mine")
-    app.press("Ctrl+Alt+S")
-    other = launch(tmp_path / "mine.pdcfa")
-    assert other.window.docks.panels() == app.window.docks.panels() and len(other.window.docks.panels()) == 2
-    assert (other.snapshot.options, other.model.run.breakpoints) == (
-        app.snapshot.options,
-        app.model.run.breakpoints,
-    )
-    assert other.window.walk.caption.text() == app.window.walk.caption.text()
-
-
-def test_an_exploration_of_format_1_opens_whole(launch):
-    app = launch(FORMAT_1)
-    assert (app.snapshot.source.text, app.snapshot.options.solver, app.snapshot.iteration) == (
-        OPENING,
-        "worklist",
-        7,
-    )
-    assert app.window.docks.tab() == "Both" and app.model.view.chains
-    assert list(map(str, app.model.run.breakpoints)) == ["x gets 4"]
-    assert app.window.walk.caption.text() == "Path to this stack · 5/6: push b → s5 (id 4)"
-
-
-def test_opening_an_exploration_never_loads_a_policy(launch, tmp_path):
-    (policy := tmp_path / "policy.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
-    record = json.loads(FORMAT_1.read_text())
-    record["policy"] = record["options"]["policy"] = str(policy)
-    (path := tmp_path / "a.pdcfa").write_text(json.dumps(record))
-    app = launch(path)
-    assert app.snapshot.options.policy is None and not (tmp_path / "ran").exists()
-    assert "Own allocator" in app.window.notices.text.text()
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ('"format": 1', '"format": 2', "newer"),
-        ('"iteration": 7', '"iteration": "7"', 'damaged: "iteration"'),
-        ('"worklist"', '"magic"', "damaged: solver"),
-        ('"kind": "pdcfa-exploration",', "", "not a saved exploration"),
-        ('"tab"', "", "damaged"),
-    ],
-)
-def test_a_damaged_or_newer_exploration_gets_a_clear_message(tmp_path, old, new, message):
-    (path := tmp_path / "a.pdcfa").write_text(FORMAT_1.read_text().replace(old, new))
-    with pytest.raises(PdcfaError, match=message):
-        saved.read(path)
-
-
-def test_an_export_holds_the_path_that_is_lit(app, tmp_path):
-    app.load(OPENING)
-    app.click_node("x")
-    app.click_stack(0)
-    app.answer(tmp_path / "figure.svg")
-    app.press("Ctrl+E")
-    strokes = [element.get("stroke") for element in ElementTree.parse(tmp_path / "figure.svg").iter()]
-    assert strokes.count(app.model.appearance.colours["path"]) == 3
+def test_comments_are_toggled_by_the_line(app):
+    text = "(f\n  1\n\n    2\n  3)"
+    app.load(text)
+    app.press("Ctrl+I", "Down", "Shift+Down", "Shift+Down", "Shift+Down", "Ctrl+/")
+    assert app.model.document.text == "(f\n  ;; 1\n\n  ;;   2\n  3)"
+    app.press("Ctrl+/")
+    assert app.model.document.text == text

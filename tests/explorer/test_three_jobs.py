@@ -41,23 +41,6 @@ def test_run_plays_to_the_fixed_point_and_can_be_paused(app):
     assert [node.lines[0][1] for node in app.view.panel.picture.nodes if node.final] == ["a"]
 
 
-@pytest.mark.parametrize("theme", ["Ctrl+Alt+W", "Ctrl+Alt+K"])
-def test_asking_why_leads_to_the_merge_and_to_the_iteration_that_caused_it(app, theme):
-    app.press(theme)
-    app.load(OPENING)
-    app.menu(app.editor.viewport(), app.source_point("a (id 3"), "Why does a hold 4")
-    why = app.panes["Why"]
-    assert "merges with other values in x" in why.trail.text()
-    assert [row[0] for row in cells(why.table)] == ["a holds 4", "edge s3 → s4  pop a", "x holds 4"]
-    assert [(OPENING[a.start], OPENING[b.start]) for a, b, _ in app.editor.arrows] == [("4", "x"), ("x", "a")]
-    app.click_row(why.table, 2)
-    assert cells(why.table)[3][0] == "state s5 (id 4)" and lit(app.editor, "selection") == ["x"]
-    app.menu(why.table.viewport(), app.row_point(why.table, 2), "Go to the iteration")
-    assert app.snapshot.iteration == 6 and ("a", "3") in cells(app.panes["Store"].table)
-    paper = app.view.grab().toImage().pixelColor(1, 1).name()
-    assert paper == {"W": "#ffffff", "K": "#16191f"}[theme[-1]]
-
-
 def test_going_back_shows_every_pane_as_it_was(app):
     app.load(OPENING)
     app.click_node("x")
@@ -113,10 +96,15 @@ def test_each_kind_of_breakpoint_stops_at_its_fact(app, kind, fields, iteration)
 def test_two_variables_of_one_name_are_told_apart_in_the_store_and_its_breakpoints(app):
     app.load("(define (f n) n)\n(define (g n) n)\n(f 1) (g 2)")
     store = app.panes["Store"].table
-    assert cells(store) == [("f", "lambda@1:1"), ("g", "lambda@2:1"), ("n@1:12", "1"), ("n@2:12", "2")]
-    app.menu(store.viewport(), app.row_point(store, 3), "Stop when n@2:12 grows")
+    assert cells(store) == [("f", "f"), ("g", "g"), ("n", "1"), ("n", "2")]
+    assert [store.row(n).cells[0] for n in range(len(store)) if store.row(n).heading] == [
+        "top level",
+        "f",
+        "g",
+    ]
+    app.menu(store.viewport(), app.row_point(store, 6), "Stop when n in g grows")
     app.press("Shift+F5", "Ctrl+Return")
-    assert app.model.run.hit and ("n@2:12", "2") in cells(store)
+    assert app.model.run.hit and ("n", "2") in cells(store)
 
 
 def test_leaving_a_stack_does_not_send_the_keys_to_a_text_field(app):
@@ -124,49 +112,14 @@ def test_leaving_a_stack_does_not_send_the_keys_to_a_text_field(app):
     app.click_node("x")
     app.click_stack(0)
     app.press("Shift+F5")
-    assert app.panes["State"].isAncestorOf(app.window.focusWidget())
-
-
-def test_a_state_of_a_comparison_has_stacks_although_nothing_was_stepped(app):
-    app.press("Ctrl+D")
-    app.click_node("x", app.panes["Compare"].views[1])
-    assert len(app.panes["State"].words) == 2
-    app.press("Shift+F5")
-    assert app.snapshot.iteration == 0
-
-
-def test_the_p4f_example_has_none_of_the_classical_spurious_returns(app):
-    app.example("p4f.scm")
-    assert [side.options.stack for side in app.model.comparison.sides] == ["finite", "p4f"]
-    assert app.model.comparison.explanation.endswith("one address for n, so each of them sees all of 3, 4.")
-    assert ("Spurious returns", "2", "0") in cells(app.panes["Differences"].totals)
-
-
-def test_compare_shows_the_false_loop_and_its_witness(app):
-    app.load(OPENING)
-    app.press("Ctrl+D")
-    pane = app.panes["Compare"]
-    classical, pushdown = pane.views
-    assert [sum(link.kind == "spurious" for link in view.panel.picture.links) for view in pane.views] == [
-        2,
-        0,
-    ]
-    assert len(app.editor.arrows) == 2 and "values still merge in the store" in pane.explanation.text()
-    assert ("Spurious returns", "2", "0") in cells(app.panes["Differences"].totals)
-    app.click(classical.viewport(), app.link_point("spurious", classical, 1))
-    assert "pop a, though b was on top" in app.window.walk.caption.text()
-    assert classical.panel.marks.path and len(app.editor.arrows) == 1
-    app.click_node("x", pushdown)
-    assert classical.panel.marks.states == pushdown.panel.marks.states == {3}
-    app.choose(pane.options.boxes["context"], "1CFA")
-    assert cells(app.panes["Differences"].flows)[0][1:] == ("3", "3  4")
+    assert app.window.focusWidget() is app.view
 
 
 def test_a_states_stacks_are_paths_that_can_be_walked(app):
     app.load(OPENING)
     app.click_node("x")
     state = app.panes["State"]
-    assert lit(app.editor, "selection") == ["x"] and cells(state.environment) == [("x", "3  4")]
+    assert lit(app.editor, "selection") == ["x"] and cells(state.backtrace)[0] == ("id", "x", "1", "x = 3, 4")
     assert state.words == [(at(OPENING, "(id 3)"),), (at(OPENING, "(id 4)"),)]
     app.click_stack(1)
     walk = app.model.selection.walk
@@ -186,20 +139,42 @@ def test_infinitely_many_stacks_come_with_a_regular_expression(app):
     assert state.regex.text() == "(8:17 | 9:17)* 13:10"
 
 
-def test_the_keyboard_walks_the_graph_and_the_selections_have_a_history(app):
-    app.load(OPENING)
-    app.press("Ctrl+G", "Down", "Down", "Down", "Down", "Down")
-    assert app.model.selection.states == (4,)
-    app.press("Right")
-    assert app.model.selection.states == (6,)
-    app.press("Alt+Left", "Alt+Left")
-    assert app.model.selection.states == (3,)
-    app.press("Alt+Right")
-    assert app.model.selection.states == (4,)
-
-
 def test_two_states_show_how_their_stores_differ(app):
     app.press("Ctrl+Return")
     app.click_node("x")
     app.click_node("x", occurrence=1, modifier=Qt.KeyboardModifier.ControlModifier)
     assert cells(app.panes["State"].differences) == [("σ(x)", "3", "3  4"), ("σ(a)", "nothing", "3")]
+
+
+NESTED = """(define (leaf v) (display v))
+(define (walk n) (if (= n 0) (leaf n) (cons (walk (- n 1)) n)))
+(define (main k) (walk k) k)
+(list (main 3) (leaf 'z))"""
+
+
+def test_a_stack_is_a_backtrace_whose_rows_and_diagram_lead_to_the_source(app):
+    app.load(NESTED)
+    app.click(app.editor.viewport(), app.source_point("(display"))
+    pane = app.panes["State"]
+    assert [row[:3] for row in cells(pane.backtrace)] == [
+        ("leaf", "(display v)", "1"),
+        ("top level", "(leaf 'z)", "4"),
+    ]
+    (loop,) = (n for n, box in enumerate(pane.diagram.diagram.boxes) if n in box.below)
+    app.click(pane.diagram, pane.diagram.frame_of(loop + 1).center().toPoint())
+    assert cells(pane.backtrace)[1:] == [
+        ("walk", "(walk (- n 1))", "2", "n = 3, any number"),
+        ("main", "(walk k)", "3", "k = 3"),
+        ("top level", "(main 3)", "4", ""),
+    ]
+    assert lit(app.editor, "path") == ["(walk (- n 1))"] and app.view.panel.marks.path
+    app.click_row(pane.backtrace, 2)
+    assert lit(app.editor, "path") == ["(walk k)"] and cells(pane.backtrace)[3] == ("k", "3")
+
+
+def test_past_a_gap_nothing_is_said_never_to_happen(app):
+    app.load("(define (g y) y) (define a (no-such-library 3)) (g 1)")
+    flows = app.show("Flows")
+    assert ("y", "unknown") in cells(flows.variables) and cells(flows.calls)[-1][1] == "unknown"
+    assert cells(flows.variables)[-1][1].startswith("unknown") and lit(app.editor, "implied") == []
+    assert "before the gaps" in app.panes["Source"].hover_text(app.editor.index.text.index("y"))

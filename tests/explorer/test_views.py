@@ -1,0 +1,120 @@
+from math import dist
+
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QNativeGestureEvent, QPointingDevice, QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from tests.explorer.driver import LARGE, LEFT, PLAIN
+from tests.programs import OPENING
+
+
+def test_the_epsilon_closure_graph_shows_implied_pairs_for_the_selection_or_on_a_switch(app):
+    def count(kind):
+        return sum(link.kind == kind for link in app.view.panel.picture.links)
+
+    app.load(OPENING)
+    app.press("Ctrl+2")
+    assert (count("summary"), count("push"), count("implied")) == (2, 0, 0)
+    app.click_node("let a = (id 3)")
+    assert count("implied") == 1
+    app.press("Ctrl+Alt+I")
+    assert count("implied") == 3
+
+
+def test_a_large_graph_opens_folded_and_unfolds_on_demand(app):
+    def unfolded():
+        return {
+            state for node in app.view.panel.picture.nodes if node.role == "state" for state in node.states
+        }
+
+    app.load(LARGE)
+    assert not unfolded() and "of 62 procedures shown" in app.panes["Dyck state graph"].hint.text()
+    app.double_click_node("f1")
+    assert {app.snapshot.names.procedure(state) for state in unfolded()} == {"f1"}
+    assert any(len(node.states) > 1 for node in app.view.panel.picture.nodes if node.role == "state")
+    app.press("Ctrl+7")
+    app.click(app.editor.viewport(), app.source_point("3))\n(define (f4 "))
+    app.click_stack(0)
+    assert unfolded() == app.view.panel.marks.path_states
+
+
+def test_the_view_zooms_pans_and_then_stays_where_the_user_put_it(app):
+    view, point = app.view, QPointF(200, 200)
+    app.press("F10")
+    before = view.zoom
+    QApplication.sendEvent(
+        view.viewport(),
+        QWheelEvent(
+            point,
+            point,
+            QPoint(),
+            QPoint(0, 240),
+            Qt.MouseButton.NoButton,
+            PLAIN,
+            Qt.ScrollPhase.NoScrollPhase,
+            False,
+        ),
+    )
+    wheeled = view.zoom
+    pinch = QNativeGestureEvent(
+        Qt.NativeGestureType.ZoomNativeGesture,
+        QPointingDevice.primaryPointingDevice(),
+        2,
+        point,
+        point,
+        point,
+        0.5,
+        QPointF(),
+    )
+    QApplication.sendEvent(view.viewport(), pinch)
+    assert before < wheeled and view.zoom == pytest.approx(1.5 * wheeled)
+    root = view.mapFromScene(0, 0)
+    QTest.mousePress(view.viewport(), LEFT, PLAIN, QPoint(30, 30))
+    QTest.mouseMove(view.viewport(), QPoint(130, 80))
+    QTest.mouseRelease(view.viewport(), LEFT, PLAIN, QPoint(130, 80))
+    app.press("Ctrl+Return")
+    assert (
+        view.mapFromScene(0, 0) - root - QPoint(100, 50)
+    ).manhattanLength() <= 2 and view.minimap.isVisible()
+    app.press("Ctrl+0")
+    assert not view.minimap.isVisible()
+
+
+def test_a_classical_analysis_shows_its_spurious_returns_as_it_is_stepped(app):
+    app.load(OPENING, stack="finite")
+    app.press("Shift+F5", *["F10"] * 5)
+    assert "spurious" not in {link.kind for link in app.view.panel.picture.links}
+    app.press("F10", "F10")
+    app.click(app.view.viewport(), app.link_point("spurious"))
+    assert "pop b, though a was on top" in app.window.walk.caption.text()
+
+
+def test_a_picture_that_was_stepped_to_looks_like_one_drawn_afresh(app):
+    app.example("evaluator.scm")
+    app.press("Shift+F5", *["F10"] * 40)
+
+    def places():
+        items = (item for item in app.view.drawing.items() if item.parentItem())
+        return sorted(item.sceneBoundingRect().getRect() for item in items)
+
+    stepped, panel = places(), app.view.panel
+    app.view.present(None)
+    app.view.present(panel)
+    app.settle()
+    fresh = places()
+    assert len(stepped) == len(fresh) > 50
+    assert all(any(dist(old, new) < 1 for new in fresh) for old in stepped)
+
+
+def test_the_keyboard_walks_the_graph_and_the_selections_have_a_history(app):
+    app.load(OPENING)
+    app.press("Ctrl+G", "Down", "Down", "Down", "Down", "Down")
+    assert app.model.selection.states == (4,)
+    app.press("Right")
+    assert app.model.selection.states == (6,)
+    app.press("Alt+Left", "Alt+Left")
+    assert app.model.selection.states == (3,)
+    app.press("Alt+Right")
+    assert app.model.selection.states == (4,)
