@@ -1,25 +1,35 @@
-"""The concrete CESK machine: proper tail calls, no host recursion, and a limit on steps."""
+"""The concrete CESK machine: proper tail calls, no host recursion, and limits on steps, time and memory."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from math import inf
+from time import monotonic
+from typing import Any, NamedTuple
 
-from engine.base.options import FORMAT
+from engine.base.errors import SourceError
+from engine.base.options import FORMAT, Limits
+from engine.machine.domain import UNKNOWN
 from engine.machine.primitives import PRIMITIVES, Primitive
+from engine.machine.primitives.dynamic import Exited, Raise, Raised, caught, describe
+from engine.machine.primitives.notation import rendered
 from engine.machine.primitives.table import Unsupported, World, arity_text
+from engine.machine.reentry import form_starts
 from engine.machine.values import (
     Cell,
     Closure,
+    Compound,
     Continuation,
     SchemeError,
     Value,
+    brief,
     items_of,
     make_list,
     quoted,
-    show,
 )
-from engine.syntax.printer import procedure_label, shortened
+from engine.syntax.data import NIL, VOID
+from engine.syntax.printer import procedure_label
+from engine.syntax.source import Span
 from engine.syntax.terms import (
     Assign,
     Atom,
@@ -27,6 +37,7 @@ from engine.syntax.terms import (
     Branch,
     Builtin,
     Call,
+    Fail,
     Lambda,
     Let,
     Literal,
@@ -39,6 +50,15 @@ from engine.syntax.terms import (
 )
 
 Bindings = dict[Variable, Cell]
+_LOOK = 0.02
+"""Seconds between looks at the memory that a run has taken."""
+
+
+class Failure(NamedTuple):
+    """What ended a run: an error that analyses have as `reported`, an `unreported` one, or a `gap`."""
+
+    span: Span
+    kind: str
 
 
 @dataclass(slots=True, eq=False)
@@ -46,7 +66,13 @@ class ConcreteFrame:
     let: Let
     environment: Bindings
     below: ConcreteFrame | None
+    handler: Value
     resumed: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class _Captured(Continuation):
+    handler: Value = NIL
 
 
 class Observer:
@@ -73,11 +99,21 @@ class ConcreteMachine:
         self.term = program.body
         self.environment: Bindings = {}
         self.stack: ConcreteFrame | None = None
+        self.handler: Value = NIL
+        """The innermost one. Its fields are its two procedures and the handler outside it."""
         self.top_level: Bindings = {}
-        self.world = World()
+        self.world = World(program.dialect)
         self.steps = 0
         self.finished = False
+        self.exited = False
         self.result: Value = None
+        self.failure: Failure | None = None
+        self.max_memory = Limits().max_memory or inf
+        self._starts = form_starts(program)
+        self._forms = {start: number for number, start in enumerate(self._starts)}
+        self._started = -1
+        self._next_look = monotonic() + 10 * _LOOK
+        self._memory = 0
         self._observer = observer
         self._literals: dict[Literal, Value] = {}
         self._rules: dict[type, Any] = {
@@ -88,33 +124,84 @@ class ConcreteMachine:
             Branch: self._branch,
             Bind: self._bind,
             Assign: self._assign,
+            Fail: self._fail,
         }
 
-    def run(self, steps: int) -> None:
-        """Takes at most `steps` more steps. A fault in the program raises `SourceError`."""
-        rules, observer = self._rules, self._observer
-        try:
-            for _ in range(steps):
-                if self.finished:
-                    return
-                term = self.term
-                self.steps += 1
-                rules.get(type(term), self._fail)(term)
-                if observer and not self.finished:
-                    observer.moved(self)
-        except (SchemeError, Unsupported) as error:
-            library = self.term.procedure.library
-            message = f"in {library}: {error}" if library else str(error)
-            raise self.program.source.error(message, self.term.span) from None
+    def run(self, steps: int, deadline: float = inf) -> None:
+        """Takes at most `steps` more steps, and none after `deadline` on the monotonic clock.
+
+        A failure that nothing catches raises `SourceError`.
+        """
+        rules, observer, forms = self._rules, self._observer, self._forms
+        for _ in range(steps):
+            if self.finished:
+                return
+            if (now := monotonic()) > self._next_look:
+                self._look_at_memory(now)
+            if now > deadline:
+                return
+            term = self.term
+            self.steps += 1
+            try:
+                if not (term in forms and self._skips(forms[term])):
+                    rules[type(term)](term)
+            except SchemeError as error:
+                self._raise(error, False)
+            except Unsupported as error:
+                raise self._stop(str(error), term, "gap") from None
+            except Exited:
+                self.result, self.finished, self.exited = VOID, True, True
+            if observer and not self.finished:
+                observer.moved(self)
+
+    def _look_at_memory(self, now: float) -> None:
+        import psutil
+
+        used = psutil.Process().memory_info().rss
+        self._memory, self._next_look = self._memory or used, now + _LOOK
+        if used - self._memory > self.max_memory * 10**6:
+            raise self._stop(
+                f"the run needs more than {self.max_memory:,} MB of memory", self.term, "unreported"
+            )
+
+    def _skips(self, form: int) -> bool:
+        """A top-level form starts once. A continuation of an earlier one leads past it."""
+        if form > self._started:
+            self._started = form
+            return False
+        self.term = self._starts[form + 1]
+        return True
+
+    def _stop(self, message: str, place: Term | Atom, kind: str) -> SourceError:
+        self.failure = Failure(place.span, kind)
+        library = "" if isinstance(place, Atom) else place.procedure.library
+        return self.program.source.error(f"in {library}: {message}" if library else message, place.span)
+
+    def _raise(self, error: SchemeError, continuable: bool) -> None:
+        made = Raise("raise", [caught(error)], term=self.term, error=error, continuable=continuable)
+        if self._observer:
+            self._observer.built(made, self.term)
+        self._handle(made)
+
+    def _handle(self, made: Raise) -> None:
+        error = made.error
+        if self.handler is NIL or error.category == "limit":
+            raise self._stop(str(error), made.term, "reported" if error.reported else "unreported") from None
+        on_raise, on_continuable, self.handler = self.handler.fields
+        closure, arguments = on_continuable if made.continuable else on_raise, [made.fields[0], made]
+        if self._observer:
+            self._observer.called(closure, arguments)
+        self._enter(closure, arguments)
 
     def report(self) -> dict[str, Any]:
-        result = show(self.result) if self.finished else None
+        result = rendered(self.result, "write", self.program.dialect) if self.finished else None
         output = "".join(self.world.output.written)
         return {
             "format": FORMAT,
             "complete": self.finished,
             "result": result,
             "output": output,
+            "error_output": "".join(self.world.errors.written),
             "steps": self.steps,
         }
 
@@ -123,7 +210,7 @@ class ConcreteMachine:
             variable = atom.variable
             cell = (self.top_level if variable.top_level else self.environment).get(variable)
             if cell is None or cell.value is None:
-                raise self.program.source.error(f"{variable.name} is used before its definition", atom.span)
+                raise self._stop(f"{variable.name} is used before its definition", atom, "reported")
             return cell.value
         if type(atom) is Literal:
             if atom not in self._literals:
@@ -134,6 +221,8 @@ class ConcreteMachine:
                 atom, {variable: self.environment[variable] for variable in atom.procedure.captured}
             )
         assert isinstance(atom, Builtin)
+        if atom.name == UNKNOWN:
+            raise self._stop(f"{self.program.source.snippet(atom.span)} is unknown", atom, "gap")
         return PRIMITIVES[atom.name]
 
     def _allocate(self, variable: Variable) -> Cell:
@@ -149,11 +238,11 @@ class ConcreteMachine:
         if self._observer:
             self._observer.stored(variable, cell)
 
-    def _fail(self, term: Any) -> None:
-        raise SchemeError(term.message)
+    def _fail(self, term: Fail) -> None:
+        raise Unsupported(term.message) if term.gap else SchemeError(term.message)
 
     def _push(self, term: Let) -> None:
-        self.stack = ConcreteFrame(term, self.environment, self.stack)
+        self.stack = ConcreteFrame(term, self.environment, self.stack, self.handler)
         self.term = term.call
 
     def _return(self, term: Return) -> None:
@@ -165,7 +254,7 @@ class ConcreteMachine:
         frame.resumed = True
         if variable := frame.let.variable:
             self._store(variable, value, not variable.declared)
-        self.term, self.stack = frame.let.body, frame.below
+        self.term, self.stack, self.handler = frame.let.body, frame.below, frame.handler
 
     def _bind(self, term: Bind) -> None:
         for variable in term.declared:
@@ -204,24 +293,38 @@ class ConcreteMachine:
                 self._observer.called(callee, arguments)
             if type(callee) is Closure:
                 return self._enter(callee, arguments)
-            if isinstance(callee, Continuation):
+            if isinstance(callee, _Captured):
                 value = self._primitive(PRIMITIVES["values"], arguments)
-                self.stack = callee.stack
+                self.stack, self.handler = callee.stack, callee.handler
                 if self._observer:
                     self._observer.resumed(callee)
                 return self._answer(callee.call, value)
             if not isinstance(callee, Primitive):
-                raise SchemeError(f"{shortened(show(callee), 60)} is not a procedure")
+                raise SchemeError(f"{brief(callee)} is not a procedure")
             value = self._primitive(callee, arguments)
-            if callee.control == "apply":
-                callee, arguments = arguments[0], arguments[1:-1] + items_of(arguments[-1])
-            elif callee.control == "call/cc":
-                callee, arguments = arguments[0], [Continuation(self.stack, term)]
-                if self._observer:
-                    self._observer.captured(arguments[0])
-            else:
-                return self._answer(term, value)
-        raise SchemeError("apply is applied to itself without end")
+            match callee.control:
+                case "apply":
+                    callee, arguments = arguments[0], arguments[1:-1] + items_of(arguments[-1])
+                case "call/cc":
+                    callee, arguments = arguments[0], [_Captured(self.stack, term, handler=self.handler)]
+                    if self._observer:
+                        self._observer.captured(arguments[0])
+                case "install":
+                    self.handler = Compound("handler", [arguments[0], arguments[-2], self.handler])
+                    if self._observer:
+                        self._observer.built(self.handler, term)
+                    callee, arguments = arguments[-1], []
+                case "under":
+                    self.handler, callee, arguments = arguments[0], arguments[1], []
+                case "handlers":
+                    return self._answer(term, self.handler)
+                case "raise":
+                    return self._raise(Raised(f"{callee.name}: {describe(arguments[0])}", arguments[0]), True)
+                case "decline":
+                    return self._handle(arguments[1])
+                case _:
+                    return self._answer(term, value)
+        raise SchemeError("apply is applied to itself without end", "limit")
 
     def _answer(self, call: Call, value: Value) -> None:
         self.environment = {}
@@ -233,7 +336,9 @@ class ConcreteMachine:
         if not code.accepts(len(arguments)):
             name = procedure_label(code.procedure, self.program.source)
             takes = arity_text(len(code.parameters), None if code.rest else len(code.parameters))
-            raise SchemeError(f"wrong number of arguments: {name} takes {takes}, not {len(arguments)}")
+            raise SchemeError(
+                f"wrong number of arguments: {name} takes {takes}, not {len(arguments)}", "arity"
+            )
         self.environment = dict(closure.environment)
         for parameter, argument in zip(code.parameters, arguments, strict=False):
             self._store(parameter, argument, True)

@@ -1,31 +1,27 @@
-"""Calls of what is not a closure: primitives, `apply`, `call/cc` and continuations."""
+"""Calls of what is not a closure: primitives, `apply`, `call/cc` and continuations.
+
+Handlers and unknown code have modules of their own, which are loaded when a program needs them.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from functools import reduce
+from collections.abc import Hashable
+from functools import cached_property, reduce
 from operator import or_
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 from engine.base.bits import members
 from engine.machine.domain import LAST_SLOT, AbstractClosure, Allocated, PrimitiveName
-from engine.machine.heap import Heap
 from engine.machine.primitives import PRIMITIVES, Primitive
+from engine.machine.step import Step
 from engine.syntax.terms import Call, Program
+
+if TYPE_CHECKING:
+    from engine.machine.handlers import Handlers
+    from engine.machine.unknown import Surroundings
 
 _NESTED_APPLIES = 8
 """How many `apply`s of one step keep their arguments apart. Their lists can multiply without end."""
-
-
-class Step(Protocol):
-    """What the transition relation lets a built-in do on behalf of the call that is being stepped."""
-
-    heap: Heap
-
-    def invoke(self, term: Call, callees: int, operands: Sequence[int], indirect: bool = True) -> None: ...
-    def note_callee(self, number: int, indirect: bool) -> None: ...
-    def primitive(self, primitive: Primitive, arguments: list[int]) -> int: ...
-    def answer(self, term: Call, values: int) -> None: ...
 
 
 class Control:
@@ -33,11 +29,30 @@ class Control:
         self._step, self._heap, self._program = step, step.heap, program
         self._made: set[Hashable] = set()
         self._applies = 0
+        self._surroundings: Surroundings | None = None
+        if self._heap.domain.unknown:
+            from engine.machine import unknown
+
+            self._surroundings = unknown.Surroundings(step, program)
+
+    @cached_property
+    def handlers(self) -> Handlers:
+        from engine.machine.handlers import Handlers
+
+        return Handlers(self._step, self._program)
 
     def begin(self) -> None:
         """Forgets the calls that built-ins made in the last step."""
         self._made.clear()
         self._applies = 0
+
+    def attempt(self, primitive: Primitive, arguments: list[int]) -> int:
+        """A primitive's values, where a handler is in force or an argument may be unknown."""
+        if self._step.state.handlers:
+            self.handlers.attempted(primitive, arguments)
+        if self._surroundings:
+            return self._surroundings.apply(primitive, arguments)
+        return primitive.apply_abstractly(self._heap, arguments)
 
     def call(self, term: Call, callee: Allocated | PrimitiveName, arguments: list[int]) -> None:
         if isinstance(callee, Allocated):
@@ -49,12 +64,22 @@ class Control:
         primitive = PRIMITIVES[callee.name]
         if not (values := self._step.primitive(primitive, arguments)):
             return
-        if primitive.control == "apply":
-            self._apply(term, arguments)
-        elif primitive.control == "call/cc":
-            self._capture(term, arguments[0])
-        else:
-            self._step.answer(term, values)
+        match primitive.control:
+            case "":
+                self._step.answer(term, values)
+            case "apply":
+                self._apply(term, arguments)
+            case "call/cc":
+                self._capture(term, arguments[0])
+            case "unknown" if self._surroundings:
+                self._surroundings.call(term, arguments)
+            case "call back" if self._surroundings:
+                self._surroundings.call_back(term)
+                self.handlers.raise_unknown()
+            case action:
+                self.handlers.perform(action, term, arguments)
+                if action in ("raise", "decline") and self._surroundings:
+                    self._surroundings.catch(term, arguments[0], action == "raise")
 
     def _capture(self, term: Call, receivers: int) -> None:
         """A throw ends its own path. This state has exactly the captured stacks, so it returns for it."""
@@ -72,13 +97,17 @@ class Control:
             self._apply_pooled(term, reduce(or_, arguments))
             return
         for number in members(arguments[0] & self._heap.kinds["procedure"]):
-            for spread in self._heap.spread(arguments[1:-1], arguments[-1], self._longest(number)):
+            given = (arguments[1:-1], arguments[-1], self._longest(number))
+            outside = self._surroundings
+            for spread in outside.spread(number, *given) if outside else self._heap.spread(*given):
                 self._step.invoke(term, 1 << number, spread)
 
     def _apply_pooled(self, term: Call, pool: int) -> None:
         """Stands for any depth of `apply`: each procedure within reach gets any number of any of it."""
         while (wider := pool | self._heap.elements(pool)) != pool:
             pool = wider
+        if self._surroundings:
+            pool |= self._heap.tails(pool) & self._heap.domain.unknown
         if pool in self._made:
             return
         self._made.add(pool)

@@ -76,6 +76,10 @@ BOOLEAN = FALSE | TRUE
 COMPUTED = {"number": NUMBER, "string": STRING, "symbol": SYMBOL, "char": CHAR, "port": PORT}
 
 
+UNKNOWN = "%unknown"
+"""The built-in that stands for every value that comes from outside an open program."""
+
+
 def _exact_key(value: Scalar) -> Hashable:
     """The type and the text tell apart 1, 1.0 and #t, and 0.0 and -0.0, which Python equates."""
     return (type(value).__name__, repr(value) if isinstance(value, float | complex) else value)
@@ -84,7 +88,7 @@ def _exact_key(value: Scalar) -> Hashable:
 class Domain:
     """The tables of one analysis. They only grow, so a number keeps its meaning."""
 
-    def __init__(self) -> None:
+    def __init__(self, open: bool = False) -> None:
         self.values: list[AbstractValue] = []
         self.addresses: list[VariableAddress | FieldAddress] = []
         self.first_field: list[int] = []
@@ -97,6 +101,12 @@ class Domain:
             self.exact(constant)
         for kind in COMPUTED:
             self._add(kind, Some(kind), kind)
+        self.unknown = self.primitive(UNKNOWN) if open else 0
+        """It has no fields, and passes every test both ways."""
+        if open:
+            self._add("no kind", Some("unknown"), "no kind")
+        self.anything = (1 << len(self.values)) - 1
+        """Each constant, each computed kind, and in an open program the unknown value and one of no kind."""
 
     def _add(self, key: Hashable, value: AbstractValue, *kinds: str) -> int:
         bit = self._bits[key] = 1 << len(self.values)
@@ -118,7 +128,7 @@ class Domain:
         return self._bits.get(key) or self._add(key, AbstractClosure(*key), "procedure", arity)
 
     def primitive(self, name: str) -> int:
-        return self._bits.get((name,)) or self._add((name,), PrimitiveName(name), "procedure")
+        return self._bits.get((name,)) or self._add((name,), PrimitiveName(name), "procedure", "primitive")
 
     def allocated(self, kind: str, site: Site, context: Hashable, slot: int, size: int) -> int:
         key = (kind, site, context, slot)
@@ -172,7 +182,7 @@ def value_name(value: AbstractValue, source: Source) -> str:
         case AbstractClosure(code):
             return lambda_name(code, source)
         case PrimitiveName(name):
-            return f"primitive:{name}"
+            return "unknown" if name == UNKNOWN else f"primitive:{name.lstrip('%')}"
         case Allocated(kind, site):
             return f"{kind.split(' ')[0]}@{source.at(site.span)}"
 
