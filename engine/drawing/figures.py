@@ -32,9 +32,9 @@ class Subject:
     marks: Callable[[Snapshot], Marks] | None = None
 
 
-def caveat(snapshot: Snapshot) -> str:
+def caveat(snapshot: Snapshot, dated: bool = False) -> str:
     """Why a graph may lack states that a run can reach."""
-    notes = [] if snapshot.complete else ["partial result"]
+    notes = [] if snapshot.complete else ["partial result" + f", at iteration {snapshot.iteration}" * dated]
     if gaps := snapshot.gaps:
         more = f" and {len(gaps) - 1} more" * (len(gaps) > 1)
         notes.append(f"unknown beyond the gap at {snapshot.source.at(gaps[0].span)}{more}")

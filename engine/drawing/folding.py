@@ -2,43 +2,75 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 from engine.analysis.history import Moment
 from engine.clients.returns import wrong_pop
+from engine.drawing.chains import chained
 from engine.drawing.outline import Outline
 from engine.drawing.picture import Link, Node, Picture, View
 from engine.pushdown.graph import EPSILON, POP, PUSH
-from engine.syntax.terms import Call
+from engine.syntax.printer import shortened
+from engine.syntax.terms import Branch, Call, Term
 
 SMALL = 80
 """A graph with more states than this opens folded."""
-_PER_PROCEDURE, _CHAIN, _LOOSE = 300, 6, 200
+_PER_PROCEDURE, _MERGED, _LOOSE, _NOTE = 300, 20_000, 200, 44
 _KINDS = {EPSILON: "epsilon", PUSH: "push", POP: "pop"}
+
+
+class Plan(NamedTuple):
+    """What two analyses have to agree on if they are to be drawn as one."""
+
+    folded: bool
+    procedures: set[int]
+    key: Callable[[int], str] | None = None
+    """Gives one key to the states that share a node."""
 
 
 def fold(outline: Outline, view: View, most: int = 3000) -> Picture:
     """`most` bounds the states that get a node of their own."""
-    return _Folder(outline, view, most).picture()
+    size = outline.snapshot.graph.size
+    folded = view.grouping == "procedures" or (view.grouping == "auto" and size > SMALL)
+    picture = follow(
+        outline, view, Plan(folded, outline.shown(view) if folded else set(outline.members)), most
+    )
+    return chained(picture) if view.chains or folded else picture
+
+
+def follow(outline: Outline, view: View, plan: Plan, most: int = 3000) -> Picture:
+    """A picture without chains."""
+    return _Folder(outline, view, plan, most).picture()
 
 
 class _Folder:
-    def __init__(self, outline: Outline, view: View, most: int) -> None:
-        self._outline, self._view = outline, view
+    def __init__(self, outline: Outline, view: View, plan: Plan, most: int) -> None:
+        self._outline, self._view, self._plan = outline, view, plan
         snapshot = self._snapshot = outline.snapshot
         self._graph = snapshot.graph
-        self._folded = view.grouping == "procedures" or (view.grouping == "auto" and self._graph.size > SMALL)
-        self._procedures = outline.shown(view) if self._folded else set(outline.members)
         shown = {state for state in view.revealed if state < self._graph.size}
-        self._isolated = bool(self._folded and view.isolated and shown)
-        if self._isolated:
-            self._procedures = set()
-        for key in sorted(self._procedures, key=lambda key: min(outline.members[key])):
-            if key not in view.closed and (key in view.opened or not self._folded):
-                room = _PER_PROCEDURE if self._folded else max(most - len(shown), 0)
-                shown.update(sorted(outline.members[key])[:room])
+        self._isolated = bool(plan.folded and view.isolated and shown)
+        self._procedures = set() if self._isolated else plan.procedures & outline.members.keys()
+        opened = {key for key in self._procedures - view.closed if key in view.opened or not plan.folded}
+        self._merged: set[int] = set()
+        if plan.folded and not self._isolated:
+            wanted = opened | {outline.owner[state] for state in shown}
+            self._merged = set(filter(outline.crowded, wanted - view.apart))
+            alike = (snapshot.term(state) for state in shown if outline.owner[state] in self._merged)
+            shown.update(state for term in set(alike) for state in snapshot.states_of[term][:_MERGED])
+        for key in sorted(opened, key=lambda key: min(outline.members[key])):
+            states = sorted(outline.members[key])
+            if key in self._merged or plan.key:
+                terms = set(
+                    list(dict.fromkeys(map(snapshot.term, states)))[
+                        : max(_PER_PROCEDURE, most * (not plan.folded))
+                    ]
+                )
+                shown.update(state for state in states[:_MERGED] if snapshot.term(state) in terms)
+            else:
+                shown.update(states[: _PER_PROCEDURE if plan.folded else max(most - len(shown), 0)])
         self._shown = shown
         self._keys: dict[int, str] = {}
         history, growing = (
@@ -56,49 +88,47 @@ class _Folder:
         newest = max(numbers, default=-1)
         return next((age for age, since in self._ages if newest >= getattr(since, sort)), "")
 
-    def _node(self, key: str, lines: Iterable[tuple[str, str]], states: list[int], role: str) -> Node:
+    def _node(
+        self, key: str, lines: Iterable[tuple[str, str]], states: list[int], role: str, mark: str = ""
+    ) -> Node:
         age = self._age("states", states)
         if age == "pending" and self._age("states", [min(states)]) != age:
             age = "added"
-        final = not self._snapshot.finals.isdisjoint(states)
-        return Node(
-            key, tuple(lines), self._outline.owner[states[0]], tuple(states), role, 0 in states, final, age
-        )
-
-    def _continues(self, state: int) -> int | None:
-        """The next state, if the two are a straight piece of ε-chain."""
-        graph = self._graph
-        if (
-            len(graph.outgoing[state]) != 1
-            or (hop := graph.outgoing[state][0]) < 0
-            or graph.action(hop) != EPSILON
-        ):
-            return None
-        after = graph.ends(hop)[1]
-        straight = len(graph.incoming[after]) == 1 and after not in self._snapshot.entries
-        return after if straight and after in self._shown and after not in self._keys else None
+        final, owner = not self._snapshot.finals.isdisjoint(states), self._outline.owner[states[0]]
+        notes = tuple(("muted", shortened(part, _NOTE)) for part in mark.split("; ") if part)
+        return Node(key, tuple(lines), owner, tuple(states), role, 0 in states, final, age, notes)
 
     def _state_nodes(self) -> Iterator[Node]:
-        snapshot, names = self._snapshot, self._snapshot.names
-        libraries: defaultdict[int, list[int]] = defaultdict(list)
+        snapshot, names, owner = self._snapshot, self._snapshot.names, self._outline.owner
+        sharing: defaultdict[str, list[int]] = defaultdict(list)
+        firsts: dict[Term, int] = {}
         for state in sorted(self._shown):
             term = snapshot.term(state)
             if term.procedure.library:
-                libraries[term.span.start].append(state)
-                self._keys[state] = f"library{term.span.start}"
-            elif state not in self._keys:
-                chain = [state]
-                self._keys[state] = f"s{state}"
-                while (
-                    (self._view.chains or self._folded)
-                    and len(chain) < _CHAIN
-                    and (after := self._continues(chain[-1]))
-                ):
-                    chain.append(after)
-                    self._keys[after] = f"s{state}"
-                yield self._node(f"s{state}", ((f"s{s}", names.expression(s)) for s in chain), chain, "state")
-        for start, states in libraries.items():
-            yield self._node(f"library{start}", [("", names.expression(states[0]))], states, "library")
+                key = f"library{term.span.start}"
+            elif self._plan.key:
+                key = self._plan.key(state)
+            else:
+                key = f"s{firsts.setdefault(term, state) if owner[state] in self._merged else state}"
+            self._keys[state] = key
+            sharing[key].append(state)
+        alike = Counter((owner[first], names.expression(first)) for first, *_ in sharing.values())
+        for key, states in sharing.items():
+            first, text = states[0], names.expression(states[0])
+            if key.startswith("library"):
+                yield self._node(key, [("", text)], states, "library")
+                continue
+            if len(states) == 1 and not (
+                self._plan.key and len(snapshot.states_of[snapshot.term(first)]) == 1
+            ):
+                mark = self._outline.twins.mark(first)
+            else:
+                mark = self._whereabouts(first) if alike[owner[first], text] > 1 else ""
+            tag, role = (f"s{first}", "state") if len(states) == 1 else (f"×{len(states):,}", "merged")
+            yield self._node(key, [(tag, text)], states, role, mark)
+
+    def _whereabouts(self, state: int) -> str:
+        return f"at {self._snapshot.names.position(state)}"
 
     def _group_nodes(self, boxed: set[int]) -> Iterator[Node]:
         outline = self._outline
@@ -107,7 +137,7 @@ class _Folder:
                 count = f"{len(states):,} {'more ' * (key in boxed)}state{'s' * (len(states) > 1)}"
                 if hidden := len(outline.callees[key].keys() - self._procedures):
                     count += f", +{hidden} callee{'s' * (hidden > 1)}"
-                lines = [("", count)] if key in boxed else [("", outline.title(key, short=True)), ("", count)]
+                lines = [("", count)] if key in boxed else [("", outline.title(key)), ("", count)]
                 yield self._node(f"group{key}", lines, states, "group")
 
     def _key(self, state: int) -> str | None:
@@ -128,7 +158,7 @@ class _Folder:
         """Whether a hop between two nodes is worth a line."""
         graph, (source, target) = self._graph, self._graph.ends(hop)
         if start == end:
-            return start[0] == "s" and (source == target or target in self._snapshot.entries)
+            return not start.startswith(("group", "library"))
         # As in a call graph, a call to or from a folded procedure stands for its return too.
         whole = source in self._shown and target in self._shown
         return whole or graph.action(hop) != POP or source in self._view.revealed
@@ -144,7 +174,7 @@ class _Folder:
             (start, end), kind = map(self._key, graph.ends(hop)), self._kind(hop)
             if not start or not end or not self._drawn(hop, start, end):
                 continue
-            call = self._keys.get(graph.edges[graph.summaries[~hop][2]][3]) if hop < 0 else None
+            call = self._keys.get(graph.edges[graph.summaries[~hop].push].target) if hop < 0 else None
             if call and call != end:
                 # The Dyck state graph shows a summary only in place of a callee that is folded away.
                 pops = graph.backward(graph.ends(hop)[1], POP)
@@ -158,14 +188,28 @@ class _Folder:
         for (start, end, kind), bundle in sorted(bundles.items(), key=lambda item: item[0][2] == "order"):
             age = self._age("summaries" if kind == "summary" else "edges", (max(hop, ~hop) for hop in bundle))
             enters = bool(bundle) and graph.ends(bundle[0])[1] in self._snapshot.entries
-            yield Link(start, end, kind, self._label(start, end, kind, bundle), tuple(bundle), age, enters)
+            label, hangs = self._label(start, end, kind, bundle), enters and self._hangs(bundle[0])
+            yield Link(start, end, kind, label, tuple(bundle), age, enters, hangs=hangs)
+
+    def _hangs(self, hop: int) -> bool:
+        source, target = self._graph.ends(hop)
+        if self._plan.folded and not self._isolated:
+            return self._outline.owner[target] in self._outline.hanging
+        term = self._snapshot.term(source)
+        return isinstance(term, Call) and term.tail and not term.procedure.library
+
+    def _action(self, hop: int) -> str:
+        term, after = map(self._snapshot.term, self._graph.ends(hop))
+        if isinstance(term, Branch) and not term.procedure.library and after in (term.then, term.otherwise):
+            return "either" if term.then is term.otherwise else "then" if after is term.then else "else"
+        return self._snapshot.names.action(hop)
 
     def _label(self, start: str, end: str, kind: str, hops: list[int]) -> str:
         if not hops:
             return ""
         if start.startswith("group") and end.startswith("group"):
-            return f"×{len(hops)}" * (len(hops) > 1)
-        labels = list(dict.fromkeys(map(self._snapshot.names.action, hops[:50])))
+            return ""
+        labels = list(dict.fromkeys(map(self._action, hops[:50])))
         if (
             kind == "summary"
             and self._view.graph == "dsg"
@@ -217,24 +261,28 @@ class _Folder:
             notes.append("only the states on the path are shown")
         elif len(self._procedures) < len(outline.members):
             notes.append(f"{len(self._procedures):,} of {len(outline.members):,} procedures shown")
+        if any(node.role == "merged" for node in nodes):
+            notes.append("×n stands for n states of one expression")
         if self._shown and any(node.role == "group" for node in nodes):
             notes.append("pops to and from folded procedures are left out")
         spurious = (
             outline.spurious if self._shown and self._view.graph == "dsg" and self._view.spurious else []
         )
-        calls = ((graph.edges[each.push][3], each, number) for number, each in enumerate(spurious))
         wrong = (
-            (call, graph.edges[wrong_pop(self._snapshot, each)][3], n)
-            for call, each, n in calls
-            if call in self._shown
+            (each.state, graph.edges[wrong_pop(self._snapshot, each)].target, number)
+            for number, each in enumerate(spurious)
+            if each.state in self._shown
         )
         implied = ((a, b, 0) for a, b in self._implied()) if self._view.graph == "ecg" else ()
         for loose in (self._loose(implied, "implied"), self._loose(wrong, "spurious")):
             links += loose[:_LOOSE]
             if len(loose) > _LOOSE:
                 notes.append(f"only the first {_LOOSE} {loose[0].kind} edges are drawn")
-        if first := next((link for link in links if link.kind == "spurious"), None):
-            links[links.index(first)] = replace(first, label="spurious")
+        if false := [link for link in links if link.kind == "spurious"]:
+            # The longest runs outermost, where there is room for a label.
+            order = {node.key: number for number, node in enumerate(nodes)}
+            longest = max(false, key=lambda link: abs(order[link.source] - order[link.target]))
+            links[links.index(longest)] = longest._replace(label="spurious")
         boxes = tuple(
             (key, outline.title(key)) for key in dict.fromkeys(n.procedure for n in nodes) if key in boxed
         )

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from math import hypot
+from collections.abc import Sequence
+from math import dist, hypot
 from typing import NamedTuple
 
-MARGIN, TITLE, ARROW = 14.0, 22.0, 8.0
+MARGIN, TITLE, ARROW, LABEL = 14.0, 22.0, 8.0, 14.0
 Point = tuple[float, float]
 
 
@@ -15,11 +16,14 @@ class Route(NamedTuple):
     points: tuple[Point, ...]
     tip: Point
     label: Point | None = None
+    """The centre of its label. None if another link's label serves for both, or there is no room."""
+    span: float = 0.0
+    """The width of its label."""
 
     def moved(self, dx: float, dy: float) -> Route:
         points = tuple([(x + dx, y + dy) for x, y in self.points])
         label = self.label and (self.label[0] + dx, self.label[1] + dy)
-        return Route(points, (self.tip[0] + dx, self.tip[1] + dy), label)
+        return Route(points, (self.tip[0] + dx, self.tip[1] + dy), label, self.span)
 
     def course(self) -> tuple[int, ...]:
         """The same for two routes that differ only in where they start, to a quarter of a point."""
@@ -45,6 +49,15 @@ class Rect(NamedTuple):
     def right(self) -> float:
         return self.x + self.width
 
+    @property
+    def bottom(self) -> float:
+        return self.y + self.height
+
+    def meets(self, other: Rect) -> bool:
+        return (
+            self.x < other.right and other.x < self.right and self.y < other.bottom and other.y < self.bottom
+        )
+
     def moved(self, dx: float, dy: float) -> Rect:
         return Rect(self.x + dx, self.y + dy, self.width, self.height)
 
@@ -56,42 +69,51 @@ class Geometry(NamedTuple):
     routes: dict[int, Route]
     """By the link's index in the picture."""
 
-    def absorb(self, other: Geometry) -> None:
-        self.nodes.update(other.nodes)
-        self.boxes.update(other.boxes)
-        self.routes.update(other.routes)
 
-    def moved(self, dx: float, dy: float) -> Geometry:
-        return Geometry(
-            {key: rect.moved(dx, dy) for key, rect in self.nodes.items()},
-            {key: rect.moved(dx, dy) for key, rect in self.boxes.items()},
-            {key: route.moved(dx, dy) for key, route in self.routes.items()},
-        )
+def _between(start: Point, end: Point, distance: float) -> Point:
+    share = distance / (hypot(end[0] - start[0], end[1] - start[1]) or 1.0)
+    return start[0] + (end[0] - start[0]) * share, start[1] + (end[1] - start[1]) * share
 
 
-def joined(source: Rect, points: tuple[Point, ...], target: Rect, label: Point | None) -> Route:
-    """Extends a curve between two boxes, in level lines, to the nodes inside them."""
-    start, turn = _approach(source, points[0])
-    tip, last = _approach(target, points[-1])
-    lead = (start, turn, turn, points[0])
-    if abs(points[-1][0] - tip[0]) < ARROW:
-        return Route((*lead, *points[1:-1], _short_of(tip, points[-2])), tip, label)
-    return Route((*lead, *points[1:], last, last, _short_of(tip, last)), tip, label)
+class Pen:
+    """Builds a route from straight lines, rounded corners and level bends."""
+
+    def __init__(self, start: Point) -> None:
+        self._points = [start]
+
+    def line(self, end: Point) -> None:
+        if end != self._points[-1]:
+            self._points += (self._points[-1], end, end)
+
+    def bend(self, end: Point) -> None:
+        """Leaves level and arrives level, within the rectangle that the two ends span."""
+        (x, y), half = self._points[-1], (self._points[-1][0] + end[0]) / 2
+        if (x, y) != end:
+            self._points += ((half, y), (half, end[1]), end)
+
+    def through(self, corners: Sequence[Point], radius: float) -> None:
+        """Straight to the last point, by way of the others."""
+        for before, corner, after in zip((self._points[-1], *corners), corners, corners[1:], strict=False):
+            reach = min(radius, dist(before, corner) / 2, dist(corner, after) / 2)
+            self.line(_between(corner, before, reach))
+            self._points += (corner, corner, _between(corner, after, reach))
+        self.line(corners[-1])
+
+    def route(self, tip: Point) -> Route:
+        return Route(tuple(self._points), tip)
 
 
-def _approach(node: Rect, outside: Point) -> tuple[Point, Point]:
-    """Where a level line from outside meets a node, and the point that it steers by."""
-    side = 1 if outside[0] > node.centre[0] else -1
-    x = node.centre[0] + side * node.width / 2
-    if node.y <= outside[1] <= node.y + node.height:
-        return (x, outside[1]), outside
-    y = node.y if outside[1] < node.y else node.y + node.height
-    return (x - side * 8, y), (x + side * 4, outside[1])
-
-
-def _short_of(tip: Point, before: Point) -> Point:
-    length = hypot(tip[0] - before[0], tip[1] - before[1]) or 1.0
-    return tip[0] + (before[0] - tip[0]) * ARROW / length, tip[1] + (before[1] - tip[1]) * ARROW / length
+def samples(points: Sequence[Point], each: int = 8) -> list[Point]:
+    """Points along a curve, `each` for a piece."""
+    found = [points[0]]
+    for a, b, c, d in zip(points[::3], points[1::3], points[2::3], points[3::3], strict=False):
+        for step in range(1, each + 1):
+            t = step / each
+            p, q, r, s = (1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t * t * (1 - t), t**3
+            found.append(
+                (p * a[0] + q * b[0] + r * c[0] + s * d[0], p * a[1] + q * b[1] + r * c[1] + s * d[1])
+            )
+    return found
 
 
 def middle(points: tuple[Point, ...]) -> Point:
@@ -100,32 +122,3 @@ def middle(points: tuple[Point, ...]) -> Point:
         return points[len(points) // 2]
     a, b, c, d = points[pieces // 2 * 3 : pieces // 2 * 3 + 4]
     return (a[0] + 3 * b[0] + 3 * c[0] + d[0]) / 8, (a[1] + 3 * b[1] + 3 * c[1] + d[1]) / 8
-
-
-def _curve(start: Point, first: Point, second: Point, tip: Point) -> Route:
-    points = (start, first, second, _short_of(tip, second))
-    return Route(points, tip, middle(points))
-
-
-def arc(source: Rect, target: Rect, left: float | None) -> Route:
-    """Within a procedure: round the right of its nodes or, for a loose link, round its box's left."""
-    y1, y2 = source.centre[1] + 4, target.centre[1] - 4
-    bulge = min(abs(y1 - y2) * 0.6, 130) + (0 if left is not None else 30)
-    if left is None:
-        x = max(source.right, target.right) + bulge
-        return _curve((source.right, y1), (x, y1), (x, y2), (target.right, y2))
-    return _curve((source.x, y1), (left - bulge, y1), (left - bulge, y2), (target.x, y2))
-
-
-def across(source: Rect, target: Rect) -> Route:
-    y1, y2 = source.centre[1] + 5, target.centre[1] - 5
-    if source.right < target.x or target.right < source.x:
-        x1, x2 = (source.right, target.x) if source.right < target.x else (source.x, target.right)
-        return _curve((x1, y1), ((x1 + x2) / 2, y1), ((x1 + x2) / 2, y2), (x2, y2))
-    return arc(source, target, None)
-
-
-def downwards(source: Rect, target: Rect) -> Route:
-    (x1, _), (x2, _), y1 = source.centre, target.centre, source.y + source.height
-    route = _curve((x1, y1), (x1, (y1 + target.y) / 2), (x2, (y1 + target.y) / 2), (x2, target.y))
-    return route._replace(label=(x1 + 10, y1 + MARGIN + 8))

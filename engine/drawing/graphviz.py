@@ -5,55 +5,54 @@ from __future__ import annotations
 import json
 import warnings
 from collections.abc import Sequence
-from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
-from engine.drawing.geometry import Point
+from engine.drawing.geometry import Point, Route
+
+_LARGE = 120
+"""Past this many edges, `dot` spends less effort on crossings and straight lines."""
+
+
+class Arc(NamedTuple):
+    source: int
+    target: int
+    weight: int
+    drawn: bool
 
 
 class Drawn(NamedTuple):
-    size: Point
-    centres: dict[int, Point]
-    curves: dict[int, tuple[tuple[Point, ...], Point | None, Point | None]]
-    """For each edge, its curve, the tip of its arrow and the centre of its label."""
+    centres: list[Point]
+    routes: dict[int, Route]
+    """By the arc's index. One that `dot` could not route is missing."""
 
 
-def blank(width: float, height: float, ports: Sequence[int] = ()) -> str:
-    """A label of the given size, with a port named `p<y>` at each of the given heights."""
-    cuts = sorted({0, int(height), *ports, *(y + 1 for y in ports)})
-    rows = "".join(
-        f'<tr><td port="p{top}" width="{int(width)}" height="{bottom - top}" fixedsize="true"></td></tr>'
-        for top, bottom in pairwise(cuts)
-    )
-    return f'<<table border="0" cellspacing="0" cellpadding="0">{rows}</table>>'
-
-
-@lru_cache(maxsize=4096)
-def dot(statements: str) -> Drawn:
-    """Nodes are named by number, and edges have a numeric `id`."""
+def dot(sizes: Sequence[Point], arcs: Sequence[Arc], apart: Point) -> Drawn:
+    """From top to bottom, with `apart` between the nodes of a row and between rows."""
     import pygraphviz
 
-    graph = pygraphviz.AGraph(string=f'digraph {{ node [label=""]; edge [arrowsize=0.8]; {statements} }}')
+    statements = [
+        f"nodesep={apart[0] / 72:.3f}; ranksep={apart[1] / 72:.3f};",
+        "nslimit=2; mclimit=0.3;" * (len(arcs) > _LARGE),
+        'node [label="" shape=box fixedsize=true]; edge [arrowsize=0.8];',
+        *(
+            f"{n} [width={width / 72:.4f} height={height / 72:.4f}];"
+            for n, (width, height) in enumerate(sizes)
+        ),
+        *(f"{arc.source} -> {arc.target} [id={n} weight={arc.weight}];" for n, arc in enumerate(arcs)),
+    ]
+    graph = pygraphviz.AGraph(string=f"digraph {{ {' '.join(statements)} }}")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # dot's remarks on crowded routes
         result = json.loads(graph.draw(format="json0", prog="dot"))
-    left, bottom, right, top = map(float, result["bb"].split(","))
 
     def point(text: str) -> Point:
         x, y = map(float, text.split(",")[-2:])
-        return x - left, top - y
+        return x, -y
 
-    curves = {}
+    routes = {}
     for edge in result.get("edges", ()):
-        if "pos" in edge and edge.get("id"):
-            words = edge["pos"].split(";")[0].split()
-            tips = [point(word) for word in words if word[0] in "es"]
-            points = tuple(point(word) for word in words if word[0] not in "es")
-            curves[int(edge["id"])] = (
-                points,
-                tips[0] if tips else None,
-                point(edge["lp"]) if "lp" in edge else None,
-            )
+        if edge.get("pos", "").startswith("e,") and arcs[int(edge["id"])].drawn:
+            tip, *points = map(point, edge["pos"].split(";")[0].split())
+            routes[int(edge["id"])] = Route(tuple(points), tip)
     centres = {int(node["name"]): point(node["pos"]) for node in result["objects"]}
-    return Drawn((right - left, top - bottom), centres, curves)
+    return Drawn([centres[number] for number in range(len(sizes))], routes)

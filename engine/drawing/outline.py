@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 from heapq import heappop, heappush
 
 from engine.analysis.snapshot import Snapshot
 from engine.clients.returns import SpuriousReturn, spurious_returns
+from engine.clients.twins import Twins
 from engine.drawing.picture import View
 from engine.pushdown.graph import EPSILON
-from engine.syntax.printer import procedure_label
 from engine.syntax.terms import Procedure
 
 TOP = -1
-_FIRST_SIGHT, _NEIGHBOURS, _MOST = 26, 30, 2500
+_FIRST_SIGHT, _NEIGHBOURS, _MOST, _FEW = 26, 30, 2500, 16
 
 
 def home(procedure: Procedure) -> Procedure:
@@ -49,55 +50,76 @@ class Outline:
                 if self.owner[caller] != self.owner[entry]:
                     self.callees[self.owner[caller]].setdefault(self.owner[entry], []).append(edge)
                     self.callers[self.owner[entry]][self.owner[caller]] = None
-        self._parent = {TOP: TOP}
-        order = [TOP]
-        for key in order:
-            for callee in self.callees[key]:
-                if callee not in self._parent:
-                    self._parent[callee] = key
-                    order.append(callee)
+        order = sorted(self.members, key=lambda key: min(self.members[key]))
+        self._finder = {key: snapshot.built.first_edge[min(self.members[key])] for key in order[1:]}
+        """For each procedure, the edge that first entered it."""
+        self._parent = {
+            key: self.owner[snapshot.graph.edges[edge].source] for key, edge in self._finder.items()
+        }
+        self._parent[order[0]] = self._root = order[0]
         self._weight = Counter({key: len(states) for key, states in self.members.items()})
         for key in order[:0:-1]:
             self._weight[self._parent[key]] += self._weight[key]
 
     @cached_property
     def spurious(self) -> list[SpuriousReturn]:
-        return [] if self.snapshot.matched else spurious_returns(self.snapshot)
+        return [] if self.snapshot.matched else spurious_returns(self.snapshot).direct
 
-    def title(self, key: int, short: bool = False) -> str:
-        """A loop or an anonymous λ is named along with the definition that it stands in."""
-        procedure, source = self.procedures[key], self.snapshot.source
-        outer: Procedure | None = procedure
-        while outer and not outer.defined:
-            outer = outer.parent
-        label = procedure_label(procedure, source)
-        if outer is None or outer is procedure or (short and not procedure.name):
-            return label
-        return f"{label} in {procedure_label(outer, source)}"
+    @cached_property
+    def twins(self) -> Twins:
+        return Twins(self.snapshot)
 
-    def shown(self, view: View) -> set[int]:
-        """The weightiest branches of the call graph, and what the user has asked for."""
-        if view.grouping == "procedures":
-            return {key for key, _ in self._weight.most_common(_MOST)}
+    def title(self, key: int) -> str:
+        return self.snapshot.names.labels.procedure(self.procedures[key])
+
+    def crowded(self, key: int) -> bool:
+        """Whether a procedure has too many copies of its expressions to read them one by one."""
+        states = self.members[key]
+        if len(states) <= _FEW:
+            return False
+        written = [term for term in map(self.snapshot.term, states) if not term.procedure.library]
+        return len(set(written)) < len(written)
+
+    @cached_property
+    def _first_sight(self) -> set[int]:
+        """The weightiest branches of the call graph."""
         shown: set[int] = set()
-        queue = [(0, TOP)]
+        queue = [(0, self._root)]
         while queue and len(shown) < _FIRST_SIGHT:
             key = heappop(queue)[1]
             shown.add(key)
             for callee in self.callees[key]:
-                if self._parent[callee] == key:
+                if self._parent[callee] == key and callee != self._root:
                     heappush(queue, (-self._weight[callee], callee))
+        return shown
+
+    @cached_property
+    def hanging(self) -> set[int]:
+        """In a folded picture the weightiest callee stands below its caller, which saves the most columns.
+
+        Weights count by their order of magnitude, so that a growing graph seldom changes the choice.
+        """
+        chosen: dict[int, int] = {}
+        for key in sorted(self._finder, key=lambda key: -self._weight[key].bit_length()):
+            chosen.setdefault(self._parent[key], key)
+        return set(chosen.values())
+
+    def with_callers(self, keys: Iterable[int]) -> set[int]:
+        """These procedures, and those through which they were first reached."""
+        found = {self._root}
+        for key in keys:
+            while key not in found and key in self._parent:
+                found.add(key)
+                key = self._parent[key]
+        return found
+
+    def shown(self, view: View, first: set[int] | None = None) -> set[int]:
+        """What is shown at first sight, and what the user has asked for."""
+        if view.grouping == "procedures":
+            return self.with_callers(key for key, _ in self._weight.most_common(_MOST))
         asked = {self.owner[state] for state in view.revealed if state < len(self.owner)}
         for key in (view.opened | view.expanded) & self.members.keys():
-            asked.add(key)
-            shown.update(
-                sorted(self.callees[key], key=lambda callee: -self._weight[callee])[
-                    : _MOST if key in view.expanded else _NEIGHBOURS
-                ]
-            )
-            shown.update(self.callers[key] if key in view.expanded else ())
-        for key in asked:
-            shown.add(key)
-            while key != TOP and (key := self._parent.get(key, TOP)) not in shown:
-                shown.add(key)
-        return shown
+            callees = sorted(self.callees[key], key=lambda callee: -self._weight[callee])
+            asked.update([key, *callees[: _MOST if key in view.expanded else _NEIGHBOURS]])
+            asked.update(self.callers[key] if key in view.expanded else ())
+        return self.with_callers(asked | (first or self._first_sight))

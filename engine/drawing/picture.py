@@ -63,28 +63,40 @@ class Node:
     procedure: int
     states: tuple[int, ...]
     role: str = "state"
-    """`state` (one, or a chain), `library` or `group`."""
+    """`state` (one, or a chain), `merged` (a line stands for several), `library` or `group`."""
     root: bool = False
     final: bool = False
     age: str = ""
     """`added` by the last iteration, `pending`, or neither."""
+    notes: tuple[tuple[str, str], ...] = ()
+    """Small lines under the others, each with the name of its colour."""
+    rows: tuple[tuple[int, ...], ...] = ()
+    """For a chain, the states of each line."""
+    tone: str = ""
+    """The name of a colour that sets it off."""
+
+    def __hash__(self) -> int:
+        return hash((self.key, self.lines, self.age))
 
     @cached_property
     def indent(self) -> float:
-        return max(text_width(tag + " ", SMALL_SIZE) if tag else 0 for tag, _ in self.lines)
+        return max((text_width(tag + " ", SMALL_SIZE) for tag, _ in self.lines if tag), default=0)
 
     @cached_property
     def size(self) -> tuple[float, float]:
-        width = max(text_width(text, FONT_SIZE) for _, text in self.lines)
-        return round(self.indent + width + 2 * PADDING), LINE * len(self.lines) + PADDING
+        widths = [self.indent + text_width(text, FONT_SIZE) for _, text in self.lines]
+        widths += [text_width(text, SMALL_SIZE) for _, text in self.notes]
+        return round(max(widths) + 2 * PADDING), LINE * (len(self.lines) + len(self.notes)) + PADDING
+
+    def states_on(self, line: int) -> tuple[int, ...]:
+        return self.rows[min(max(line, 0), len(self.rows) - 1)] if self.rows else self.states
 
 
-@dataclass(frozen=True)
-class Link:
+class Link(NamedTuple):
     source: str
     target: str
     kind: str
-    """`push`, `pop`, `epsilon`, `summary`, `implied`, `spurious`, or `order`, which is not drawn."""
+    """`push`, `pop`, `epsilon`, `raise`, `summary`, `implied`, `spurious`, or `order`, which is not drawn."""
     label: str = ""
     hops: tuple[int, ...] = ()
     age: str = ""
@@ -92,22 +104,34 @@ class Link:
     """It leads to the start of a procedure."""
     subject: int = 0
     """For a spurious return, its place in the outline's list."""
+    hangs: bool = False
+    """Its callee may stand below its caller, and not to the right."""
+    tone: str = ""
+    """The name of a colour to use in place of its kind's."""
 
     @property
     def loose(self) -> bool:
         """Drawn over the finished layout, so that showing it moves nothing."""
         return self.kind in ("implied", "spurious")
 
+    @property
+    def calls(self) -> bool:
+        """It joins two folded procedures."""
+        return self.source.startswith("group") and self.target.startswith("group")
+
 
 @dataclass(frozen=True)
 class Picture:
     nodes: tuple[Node, ...] = ()
+    """In the order in which they were found."""
     links: tuple[Link, ...] = ()
     boxes: tuple[tuple[int, str], ...] = ()
     """The procedures that have a frame around their nodes, with titles."""
     note: str = ""
     """Says what is left out, if anything is."""
     isolated: bool = False
+    diagram: bool = False
+    """It is a few nodes to be read from top to bottom, whatever their procedures."""
 
     def noting(self, note: str) -> Picture:
         return replace(self, note="; ".join(filter(None, (self.note, note))))
@@ -123,3 +147,11 @@ class Marks:
     path_states: frozenset[int] = frozenset()
     real_states: frozenset[int] | None = None
     real_edges: frozenset[int] = frozenset()
+
+    def dims(self, subject: Node | Link) -> bool:
+        """Whether it is off a chosen path. A real run has its own colour, and dims nothing."""
+        if not self.path or self.real_states is not None:
+            return False
+        if isinstance(subject, Node):
+            return self.path_states.isdisjoint(subject.states)
+        return self.path.isdisjoint(subject.hops)

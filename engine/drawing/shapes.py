@@ -25,6 +25,8 @@ from engine.drawing.picture import (
 Colours = Mapping[str, str]
 Dashes = tuple[float, ...]
 FONTS = ("DejaVu Sans Mono", "Menlo", "Consolas", "Liberation Mono", "monospace")
+DIMMED = 0.35
+"""The opacity of what is off the chosen path."""
 
 
 @cache
@@ -70,9 +72,10 @@ LINES: dict[str, tuple[str, float, Dashes]] = {
     "push": ("push", 2.2, ()),
     "pop": ("pop", 1.7, (6, 3)),
     "epsilon": ("epsilon", 1.1, ()),
+    "raise": ("warning", 2.0, (9, 2)),
     "summary": ("summary", 1.8, (8, 3, 2, 3)),
     "implied": ("implied", 1.0, (2, 3)),
-    "spurious": ("error", 2.2, (2, 3)),
+    "spurious": ("error", 1.8, (2, 3)),
 }
 """Each kind of link's colour, width and dashes."""
 
@@ -91,13 +94,13 @@ def box_shapes(picture: Picture, geometry: Geometry, theme: Colours) -> Iterator
 
 def node_shapes(node: Node, rect: Rect, theme: Colours) -> Iterator[Shape]:
     pending = node.age == "pending"
-    fill = theme["added" if node.age == "added" else "node" if node.role == "state" else "group"]
+    fill = theme["added" if node.age == "added" else "node" if node.role in ("state", "merged") else "group"]
     yield Box(
         rect,
         5,
         fill,
-        theme["accent" if pending else "outline"],
-        1.3 if pending else 1.1,
+        theme[node.tone or ("accent" if pending else "outline")],
+        2.2 if node.tone else 1.3 if pending else 1.1,
         (4, 3) if pending else (),
     )
     if node.final:
@@ -117,11 +120,17 @@ def node_shapes(node: Node, rect: Rect, theme: Colours) -> Iterator[Shape]:
             theme["muted" if faint else "text"],
             node.role == "group" and not faint,
         )
+    for row, (colour, text) in enumerate(node.notes, len(node.lines)):
+        yield Text(
+            (rect.x + PADDING, rect.y + PADDING / 2 + LINE * row + 12), text, SMALL_SIZE, theme[colour]
+        )
 
 
 def link_shapes(link: Link, route: Route, theme: Colours) -> Iterator[Shape]:
     name, width, dashes = LINES[link.kind]
-    if link.source.startswith("group") and link.target.startswith("group"):
+    if link.tone:
+        name, width = link.tone, max(width, 2.2)
+    elif link.calls:
         width = min(width, 1.4)
     colour = blend(theme[name], theme["paper"], 0.5) if link.age == "pending" else theme[name]
     if link.age == "added":
@@ -175,12 +184,14 @@ class Panel(NamedTuple):
 
 def panel_shapes(panel: Panel, theme: Colours) -> Iterator[Shape]:
     picture, geometry = panel.picture, panel.geometry
+    faded = {name: blend(theme["paper"], colour, DIMMED) for name, colour in theme.items()}
     yield from box_shapes(picture, geometry, theme)
     yield from mark_shapes(picture, geometry, panel.marks, theme)
     for index, route in sorted(geometry.routes.items()):
-        yield from link_shapes(picture.links[index], route, theme)
+        link = picture.links[index]
+        yield from link_shapes(link, route, faded if panel.marks.dims(link) else theme)
     for node in picture.nodes:
-        yield from node_shapes(node, geometry.nodes[node.key], theme)
+        yield from node_shapes(node, geometry.nodes[node.key], faded if panel.marks.dims(node) else theme)
 
 
 def bounds(geometry: Geometry) -> Rect:
@@ -189,6 +200,8 @@ def bounds(geometry: Geometry) -> Rect:
         points += ((rect.x - 10, rect.y), (rect.right, rect.y + rect.height))
     for route in geometry.routes.values():
         points += route.points
+        if route.label:
+            points += ((route.label[0] + side * route.span / 2, route.label[1]) for side in (-1, 1))
     xs, ys = zip(*points, strict=True)
     return grown(Rect(min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)), 16)
 

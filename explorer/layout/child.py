@@ -19,7 +19,7 @@ def serve() -> None:
     # Whatever Graphviz prints must not mix with the answers.
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    dot("0;")
+    dot([(1, 1)], [], (1, 1))
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         picture = pickle.load(sys.stdin.buffer)
         try:

@@ -83,10 +83,7 @@ class LayoutService(QObject):
         if self._current or not self._waiting:
             return
         self._current = self._waiting.pop(next(iter(self._waiting)))
-        picture = self._current.picture
-        light = replace(
-            picture, nodes=tuple(replace(n, states=()) if len(n.states) > 20 else n for n in picture.nodes)
-        )
+        light = _without_numbers(self._current.picture)
         if self.process.state() == QProcess.ProcessState.NotRunning:
             self._start()
         self.process.write(pickle.dumps(light))
@@ -121,3 +118,14 @@ class LayoutService(QObject):
             else:
                 request.failed(f"the layout process died twice: {self._last_words()}")
         self._send()
+
+
+def _without_numbers(picture: Picture) -> Picture:
+    """A folded node may stand for thousands of states, which its place does not depend on."""
+    nodes = tuple(
+        replace(node, states=(), rows=()) if len(node.states) > 20 else node for node in picture.nodes
+    )
+    links = tuple(
+        link._replace(hops=link.hops[:1]) if len(link.hops) > 20 else link for link in picture.links
+    )
+    return replace(picture, nodes=nodes, links=links)

@@ -7,25 +7,25 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from engine.analysis.snapshot import Snapshot
+from engine.drawing.figures import GRAPH_NAMES
 from explorer.model.workspace import Workspace
 from explorer.widgets.graph_view import GraphView
 from explorer.widgets.legend import Legend
 from explorer.widgets.pane import NOTHING_YET, Pane
 from explorer.widgets.plain import ElidedLabel, column, label, row
 
-NAMES = {"dsg": "Dyck state graph", "ecg": "ε-closure graph"}
 _LINES = {"dsg": ("push", "pop", "epsilon", "summary"), "ecg": ("epsilon", "summary", "implied")}
 
 
 class GraphPane(Pane):
     def __init__(self, model: Workspace, *graphs: str) -> None:
-        super().__init__(model, " and ".join(NAMES[graph] for graph in graphs))
-        self.views = [GraphView(model, graph, NAMES[graph]) for graph in graphs]
+        super().__init__(model, " and ".join(GRAPH_NAMES[graph] for graph in graphs))
+        self.views = [GraphView(model, graph, GRAPH_NAMES[graph]) for graph in graphs]
         self.hint = ElidedLabel("muted")
         splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=1)
         for view, graph in zip(self.views, graphs, strict=True):
             side = QWidget()
-            view.title = NAMES[graph] * (len(graphs) > 1)
+            view.title = GRAPH_NAMES[graph] * (len(graphs) > 1)
             side.setLayout(column(*[row(label(view.title, "heading"))] * bool(view.title), view))
             splitter.addWidget(side)
             view.presented.connect(self._advise)

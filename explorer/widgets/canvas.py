@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QGestureEvent, QGraphicsView, QPinchGesture
 
-from engine.drawing.geometry import Point, Rect, Route
+from engine.drawing.geometry import Point, Rect, Route, samples
 from engine.drawing.picture import LINE, PADDING, SMALL_SIZE, Camera, Link, Node
 from engine.drawing.shapes import Panel, bounds
 from explorer.model.appearance import Appearance
@@ -233,15 +233,14 @@ class Canvas(QGraphicsView):
 
     # What is under the pointer
 
-    def node_at(self, position: QPoint) -> tuple[Node, int] | None:
-        """The node, and the state on the line that is pointed at."""
+    def node_at(self, position: QPoint) -> tuple[Node, tuple[int, ...]] | None:
+        """The node, and the states of the line that is pointed at."""
         point = self.mapToScene(position)
         for node in self.panel.picture.nodes if self.panel else ():
             assert self.panel
             rect = self.panel.geometry.nodes[node.key]
             if QRectF(*rect).contains(point):
-                line = int((point.y() - rect.y - PADDING / 2) // LINE) if node.role == "state" else 0
-                return node, node.states[min(max(line, 0), len(node.states) - 1)]
+                return node, node.states_on(int((point.y() - rect.y - PADDING / 2) // LINE))
         return None
 
     def link_at(self, position: QPoint) -> Link | None:
@@ -326,17 +325,14 @@ def _including(seen: QRectF, rect: QRectF) -> QRectF:
 def _distance(route: Route, point: Point, reach: float) -> float:
     xs, ys = zip(*route.points, strict=True)
     at = complex(*point)
-    if route.label and abs(complex(*route.label) - at) < 10:
+    if (
+        route.label
+        and abs(route.label[0] - point[0]) < route.span / 2 + 3
+        and abs(route.label[1] - point[1]) < 7
+    ):
         return 0
     if not (min(xs) - reach < point[0] < max(xs) + reach and min(ys) - reach < point[1] < max(ys) + reach):
         return reach
-    points, samples = [complex(*each) for each in route.points], []
-    for a, b, c, d in zip(points[::3], points[1::3], points[2::3], points[3::3], strict=False):
-        samples += [
-            (1 - t) ** 3 * a + 3 * t * (1 - t) * ((1 - t) * b + t * c) + t**3 * d
-            for t in (i / 12 for i in range(13))
-        ]
-    nearest = (
-        a + (b - a) * min(max(((at - a) / (b - a)).real, 0), 1) for a, b in pairwise(samples) if a != b
-    )
+    points = [complex(*each) for each in samples(route.points, 12)]
+    nearest = (a + (b - a) * min(max(((at - a) / (b - a)).real, 0), 1) for a, b in pairwise(points) if a != b)
     return min((abs(at - each) for each in nearest), default=reach)

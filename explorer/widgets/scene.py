@@ -9,8 +9,9 @@ from PySide6.QtCore import QEasingCurve, QObject, QPointF, QTimer, QVariantAnima
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsScene
 
 from engine.drawing.geometry import Rect
-from engine.drawing.picture import Marks
+from engine.drawing.picture import Link, Marks, Node
 from engine.drawing.shapes import (
+    DIMMED,
     Colours,
     Panel,
     Shape,
@@ -44,7 +45,11 @@ class _Group:
                 self.details.append(item)
                 if not detailed:
                     item.hide()
+        self.dimmed = False
         scene.addItem(self.root)
+
+    def show_at(self, share: float) -> None:
+        self.root.setOpacity(share * (DIMMED if self.dimmed else 1))
 
 
 class Scene(QGraphicsScene):
@@ -60,7 +65,7 @@ class Scene(QGraphicsScene):
         self._detailed = True
         self._building: Iterator[None] | None = None
         self._moves: list[tuple[QGraphicsItem, QPointF, QPointF]] = []
-        self._fading: list[QGraphicsItem] = []
+        self._fading: list[_Group] = []
         self._builder = QTimer(self, singleShot=True, interval=1)
         self._builder.timeout.connect(self._build_some)
         self._glide = QVariantAnimation(self, startValue=0.0, endValue=1.0, duration=GLIDE)
@@ -97,6 +102,17 @@ class Scene(QGraphicsScene):
             self._marks = _Group(
                 self, mark_shapes(self.panel.picture, self.panel.geometry, marks, self._theme), _MARKS, True
             )
+            self._dim(self._groups)
+
+    def _dim(self, keys: Iterable[Hashable]) -> None:
+        """Groups are kept under their node, or their link and its course."""
+        assert self.panel
+        for key in keys:
+            subject = key[0] if isinstance(key, tuple) else key
+            dimmed = isinstance(subject, Node | Link) and self.panel.marks.dims(subject)
+            if dimmed != (group := self._groups[key]).dimmed:
+                group.dimmed = dimmed
+                group.show_at(1.0)
 
     def set_detailed(self, detailed: bool) -> None:
         """Text and arrowheads that are too small to make out are not drawn."""
@@ -126,6 +142,7 @@ class Scene(QGraphicsScene):
         def group(key: Hashable, shapes: Iterable[Shape], layer: int) -> QGraphicsItem:
             if key not in self._groups:
                 self._groups[key] = _Group(self, shapes, layer, self._detailed)
+                self._dim([key])
             return self._groups[key].root
 
         group(boxes, box_shapes(picture, geometry, theme), _BOXES)
@@ -142,7 +159,7 @@ class Scene(QGraphicsScene):
             if kept is None:
                 item = group((link, course), link_shapes(link, route.moved(-x, -y), theme), _LINKS)
                 item.setPos(x, y)
-                fresh.append(item)
+                fresh.append(self._groups[link, course])
             elif (start := kept.root.pos()) != (end := QPointF(x, y)):
                 kept.root.setPos(end)
                 moves.append((kept.root, start, end))
@@ -155,5 +172,5 @@ class Scene(QGraphicsScene):
     def _move(self, share: float) -> None:
         for item, start, end in self._moves:
             item.setPos(start + (end - start) * share)
-        for item in self._fading:
-            item.setOpacity(share * share)
+        for group in self._fading:
+            group.show_at(share * share)

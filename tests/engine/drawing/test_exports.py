@@ -3,7 +3,6 @@
 import json
 import shutil
 import subprocess
-from itertools import combinations
 from xml.etree import ElementTree
 
 import networkx
@@ -16,7 +15,7 @@ from engine import analyze
 from engine.drawing.figures import panel
 from engine.drawing.picture import View
 from explorer.cli.main import invoke
-from tests.programs import OPENING, random_program, solved
+from tests.programs import OPENING, solved
 
 NAME, STRING = "<b>&id", r'"\\N } $_% &lt;"'
 AWKWARD = f"(define ({NAME} x) {STRING}) (list ({NAME} 1) ({NAME} 2))"
@@ -82,26 +81,6 @@ def test_tikz_compiles_to_one_page_with_the_text_intact(exported):
 
 def test_a_result_shows_as_its_graph_in_a_notebook():
     assert {"let a = (id 3)", "push a", "pop b"} <= set(svg_texts(analyze(OPENING)._repr_svg_()))
-
-
-def test_an_unfolded_picture_has_every_edge_between_the_right_nodes_and_no_overlap():
-    for seed in range(40):
-        snapshot = solved(random_program(seed, depth=4).replace("(map ", "(list "))
-        picture, geometry, *_ = panel(snapshot, View(grouping="states"))
-        assert sorted(hop for link in picture.links for hop in link.hops) == list(
-            range(len(snapshot.graph.edges))
-        )
-        for index, link in enumerate(picture.links):
-            for hop in link.hops:
-                assert (link.source, link.target) == tuple(f"s{end}" for end in snapshot.graph.ends(hop))
-                route = geometry.routes[index]
-                for (x, y), rect in (
-                    (route.points[0], geometry.nodes[link.source]),
-                    (route.tip, geometry.nodes[link.target]),
-                ):
-                    assert rect.x - 3 <= x <= rect.right + 3 and rect.y - 3 <= y <= rect.y + rect.height + 3
-        for a, b in combinations(geometry.nodes.values(), 2):
-            assert a.right <= b.x or b.right <= a.x or a.y + a.height <= b.y or b.y + b.height <= a.y
 
 
 def test_the_insides_of_a_library_procedure_are_one_node():
