@@ -21,6 +21,16 @@ class Symbol:
         return _SYMBOLS.get(self.name) is self
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class Signature(Symbol):
+    """What a procedure accepts beyond its first `fixed` arguments."""
+
+    fixed: int
+    counts: tuple[tuple[int, int | None], ...]
+    """Ranges of the number of further positional arguments; None has no end."""
+    keywords: frozenset[str] = frozenset()
+
+
 _SYMBOLS: dict[str, Symbol] = {}
 
 
@@ -73,7 +83,25 @@ class VectorForm:
     span: Span
 
 
-Datum = Leaf | Alias | Form | VectorForm
+@dataclass(frozen=True, slots=True, eq=False)
+class Built:
+    """A literal that the built-in `maker` makes of `items`, such as `#u8(1 2)` or `#&1`."""
+
+    maker: str
+    items: tuple[Datum, ...]
+    span: Span
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Labelled:
+    """`#0=datum`, or without a datum the reference `#0#`."""
+
+    label: int
+    datum: Datum | None
+    span: Span
+
+
+Datum = Leaf | Alias | Form | VectorForm | Built | Labelled
 
 CHARACTERS = {
     "space": " ",
@@ -94,12 +122,47 @@ CHARACTERS = {
     "esc": "\x1b",
 }
 ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "a": "\a", "b": "\b", "\\": "\\", '"': '"'}
+_MARKS = {"quote": "'", "quasiquote": "`", "unquote": ",", "unquote-splicing": ",@"}
 _CHARACTER_NAMES = {char: name for name, char in reversed(CHARACTERS.items())}
 _ESCAPED = {ord(char): "\\" + letter for letter, char in ESCAPES.items()}
 
 
 def as_symbol(datum: Datum | None) -> Symbol | None:
     return datum.value if isinstance(datum, Leaf) and isinstance(datum.value, Symbol) else None
+
+
+def name_of(datum: Datum | None) -> str:
+    """How an identifier is spelled, whatever it is bound to. Empty for any other datum."""
+    if isinstance(datum, Leaf):
+        return datum.value.name if isinstance(datum.value, Symbol) else ""
+    return datum.name if isinstance(datum, Alias) else ""
+
+
+def head_of(datum: Datum | None) -> str:
+    """The spelling of the identifier with which a list starts."""
+    return name_of(datum.items[0]) if isinstance(datum, Form) and datum.items else ""
+
+
+def is_marker(datum: Datum | None) -> bool:
+    """Whether it is a symbol that stands for itself, such as `#:key` or `#!default`."""
+    return name_of(datum).startswith(("#:", "#!"))
+
+
+def children(datum: Datum) -> tuple[Datum, ...]:
+    if isinstance(datum, Form):
+        return (*datum.items, datum.tail) if datum.tail else datum.items
+    if isinstance(datum, Labelled):
+        return (datum.datum,) if datum.datum else ()
+    return datum.items if isinstance(datum, VectorForm | Built) else ()
+
+
+def walk(datum: Datum) -> list[Datum]:
+    """A datum and all that is in it, each before its parts."""
+    found = [datum]
+    for part in found:
+        if type(part) is not Leaf:
+            found += children(part)
+    return found
 
 
 def write_scalar(value: Scalar) -> str:
@@ -128,3 +191,31 @@ def literal_text(value: Scalar) -> str:
     if isinstance(value, Unique):
         return value.value
     return "'" * isinstance(value, Symbol) + write_scalar(value)
+
+
+def datum_text(datum: Datum, width: int) -> str:
+    """A datum on one line, cut to `width` characters."""
+    text = ""
+    work: list[Datum | str] = [datum]
+    while work and len(text) <= width:
+        part = work.pop()
+        if isinstance(part, str):
+            text += part
+        elif isinstance(part, Leaf | Alias):
+            text += part.name if isinstance(part, Alias) else write_scalar(part.value)
+        else:
+            opening, inside, closing = brackets(part)
+            spaced = [piece for item in inside[:width] for piece in (" ", item)]
+            work += [closing, *reversed(spaced[1:]), opening]
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def brackets(datum: Form | VectorForm | Built | Labelled) -> tuple[str, tuple[Datum | str, ...], str]:
+    """What is written before a datum's parts, the parts, and what is written after them."""
+    if isinstance(datum, Labelled):
+        return f"#{datum.label}{'=' if datum.datum else '#'}", children(datum), ""
+    if not isinstance(datum, Form):
+        return "#(" if isinstance(datum, VectorForm) else f"#<{datum.maker}>(", datum.items, ")"
+    if len(datum.items) == 2 and not datum.tail and (mark := _MARKS.get(head_of(datum))):
+        return mark, datum.items[1:], ""
+    return "(", (*datum.items, ".", datum.tail) if datum.tail else datum.items, ")"

@@ -1,10 +1,11 @@
-"""Data to core forms: resolves every name, and reduces special forms to a few."""
+"""Data to core forms: resolves every name, and reduces special forms and macros to a few."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
 
+from engine.syntax.bodies import Body, transformer
+from engine.syntax.built_ins import Builtins
 from engine.syntax.core import (
     Abstraction,
     Application,
@@ -15,246 +16,290 @@ from engine.syntax.core import (
     Either,
     Expression,
     Failure,
+    Guarded,
+    block,
+    clause,
 )
-from engine.syntax.data import NIL, VOID, Alias, Datum, Form, Leaf, Symbol, as_symbol, symbol
-from engine.syntax.derived import DEFINERS, REWRITES, Malformed, make, parts
-from engine.syntax.keywords import HEADERS, KEYWORDS, STANDARD, usage
-from engine.syntax.library import CONSTANTS, prelude
-from engine.syntax.scopes import Scopes, TopLevel
-from engine.syntax.source import Source, Span
-from engine.syntax.terms import Builtin, Literal, Procedure, Reference, Remark, Variable
-from engine.syntax.trampoline import Task, drive
+from engine.syntax.data import (
+    NIL,
+    VOID,
+    Alias,
+    Datum,
+    Form,
+    Labelled,
+    Leaf,
+    Symbol,
+    as_symbol,
+    datum_text,
+    head_of,
+    is_marker,
+    name_of,
+)
+from engine.syntax.folder import Folder
+from engine.syntax.keywords import ALL_KEYWORDS, PORTABLE, is_rewritten, public, rewrite_of, usage
+from engine.syntax.library import CONSTANTS, is_variable, prelude
+from engine.syntax.printer import shortened
+from engine.syntax.quotation import literal
+from engine.syntax.resolver import Meaning, Resolver
+from engine.syntax.rewriting import Lacking, Malformed, identifier, make, parts
+from engine.syntax.scopes import Macro, Renamed
+from engine.syntax.source import Span
+from engine.syntax.terms import Builtin, Expansion, Literal, Procedure, Reference, Remark, Variable
+from engine.syntax.trampoline import Task
 
-
-class _Item(NamedTuple):
-    """A form of a body: a definition if it has a variable."""
-
-    variable: Variable | None
-    value: Datum
-    span: Span
+Names = dict[Symbol, Variable]
 
 
 class Expander:
-    """Expands one program. `reassigned` are built-in names that it changes with `set!`."""
+    """Expands the expressions of one program."""
 
-    def __init__(self, source: Source, primitives: Container[str], reassigned: Sequence[str]) -> None:
-        self.source = source
-        self.top = Procedure("top level", Span(0, len(source.text)), None, written=False)
+    def __init__(self, names: Resolver, folder: Folder, open: bool) -> None:
+        self.names = names
+        self.folder = folder
+        self.open = open
+        self.top = names.scopes.procedure
         self.variables: list[Variable] = []
         self.mentions: list[tuple[Span, Variable]] = []
         self.warnings: list[Remark] = []
-        self.reassigned = dict.fromkeys(reassigned)
-        self._primitives = primitives
-        self._scopes = Scopes(self.top)
-        self._top_level = TopLevel()
-        self._uses: list[Variable] = []
-        self._defining: Variable | None = None
-        self._shared: dict[str, Clause] = {}
-        self._copy: tuple[str, Span] | None = None
-        """While a library procedure is being copied: its name and the user's call."""
+        self.expansions: list[Expansion] = []
+        self.expanded: set[Span] = set()
+        """The uses of macros, built-in ones included."""
+        self.reassigned: dict[str, None] = {}
+        """The built-in names that the program changes with `set!`."""
+        self.uses: list[Variable] = []
+        """The top-level variables that the current top-level form mentions."""
+        self.builtins = Builtins(self)
         self._forms: dict[str, Callable[[Form], Task[Expression]]] = {
-            "lambda": self._lambda,
-            "λ": self._lambda,
+            "quote": lambda form: self._quoted(parts(form, 2, 2)[1], self._span(form.span)),
+            **dict.fromkeys(("lambda", "λ", "%lambda"), self.abstraction),
             "if": self._if,
+            "%provided": self._provided,
             "set!": self._set,
-            "begin": self._begin,
+            "begin": lambda form: self._body(parts(form)[1:], form.span),
+            **dict.fromkeys(("include", "include-ci"), lambda form: self._body([form], form.span)),
             "let": self._let,
             "let*": self._let_star,
-            "letrec": self._letrec,
-            "letrec*": self._letrec,
+            **dict.fromkeys(("letrec", "letrec*"), self._letrec),
+            **dict.fromkeys(("let-syntax", "letrec-syntax"), self._let_syntax),
+            "%check-last": lambda form: self.expand(make(form.span, "%check", *form.items[1:])),
             "and": self._and,
             "or": self._or,
         }
 
-    def program(self, data: Sequence[Datum]) -> Expression:
-        try:
-            return drive(self._program(data))
-        except Malformed as error:
-            raise self.source.error(error.message or "this form is malformed", error.span) from None
-
-    def _program(self, data: Sequence[Datum]) -> Task[Expression]:
-        items, names = self._scan(data, top_level=True)
-        reassigned = list(map(symbol, self.reassigned))
-        for name in reassigned:
-            if name not in names:
-                names[name] = Variable(name.name, Span(0, 0), self.top, declared=True, top_level=True)
-                self._scopes.enter(name, names[name])
-        clauses = []
-        for variable, datum, span in items:
-            self._uses, self._defining = [], variable
-            value = yield self._expand(datum)
-            self._top_level.note(variable, self._uses, isinstance(value, Abstraction))
-            clauses.append(_clause(variable, value, span))
-        initial = []
-        early = self._top_level.used_early | {names[name]: None for name in reassigned}
-        for variable in early:
-            if self._is_builtin(variable.name):
-                variable.assigned = True
-                value = yield self._builtin(variable.name, variable.span)
-                initial.append(Clause(variable, value, variable.span))
-        return _block((), [*self._shared.values(), *initial, *clauses], self.top.span)
-
     # Names
 
-    def _is_builtin(self, name: str) -> bool:
-        if not self._copy and (name.startswith("%") or name[-2:-1] == "/"):
-            return False
-        return name in self._primitives or name in CONSTANTS or name in prelude()
-
-    def _meaning(self, datum: Datum, head: bool = False) -> Variable | str | None:
-        """A variable, or the name of a keyword or built-in. None if unbound or not a name."""
-        if isinstance(datum, Alias):
-            return datum.name
-        name = as_symbol(datum)
-        if name is None:
-            return None
-        return self._lookup(name, head) or self._lookup(symbol(name.name.lower()), head)
-
-    def _lookup(self, name: Symbol, head: bool) -> Variable | str | None:
-        text, variable = name.name, self._scopes.find(name)
-        if variable is None:
-            return text if text in KEYWORDS or self._is_builtin(text) else None
-        if variable.top_level and variable not in self._top_level.defined:
-            # Until its definition has run, a redefined name keeps its built-in meaning.
-            if head and text in STANDARD:
-                return variable if variable is self._defining else text
-            runs_now = self._scopes.procedure is self.top and text not in self.reassigned
-            if runs_now and name.interned and self._is_builtin(text):
-                return text
-        return variable
-
-    def _keyword(self, datum: Datum) -> str | None:
-        meaning = self._meaning(datum, head=True)
-        return meaning if isinstance(meaning, str) and meaning in KEYWORDS else None
-
     def _span(self, span: Span) -> Span:
-        return self._copy[1] if self._copy else span
+        return self.builtins.copy[1] if self.builtins.copy else span
 
-    def _bind(self, datum: Datum, names: dict[Symbol, Variable], **traits: bool) -> Variable:
-        name = as_symbol(datum)
-        if name is None:
-            raise Malformed(datum.span, "a name is due here")
+    def bind(self, datum: Datum, names: Names, **traits: bool) -> Variable:
+        name, scopes = identifier(datum), self.names.scopes
         if name in names:
             raise Malformed(datum.span, f"{name.name} is bound twice in one form")
-        written = name.interned and not self._copy
-        variable = Variable(name.name, self._span(datum.span), self._scopes.procedure, written, **traits)
+        written = name.interned and not self.builtins.copy
+        variable = names[name] = Variable(
+            name.name, self._span(datum.span), scopes.procedure, written, **traits
+        )
         if written:
             self.variables.append(variable)
-        names[name] = variable
-        self._scopes.enter(name, variable)
+        elif isinstance(name, Renamed):
+            name.renaming.bound.add(name)
+        scopes.enter(name, variable)
         return variable
 
     def _use(self, variable: Variable, span: Span) -> Reference:
         if variable.top_level:
-            self._uses.append(variable)
+            self.uses.append(variable)
         else:
-            self._scopes.capture(variable)
+            self.names.scopes.capture(variable)
         if variable.written:
             self.mentions.append((span, variable))
         return Reference(variable, span)
 
-    def _unbound(self, datum: Datum) -> Failure:
-        message = f"unbound variable {self.source.snippet(datum.span)}"
-        self.warnings.append(Remark(datum.span, message))
-        return Failure(message, datum.span)
+    def gap(self, message: str, span: Span) -> Failure:
+        self.warnings.append(Remark(self._span(span), message))
+        return Failure(message, self._span(span))
 
-    def _builtin(self, name: str, span: Span) -> Task[Expression]:
-        """A built-in as a value. A library procedure then has one copy, so that it is eq? to itself."""
-        if name in CONSTANTS:
-            return Literal(CONSTANTS[name], span)
-        if name in self._primitives:
-            return Builtin(name, span)
-        if self._copy:
-            return (yield self._library(name, name, span))  # type: ignore[no-any-return]
-        if name not in self._shared:
-            variable = Variable(name, span, self.top, declared=True, top_level=True)
-            self._shared[name] = Clause(variable, (yield self._library(name, name, span)), span)
-        shared = self._shared[name].variable
-        assert shared
-        return Reference(shared, span)
+    def _unbound(self, datum: Datum) -> Expression:
+        if self.open and not self.builtins.copy and as_symbol(datum):
+            return Builtin("%unknown", datum.span)
+        return self.gap(f"unbound variable {shortened(name_of(datum), 40)}", datum.span)
 
-    def _library(self, name: str, variant: str, span: Span) -> Task[Expression]:
-        saved = self._scopes, self._copy
-        self._scopes, self._copy = Scopes(self._scopes.procedure), self._copy or (name, span)
-        copy: Expression = yield self._lambda(_definition(prelude()[variant])[1], name)  # type: ignore[arg-type]
-        self._scopes, self._copy = saved
-        return copy
+    # Macros
+
+    def rewritten(self, meaning: Macro | str, form: Form) -> Datum:
+        """One step of expansion. A form that has no meaning here becomes a gap that names it."""
+        names, name = self.names, name_of(form.items[0])
+        self.expanded.add(form.span)
+        if isinstance(meaning, Macro) or names.effort.blamed[1] != form.span:
+            names.effort.blamed = name, self._span(form.span)
+        try:
+            if isinstance(meaning, str):
+                return rewrite_of(meaning)[0](form, names)
+            names.effort.spend(8)
+            result = meaning.transform(form, names)
+            self.expansions.append(Expansion(form, result))
+            return result
+        except Lacking as error:
+            return make(error.span, "%gap", Leaf(error.message, error.span))
+        except Malformed as error:
+            if isinstance(meaning, Macro):
+                message = f"no rule of the macro {name} fits {datum_text(form, 60)}"
+            elif public(meaning) in PORTABLE or names.dialect in ("racket", "eopl"):
+                message = usage(meaning, in_body=True)
+            else:
+                message = (
+                    f"this use of {name} is not supported: {error.message or usage(meaning, in_body=True)}"
+                )
+                return make(form.span, "%gap", Leaf(message, form.span))
+            raise Malformed(error.span, error.message or message) from None
+
+    def _let_syntax(self, form: Form) -> Task[Expression]:
+        scopes = self.names.scopes
+        mark = scopes.open()
+        level = scopes.level if self.names.keyword(form.items[0]) == "letrec-syntax" else mark.level
+        pairs = [parts(binding, 2, 2) for binding in parts(parts(form, 3)[1])]
+        for name, macro in [(name, transformer(self, name, value, level)) for name, value in pairs]:
+            scopes.enter(identifier(name), macro)
+        result: Expression = yield self._body(form.items[2:], form.span)
+        scopes.close(mark)
+        return result
 
     # Expressions
 
-    def _expand(self, datum: Datum) -> Task[Expression]:
-        span = self._span(datum.span)
-        if isinstance(datum, Form):
+    def expand(self, datum: Datum) -> Task[Expression]:
+        while isinstance(datum, Form):
             if not datum.items:
-                return Literal(NIL, span)
-            meaning = self._meaning(datum.items[0], head=True)
-            if isinstance(meaning, str) and meaning in KEYWORDS:
+                return Literal(NIL, self._span(datum.span))
+            meaning = self.names.meaning(datum.items[0], head=True)
+            if isinstance(meaning, Macro) or (isinstance(meaning, str) and is_rewritten(meaning)):
+                datum = self.rewritten(meaning, datum)
+            elif isinstance(meaning, str) and meaning in ALL_KEYWORDS:
                 return (yield from self._special(meaning, datum))
-            return (yield from self._application(datum, meaning))
-        if not isinstance(datum, Alias) and as_symbol(datum) is None:
-            return _quoted(datum, span)
-        meaning = self._meaning(datum)
+            elif meaning is None and as_symbol(datum.items[0]):
+                return (yield from self._unknown_call(datum))
+            else:
+                return (yield from self._application(datum, meaning))
+        span = self._span(datum.span)
+        if isinstance(datum, Labelled):
+            return self.gap("a datum label outside a quotation is not supported", span)
+        if not (isinstance(datum, Alias) or as_symbol(datum)) or is_marker(datum):
+            return (yield from self._quoted(datum, span))
+        meaning = self.names.meaning(datum)
         if isinstance(meaning, Variable):
             return self._use(meaning, span)
-        if meaning is None or meaning in KEYWORDS:
+        if isinstance(meaning, Macro):
+            return self.gap(f"the macro {name_of(datum)} is used as a value", span)
+        if meaning is None or meaning in ALL_KEYWORDS:
             return self._unbound(datum)
-        return (yield from self._builtin(meaning, span))
+        return (yield from self.builtins.value(meaning, span))
 
     def _each(self, data: Sequence[Datum]) -> Task[list[Expression]]:
-        expanded = []
+        expanded: list[Expression] = []
         for datum in data:
-            variable = self._scopes.find(name) if (name := as_symbol(datum)) else None
-            if variable and not variable.top_level:
+            variable = self.names.scopes.find(name) if (name := as_symbol(datum)) else None
+            if isinstance(variable, Variable) and not variable.top_level:
                 expanded.append(self._use(variable, self._span(datum.span)))
             else:
-                expanded.append((yield self._expand(datum)))
-        return expanded  # type: ignore[return-value]
+                expanded.append((yield self.expand(datum)))
+        return expanded
 
-    def _application(self, form: Form, meaning: Variable | str | None) -> Task[Expression]:
+    def _quoted(self, datum: Datum, span: Span) -> Task[Expression]:
+        return literal(datum, span) or (yield from self.builtins.built(datum, span))
+
+    def _application(self, form: Form, meaning: Meaning) -> Task[Expression]:
         if form.tail is not None:
             raise Malformed(form.span, "a call cannot have a dot in it")
         span = self._span(form.span)
-        if isinstance(meaning, str) and meaning not in self._primitives and meaning in prelude():
-            variant = f"{meaning}/{len(form.items) - 1}"
-            operator = yield self._library(meaning, variant if variant in prelude() else meaning, span)
+        count: int | str = len(form.items) - 1
+        if named := any(type(item) is Leaf and name_of(item).startswith("#:") for item in form.items[1:-1]):
+            from engine.syntax.forms.arguments import with_keywords_last
+
+            call = with_keywords_last(form, meaning)
+            if not isinstance(call, Form) or call.items[0] is not form.items[0]:
+                return (yield self.expand(call))  # type: ignore[no-any-return]
+            form = call
+        if isinstance(meaning, str) and meaning in prelude() and not is_variable(meaning):
+            if f"{meaning}/procedure" in prelude() and count and self._is_procedure(form.items[1]):
+                count = "procedure"
+            operator = yield self.builtins.operator(meaning, None if named else count, span)
         else:
-            operator = yield self._expand(form.items[0])
+            operator = yield self.expand(form.items[0])
         operands = yield from self._each(form.items[1:])
-        return Application(operator, tuple(operands), form.written and not self._copy, span)
+        return Application(operator, tuple(operands), form.written and not self.builtins.copy, span)
+
+    def _is_procedure(self, datum: Datum) -> bool:
+        """Whether an operand is evidently one, which tells Chez's `(sort < items)` from the usual order."""
+        meaning = self.names.meaning(datum)
+        if isinstance(meaning, Variable):
+            return head_of(self.names.values.get(meaning)) in ("lambda", "λ")
+        return head_of(datum) in ("lambda", "λ") or (isinstance(meaning, str) and meaning not in CONSTANTS)
+
+    def _unknown_call(self, form: Form) -> Task[Expression]:
+        """What is inside the use of an unknown macro need not be code, so nothing there is blamed."""
+        from engine.syntax.unknown import looks_like_macro
+
+        if not looks_like_macro(form, self.names):
+            found: list[list[object]] = [self.variables, self.mentions, self.warnings, self.expansions]  # type: ignore[list-item]
+            mark, lengths = self.names.scopes.mark(), list(map(len, found))
+            try:
+                return (yield from self._application(form, None))
+            except Malformed:
+                self.names.scopes.close(mark)
+                for each, length in zip(found, lengths, strict=True):
+                    del each[length:]
+        name = shortened(name_of(form.items[0]), 40)
+        return self.gap(
+            f"{name} looks like a macro, and is neither defined nor supported", form.items[0].span
+        )
 
     def _special(self, keyword: str, form: Form) -> Task[Expression]:
         """Checks of shape run in this frame, so that a failed one names the right keyword."""
         try:
-            if keyword == "quote":
-                return _quoted(parts(form, 2, 2)[1], self._span(form.span))
             if keyword in self._forms:
                 return (yield from self._forms[keyword](form))
-            if keyword not in REWRITES:
-                raise Malformed(form.span)
-            rewritten = REWRITES[keyword][0](form, self._keyword)
+            if keyword in ("%gap", "syntax-error"):
+                message, *irritants = parts(form, 2)[1:]
+                if isinstance(message, Leaf) and isinstance(text := message.value, str):
+                    if keyword == "%gap":
+                        return self.gap(text, form.span)
+                    raise Malformed(form.span, " ".join([text, *(datum_text(d, 60) for d in irritants)]))
+            raise Malformed(form.span)
         except Malformed as error:
             raise Malformed(error.span, error.message or usage(keyword)) from None
-        return (yield self._expand(rewritten))  # type: ignore[no-any-return]
 
-    def _lambda(self, form: Form, name: str = "") -> Task[Expression]:
+    def abstraction(self, form: Form, name: str = "") -> Task[Expression]:
         formals = parts(form, 3)[1]
-        span, outer = self._span(form.span), self._scopes.procedure
-        written = form.written and not self._copy
-        procedure = Procedure(name, span, outer, written, self._copy[0] if self._copy else "")
-        self._scopes.procedure = procedure
+        if isinstance(formals, Form) and any(isinstance(f, Form) or is_marker(f) for f in formals.items):
+            from engine.syntax.forms.arguments import with_plain_formals
+
+            self.expanded.add(form.span)
+            form = with_plain_formals(form)
+            formals = form.items[1]
+        scopes, copy, span = self.names.scopes, self.builtins.copy, self._span(form.span)
+        mark = scopes.open()
+        procedure = Procedure(name, span, mark.procedure, form.written and not copy, copy[0] if copy else "")
+        scopes.procedure = procedure
         fixed, tail = (formals.items, formals.tail) if isinstance(formals, Form) else ((), formals)
-        names: dict[Symbol, Variable] = {}
-        parameters = tuple(self._bind(parameter, names) for parameter in fixed)
-        rest = self._bind(tail, names) if tail else None
+        names: Names = {}
+        parameters = tuple(self.bind(parameter, names) for parameter in fixed)
+        rest = self.bind(tail, names) if tail else None
         body = yield self._body(form.items[2:], form.span)
-        self._scopes.leave(names)
-        self._scopes.procedure = outer
+        scopes.close(mark)
         return Abstraction(procedure, parameters, rest, body, span)
 
     def _if(self, form: Form) -> Task[Expression]:
         span = self._span(form.span)
         test, then, *otherwise = yield from self._each(parts(form, 3, 4)[1:])
         return Conditional(test, then, otherwise[0] if otherwise else Literal(VOID, span), span)
+
+    def _provided(self, form: Form) -> Task[Expression]:
+        """`(%provided (step …) then else)`, where a step is a `(test)` or a `(name value)`."""
+        _, steps, then, otherwise = parts(form, 4, 4)
+        mark = self.names.scopes.mark()
+        clauses = yield from self._in_turn(parts(steps), 1)
+        result = yield self.expand(then)
+        self.names.scopes.close(mark)
+        return Guarded(clauses, result, (yield self.expand(otherwise)), self._span(form.span))
 
     def _and(self, form: Form) -> Task[Expression]:
         span = self._span(form.span)
@@ -274,141 +319,84 @@ class Expander:
         _, name, datum = parts(form, 3, 3)
         if as_symbol(name) is None:
             raise Malformed(name.span)
-        value, meaning = (yield self._expand(datum)), self._meaning(name)
+        value, meaning = (yield self.expand(datum)), self.names.meaning(name)
         span = self._span(form.span)
         if isinstance(meaning, Variable):
             meaning.assigned = True
             return Assignment(self._use(meaning, name.span).variable, value, span)
-        if meaning and meaning not in KEYWORDS:
-            self.reassigned[meaning] = None  # The caller expands again, knowing this.
-        return Block((), (Clause(None, value, span),), self._unbound(name), span)
-
-    def _begin(self, form: Form) -> Task[Expression]:
-        return (yield self._body(parts(form)[1:], form.span))  # type: ignore[no-any-return]
+        if isinstance(meaning, str) and meaning.startswith("%") and public(meaning) == meaning:
+            hidden = yield from self.builtins.value(meaning, span)
+            assert isinstance(hidden, Reference)
+            hidden.variable.assigned = True
+            return Assignment(hidden.variable, value, span)
+        if isinstance(meaning, str) and meaning not in ALL_KEYWORDS:
+            self.reassigned[public(meaning)] = None  # The caller expands again, knowing this.
+        unbound = self._unbound(name)
+        if isinstance(unbound, Builtin):
+            return Application(unbound, (value,), False, span)
+        return Block((), (Clause(None, value, span),), unbound, span)
 
     def _let(self, form: Form) -> Task[Expression]:
         label = parts(form, 3)[1] if as_symbol(parts(form, 3)[1]) else None
         bindings, *body = parts(form, 4)[2:] if label else form.items[1:]
         pairs = [parts(binding, 2, 2) for binding in parts(bindings)]
         values = yield from self._each([value for _, value in pairs])
-        span = self._span(form.span)
-        names: dict[Symbol, Variable] = {}
+        span, mark = self._span(form.span), self.names.scopes.open()
+        names: Names = {}
         if label:
-            loop = self._bind(label, names, let_bound=True, declared=True)
-            formals = make(form.span, *(name for name, _ in pairs))
+            loop = self.bind(label, names, let_bound=True, declared=True)
+            formals = make(form.span, *(Leaf(identifier(name), name.span) for name, _ in pairs))
             code = Form((form.items[0], formals, *body), None, form.span, form.written)
-            clauses = [Clause(loop, (yield self._lambda(code, loop.name)), span)]
+            clauses = [Clause(loop, (yield self.abstraction(code, loop.name)), span)]
             result = Application(Reference(loop, span), tuple(values), False, span)
         else:
             clauses = []
             for binding, (name, _), value in zip(parts(bindings), pairs, values, strict=True):
-                variable = self._bind(name, names, let_bound=True)
-                clauses.append(_clause(variable, value, self._span(binding.span)))
+                variable = self.bind(name, names, let_bound=True)
+                clauses.append(clause(variable, value, self._span(binding.span)))
             result = yield self._body(body, form.span)
-        self._scopes.leave(names)
+        self.names.scopes.close(mark)
         declared = tuple(names.values()) if label else ()
         return Block(declared, tuple(clauses), result, span) if clauses else result
 
-    def _let_star(self, form: Form) -> Task[Expression]:
+    def _in_turn(self, bindings: Sequence[Datum], least: int) -> Task[tuple[Clause, ...]]:
+        """Each binding opens a scope, which the caller closes."""
         clauses = []
-        bound: list[Symbol] = []
-        for binding in parts(parts(form, 3)[1]):
-            name, datum = parts(binding, 2, 2)
-            value = yield self._expand(datum)
-            names: dict[Symbol, Variable] = {}
-            variable = self._bind(name, names, let_bound=True)
-            clauses.append(_clause(variable, value, self._span(binding.span)))
-            bound += names
+        for binding in bindings:
+            *name, datum = parts(binding, least, 2)
+            value = yield self.expand(datum)
+            self.names.scopes.open()
+            variable = self.bind(name[0], {}, let_bound=True) if name else None
+            clauses.append(clause(variable, value, self._span(binding.span)))
+        return tuple(clauses)
+
+    def _let_star(self, form: Form) -> Task[Expression]:
+        mark = self.names.scopes.mark()
+        clauses = yield from self._in_turn(parts(parts(form, 3)[1]), 2)
         result = yield self._body(form.items[2:], form.span)
-        self._scopes.leave(bound)
-        return Block((), tuple(clauses), result, self._span(form.span))
+        self.names.scopes.close(mark)
+        return Block((), clauses, result, self._span(form.span))
 
     def _letrec(self, form: Form) -> Task[Expression]:
         bindings = parts(parts(form, 3)[1])
-        names: dict[Symbol, Variable] = {}
+        mark = self.names.scopes.open()
+        names: Names = {}
         for binding in bindings:
-            self._bind(parts(binding, 2, 2)[0], names, let_bound=True, declared=True)
+            self.bind(parts(binding, 2, 2)[0], names, let_bound=True, declared=True)
         clauses = []
         for binding, variable in zip(bindings, names.values(), strict=True):
-            value = yield self._expand(parts(binding)[1])
-            clauses.append(_clause(variable, value, self._span(binding.span)))
+            value = yield self.expand(parts(binding)[1])
+            clauses.append(clause(variable, value, self._span(binding.span)))
         result = yield self._body(form.items[2:], form.span)
-        self._scopes.leave(names)
+        self.names.scopes.close(mark)
         return Block(tuple(names.values()), tuple(clauses), result, self._span(form.span))
 
-    # Bodies
-
     def _body(self, data: Sequence[Datum], span: Span) -> Task[Expression]:
-        items, names = self._scan(data, top_level=False)
+        mark, body = self.names.scopes.open(), Body(self)
+        yield from body.scan(data)
         clauses = []
-        for variable, datum, place in items:
-            clauses.append(_clause(variable, (yield self._expand(datum)), self._span(place)))
-        self._scopes.leave(names)
-        whole = Span(data[0].span.start, data[-1].span.end) if data else span
-        return _block(tuple(names.values()), clauses, self._span(whole))
-
-    def _scan(self, data: Sequence[Datum], top_level: bool) -> tuple[list[_Item], dict[Symbol, Variable]]:
-        """Splices `begin`s, and brings a body's definitions into scope before any is expanded."""
-        items = []
-        names: dict[Symbol, Variable] = {}
-        work = list(reversed(data))
-        while work:
-            datum = work.pop()
-            if not isinstance(datum, Form) or not datum.items:
-                items.append(_Item(None, datum, datum.span))
-                continue
-            head = as_symbol(datum.items[0])
-            keyword = None if head in names else self._keyword(datum.items[0])
-            try:
-                if keyword == "begin":
-                    work += reversed(parts(datum)[1:])
-                elif keyword in DEFINERS:
-                    work.append(DEFINERS[keyword][0](datum, self._keyword))
-                elif keyword == "define":
-                    name, value = _definition(datum)
-                    if (key := as_symbol(name)) in names:
-                        variable = names[key]
-                        variable.assigned = True
-                        self.mentions.append((name.span, variable))
-                    else:
-                        variable = self._bind(name, names, let_bound=True, declared=True, top_level=top_level)
-                    items.append(_Item(variable, value, datum.span))
-                elif not (top_level and head and head.name in HEADERS and head not in names):
-                    items.append(_Item(None, datum, datum.span))
-            except Malformed as error:
-                raise Malformed(error.span, error.message or usage(keyword or "", True)) from None
-        return items, names
-
-
-def _definition(form: Form) -> tuple[Datum, Datum]:
-    """The name and the value of a `define`, with any parameter lists turned into λs."""
-    keyword, target, *body = parts(form, 2)
-    while isinstance(target, Form) and target.items and body:
-        rest = Form(target.items[1:], target.tail, target.span)
-        code = (Alias("lambda", keyword.span), rest, *body)
-        target, body = target.items[0], [Form(code, None, form.span, form.written)]
-    if len(body) > 1 or isinstance(target, Form):
-        raise Malformed(form.span)
-    return target, body[0] if body else Leaf(VOID, form.span)
-
-
-def _quoted(datum: Datum, span: Span) -> Literal:
-    assert not isinstance(datum, Alias)
-    if isinstance(datum, Leaf):
-        return Literal(datum.value, span)
-    return Literal(NIL if isinstance(datum, Form) and not datum.items else datum, span)
-
-
-def _clause(variable: Variable | None, value: Expression, span: Span) -> Clause:
-    """A binding, which also names its value if that is a λ."""
-    if variable and isinstance(value, Abstraction) and not value.procedure.name:
-        value.procedure.name, value.procedure.defined = variable.name, True
-    return Clause(variable, value, span)
-
-
-def _block(declared: tuple[Variable, ...], clauses: list[Clause], span: Span) -> Expression:
-    if clauses and clauses[-1].variable is None:
-        result = clauses.pop().value
-    else:
-        result = Literal(VOID, clauses[-1].span if clauses else span)
-    return Block(declared, tuple(clauses), result, span) if clauses else result
+        for variable, datum, place, _ in body.in_order():
+            clauses.append(clause(variable, (yield self.expand(datum)), self._span(place)))
+        self.names.scopes.close(mark)
+        whole = data[0].span.joined(data[-1].span) if data else span
+        return block(tuple(body.variables.values()), clauses, self._span(whole))

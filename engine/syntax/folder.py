@@ -7,8 +7,12 @@ import posixpath
 from collections.abc import Iterable, Mapping
 
 from engine.base.errors import PdcfaError
+from engine.syntax.data import Datum
 from engine.syntax.files import MAX_BYTES, read_file
+from engine.syntax.reader import read
 from engine.syntax.source import Source, SourceFile, Span
+
+_ENDINGS = (".scm", ".ss", ".rkt", ".sld", ".sls")
 
 
 class Disk:
@@ -42,6 +46,36 @@ class Folder:
         self._source = source
         self._files = Disk() if files is None else files
         self._known = {source.files[0].name: source.files[0]}
+        self._data: dict[tuple[SourceFile, bool], list[Datum]] = {}
+        self._named_in: dict[SourceFile, dict[SourceFile, None]] = {}
+
+    def data(self, file: SourceFile, fold_case: bool = False) -> list[Datum]:
+        if (file, fold_case) not in self._data:
+            self._data[file, fold_case] = read(self._source, file, fold_case)
+        return self._data[file, fold_case]
+
+    def named(self, path: str, span: Span) -> SourceFile | None:
+        """The file that the text at `span` names: beside its own file, or else beside the main one."""
+        endings = ("",) if posixpath.splitext(path)[1] in _ENDINGS else ("", *_ENDINGS)
+        names = [stem + ending for stem in (self.beside(span, path), path) for ending in endings]
+        if path.endswith(".ss"):  # Racket's own rule for its old ending
+            names.append(self.beside(span, path.removesuffix("ss") + "rkt"))
+        return self.find(dict.fromkeys(names), span)
+
+    def enter(self, file: SourceFile, span: Span) -> None:
+        """Notes that the text at `span` brings in a file, which must not lead back to that text."""
+        here = self._source.file_at(span.start)
+        chains = {file: [file.name]}
+        work = [file]
+        for current in work:
+            if current is here:
+                cycle = " → ".join([here.name, *chains[current]])
+                raise self._source.error(f"these files need each other in a cycle: {cycle}", span)
+            for other in self._named_in.get(current, ()):
+                if other not in chains:
+                    chains[other] = [*chains[current], other.name]
+                    work.append(other)
+        self._named_in.setdefault(here, {})[file] = None
 
     def find(self, names: Iterable[str], span: Span) -> SourceFile | None:
         """The first that exists of some names, each relative to the main file's folder."""

@@ -6,7 +6,7 @@ which term comes next. Both arms of a branch then share what follows, and the wo
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import TypeVar
 
 from engine.syntax.core import (
@@ -19,9 +19,10 @@ from engine.syntax.core import (
     Either,
     Expression,
     Failure,
+    Guarded,
 )
 from engine.syntax.data import VOID, Form, VectorForm
-from engine.syntax.source import Span
+from engine.syntax.source import Source, Span
 from engine.syntax.terms import (
     Assign,
     Atom,
@@ -45,20 +46,30 @@ from engine.syntax.trampoline import Task
 T = TypeVar("T", bound=Term)
 _CLOSED = (Literal, Builtin, Abstraction)
 _ATOMIC = (Reference, *_CLOSED)
-CONTROL = frozenset({"apply", "call/cc", "call-with-current-continuation"})
-"""Primitives that call their argument, and so need a real call and a frame."""
 
 
 class Normaliser:
-    def __init__(self, top: Procedure) -> None:
+    """`expanded` are the uses of macros, each of which lends its span to all that it introduces.
+
+    `calls_back` tells the primitives that call an argument, and so need a real call and a frame.
+    """
+
+    def __init__(
+        self, top: Procedure, source: Source, expanded: Container[Span], calls_back: Callable[[str], bool]
+    ) -> None:
         self.terms: list[Term] = []
         self.lambdas: list[Lambda] = []
         self.calls: list[Call | Operate] = []
         self.tail_calls: set[Span] = set()
         self.regions: list[tuple[Span, Term]] = []
+        self.forms: list[Term] = []
+        """Where each top-level form starts, from the last to the first."""
         self.quotations: list[Literal] = []
         self.builtins: dict[str, Span] = {}
-        self._procedure = top
+        self._procedure = self._top = top
+        self._source = source
+        self._expanded = expanded
+        self._calls_back = calls_back
 
     def into(
         self, expression: Expression, target: Variable | None, rest: Term | None, span: Span | None = None
@@ -73,6 +84,10 @@ class Normaliser:
                 second = yield self._region(otherwise, target, rest, expression)
                 first = yield self._region(then, target, rest, expression)
                 term = yield self._test(test, first, second, expression.span)
+            case Guarded(steps, then, otherwise):
+                second = yield self._region(otherwise, target, rest, expression)
+                first = yield self._region(then, target, rest, expression)
+                term = yield from self._steps(steps, first, second)
             case Either(first, second):
                 otherwise = yield self._region(second, target, rest, expression)
                 if rest and not target:
@@ -114,8 +129,21 @@ class Normaliser:
         self, expression: Expression, target: Variable | None, rest: Term | None, parent: Expression
     ) -> Task[Term]:
         term = yield from self.into(expression, target, rest)
-        if term is not rest and expression.span != parent.span:
-            self.regions.append((expression.span, term))
+        if term is not rest and not expression.span.covers(parent.span):
+            self._note(expression.span, term, parent.span)
+        return term
+
+    def _note(self, span: Span, term: Term, around: Span) -> None:
+        """Only the whole of an expansion stands for the macro's use, and not some arm within it."""
+        if span not in self._expanded or around is self._top.span or not span.covers(around):
+            self.regions.append((span, term))
+
+    def _steps(self, steps: Sequence[Clause], term: Term, otherwise: Term) -> Task[Term]:
+        for variable, value, span in reversed(steps):
+            if variable:
+                term = yield self.into(value, variable, term, span)
+            else:
+                term = yield self._test(value, term, otherwise, span)
         return term
 
     def _test(self, test: Expression, then: Term, otherwise: Term, span: Span) -> Task[Term]:
@@ -124,12 +152,16 @@ class Normaliser:
         match test:
             case Conditional(first, second, Literal(False)):
                 term = yield self._test(second, then, otherwise, test.span)
-                self.regions.append((second.span, term))
+                self._note(second.span, term, test.span)
                 term = yield self._test(first, term, otherwise, span)
             case Either(first, second):
                 term = yield self._test(second, then, otherwise, test.span)
-                self.regions.append((second.span, term))
+                self._note(second.span, term, test.span)
                 term = yield self._test(first, then, term, span)
+            case Guarded(steps, Literal(True), Literal(False)):
+                term = yield from self._steps(steps, then, otherwise)
+            case Guarded(steps, Literal(False), Literal(True)):
+                term = yield from self._steps(steps, otherwise, then)
             case _:
                 (atom,), pending = yield from self._atoms([test])
                 branch = self._add(Branch(atom, then, otherwise, span, self._procedure))
@@ -139,9 +171,14 @@ class Normaliser:
     def _clauses(self, block: Block, term: Term) -> Task[Term]:
         """A run of definitions of constants and λs becomes one step."""
         clauses, declared = list(block.clauses), block.declared
+        if len(clauses) in block.forms:
+            self.forms.append(term)
         while clauses:
-            run = []
+            run, end = [], len(clauses)
+            file = self._source.file_at(clauses[-1].span.start)
             while clauses and _is_closed_definition(clauses[-1]):
+                if self._source.file_at(clauses[-1].span.start) is not file:
+                    break
                 run.append(clauses.pop())
             if run:
                 bindings = []
@@ -151,12 +188,15 @@ class Normaliser:
                 span = Span(min(c.span.start for c in run), max(c.span.end for c in run))
                 fresh, declared = ((), declared) if clauses else (declared, ())
                 term = self._add(Bind(fresh, tuple(bindings), term, span, self._procedure))
-                self.regions += [(clause.span, term) for clause in run]
+                for clause in run:
+                    self._note(clause.span, term, block.span)
             else:
                 variable, value, span = clauses.pop()
                 rest, term = term, (yield self.into(value, variable, term, span))
                 if term is not rest:
-                    self.regions.append((span, term))
+                    self._note(span, term, block.span)
+            if not block.forms.isdisjoint(range(len(clauses), end)):
+                self.forms.append(term)
         if declared:
             term = self._add(Bind(declared, (), term, block.span, self._procedure))
         return term
@@ -169,7 +209,7 @@ class Normaliser:
         operator, operands = atoms[0], tuple(atoms[1:])
         call: Call | Operate
         term: Term
-        if isinstance(operator, Builtin) and operator.name not in CONTROL:
+        if isinstance(operator, Builtin) and not self._calls_back(operator.name):
             if (body := rest) is None:
                 target = self._temporary(place)
                 body = self._add(Return(Reference(target, place), place, here))

@@ -8,10 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from engine.syntax.data import Datum, Form, Scalar, VectorForm
 from engine.syntax.source import Source, Span
+
+if TYPE_CHECKING:
+    from engine.syntax.core import Expression
 
 
 @dataclass(slots=True, eq=False)
@@ -175,8 +178,7 @@ class Remark(NamedTuple):
 class Expansion(NamedTuple):
     """One use of a macro that the program defines, and what took its place."""
 
-    span: Span
-    macro: str
+    use: Form
     result: Datum
 
 
@@ -200,10 +202,18 @@ class Program:
     builtins: dict[str, Span]
     """The primitives that it names, each with its first mention."""
     warnings: list[Remark]
+    core: Expression
+    """What was normalised."""
     dialect: str = "scheme"
     """The main file's: `scheme`, `racket`, `sicp` or `eopl`."""
     open: bool = False
     """It was read as a library in unknown surroundings."""
+    forms: list[Term] = field(default_factory=list)
+    """Where continuations can be captured: the start of each top-level form, then a term that only ends."""
+    absent: list[Remark] = field(default_factory=list)
+    """The libraries and files that an open program names and that are not there."""
+    exports: list[Variable] = field(default_factory=list)
+    """What an open program hands to its unknown caller."""
     expansions: list[Expansion] = field(default_factory=list)
     """In the order in which they were made, so an outer one comes before those within it."""
 

@@ -158,17 +158,8 @@ def test_a_failing_run_names_the_fault_and_its_place(text, message, column):
     assert raised.value.column == column
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "(define-syntax m (syntax-rules () ((_) 1)))",
-        "(eval 1)",
-        "(dynamic-wind + + +)",
-        "(map eval '(1))",
-        "(parameterize () 1)",
-    ],
-)
-def test_macros_eval_and_dynamic_wind_are_refused_in_a_run(text):
+@pytest.mark.parametrize("text", ["(eval 1)", "(map eval '(1))"])
+def test_eval_is_refused_in_a_run(text):
     with pytest.raises(SourceError, match="not supported"):
         run(text)
 

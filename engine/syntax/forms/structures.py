@@ -1,0 +1,277 @@
+"""Record types as Racket, MIT Scheme, R6RS, EOPL and PLAI declare them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from engine.syntax.data import Datum, Form, Leaf, as_symbol, children, head_of, is_marker, name_of, symbol
+from engine.syntax.library import RecordTag
+from engine.syntax.resolver import Resolver, Shape, declaration
+from engine.syntax.rewriting import (
+    Lacking,
+    Malformed,
+    Rewrites,
+    constant,
+    define,
+    fresh,
+    identifier,
+    let,
+    make,
+    parts,
+    sequence,
+    spelled,
+)
+from engine.syntax.source import Span
+
+_FLAGS = ("#:transparent", "#:prefab", "#:mutable", "#:authentic", "#:sealed", "#:omit-define-syntaxes")
+_SETTINGS = ("#:inspector", "#:constructor-name", "#:extra-constructor-name", "#:reflection-name", "#:guard")
+
+
+class _Field(NamedTuple):
+    name: Datum
+    getter: Datum | None
+    setter: Datum | None = None
+    check: Datum | None = None
+
+
+def _first(datum: Datum) -> Datum:
+    return parts(datum, 1)[0] if isinstance(datum, Form) else datum
+
+
+def _parent(name: Datum, names: Resolver) -> Shape:
+    from engine.syntax.conditions import EXCEPTION_TYPES
+
+    if shape := names.shape(name):
+        return shape
+    if tag := EXCEPTION_TYPES.get(name_of(name)):
+        return Shape(tag, ("message", "continuation-marks"))
+    raise Lacking(name.span, f"the parent {name_of(name)} is no known structure")
+
+
+def _record(
+    title: Datum,
+    tag: RecordTag,
+    inherited: tuple[str, ...],
+    fields: Sequence[_Field],
+    constructors: Sequence[Datum],
+    predicate: Datum | None,
+    guard: Datum | None = None,
+) -> tuple[Shape, list[Datum]]:
+    """The shape of one record type, and the definitions of its procedures."""
+    span, record, value = title.span, fresh(title.span, "record"), fresh(title.span)
+    mark = constant(span, tag)
+    slots = [fresh(span, name) for name in inherited] + [
+        fresh(f.name.span, identifier(f.name).name) for f in fields
+    ]
+    body: Datum = make(span, "%record", mark, *slots)
+    if guard:
+        guarded = make(span, guard, *slots, constant(span, symbol(tag.name)))
+        body = make(span, "receive", make(span, *slots), guarded, body)
+    for field, slot in reversed(list(zip(fields, slots[len(inherited) :], strict=True))):
+        if check := field.check:
+            message = Leaf(f"{tag.name}: bad value for the field {name_of(field.name)}:", span)
+            body = make(
+                check.span,
+                "if",
+                make(check.span, check, slot),
+                body,
+                make(check.span, "%no-match", message, slot),
+            )
+    made = [define(constructors[0], slots, "begin", body)] if constructors else []
+    made += [make(other.span, "define", other, constructors[0]) for other in constructors[1:]]
+    made += [define(predicate, [record], "%record?", mark, record)] if predicate else []
+    for index, (_, getter, setter, _) in enumerate(fields, len(inherited)):
+        place = (mark, record, Leaf(index, span))
+        made += [define(getter, [record], "%record-ref", *place)] if getter else []
+        made += [define(setter, [record, value], "%record-set!", *place, value)] if setter else []
+    listed = (*inherited, *(name_of(field.name) for field in fields))
+    shape = Shape(tag, listed, tuple(_first(definition.items[1]) for definition in made))
+    return shape, [*made, declaration(title, shape)]
+
+
+def _derived(pattern: str, title: Datum, field: Datum | None = None) -> Leaf:
+    """A name such as `set-point-x!`. It stands at its field, or else at the type's name."""
+    return spelled(pattern.format(name_of(title), name_of(field)), title, (field or title).span)
+
+
+def _struct(form: Form, names: Resolver) -> Datum:
+    _, title, *rest = parts(form, 3)
+    plain = name_of(form.items[0]) == "struct"
+    above = rest.pop(0) if as_symbol(rest[0]) and rest[1:] else None
+    if isinstance(title, Form):
+        title, above = parts(title, 2, 2)
+    options: dict[str, Datum] = {}
+    words = iter(rest[1:])
+    for word in words:
+        key = name_of(word)
+        if not is_marker(word):
+            options["#:inspector"] = word
+        elif key in _FLAGS or key in _SETTINGS:
+            options[key] = word if key in _FLAGS else next(words, word)
+        elif key == "#:methods" and name_of(next(words, word)) == "gen:custom-write":
+            next(words, None)
+        else:
+            raise Lacking(word.span, f"a structure with {key} is not supported")
+    teaching = names.scopes.module.teaching
+    fields = []
+    for spec in parts(rest[0]):
+        name, traits = _first(spec), list(map(name_of, children(spec)[1:]))
+        if "#:auto" in traits:
+            raise Lacking(spec.span, "a field with #:auto is not supported")
+        mutable = "#:mutable" in traits or "#:mutable" in options or teaching or names.dialect != "racket"
+        setter = _derived("set-{}-{}!", title, name) if mutable else None
+        fields.append(_Field(name, _derived("{}-{}", title, name), setter))
+    parent = _parent(above, names) if above else None
+    transparent = teaching or not options.keys().isdisjoint(("#:transparent", "#:prefab", "#:inspector"))
+    tag = RecordTag(identifier(title).name, parent.tag if parent else None, transparent)
+    constructors = [options.get("#:constructor-name", title if plain else _derived("make-{}", title))]
+    if extra := options.get("#:extra-constructor-name"):
+        constructors.append(extra)
+    elif not plain and names.dialect == "racket" and not teaching:
+        constructors.append(title)
+    inherited = parent.fields if parent else ()
+    _, made = _record(
+        title, tag, inherited, fields, constructors, _derived("{}?", title), options.get("#:guard")
+    )
+    return make(form.span, "begin", *made)
+
+
+def _struct_copy(form: Form, names: Resolver) -> Datum:
+    _, title, original, *changes = parts(form, 3)
+    span, record, shape = form.span, fresh(original.span), _parent(title, names)
+    mark = constant(span, shape.tag)
+    slots: list[Datum] = [
+        make(span, "%record-ref", mark, record, Leaf(i, span)) for i in range(len(shape.fields))
+    ]
+    bindings = [make(original.span, record, original)]
+    for change in changes:
+        field, *_, value = parts(change, 2, 4)
+        if name_of(field) not in shape.fields:
+            raise Malformed(field.span, f"{name_of(title)} has no such field")
+        slots[shape.fields.index(name_of(field))] = held = fresh(value.span)
+        bindings.append(make(change.span, held, value))
+    return make(span, "let*", make(span, *bindings), make(span, "%record", mark, *slots))
+
+
+def _define_structure(form: Form, _: Resolver) -> Datum:
+    """MIT's `(define-structure name field …)`, and Chez's with brackets around all of that."""
+    _keyword, title, *specs = parts(form, 2)
+    if isinstance(title, Form):
+        if specs or any(isinstance(item, Form) for item in title.items):
+            raise Lacking(title.span, "define-structure with options is not supported")
+        title, *specs = parts(title, 1)
+    own = list(map(_first, specs))
+    fields = [_Field(n, _derived("{}-{}", title, n), _derived("set-{}-{}!", title, n)) for n in own]
+    tag = RecordTag(identifier(title).name)
+    _shape, made = _record(title, tag, (), fields, [_derived("make-{}", title)], _derived("{}?", title))
+    return make(form.span, "begin", *made)
+
+
+def _r6rs_record(form: Form, names: Resolver) -> Datum:
+    _, title, *clauses = parts(form, 2)
+    title, *given = parts(title, 3, 3) if isinstance(title, Form) else (title,)
+    constructor, predicate = given or (_derived("make-{}", title), _derived("{}?", title))
+    fields, parent = [], None
+    for clause in clauses:
+        if head_of(clause) == "parent":
+            parent = _parent(parts(clause, 2, 2)[1], names)
+        elif head_of(clause) not in ("fields", "nongenerative", "sealed", "opaque"):
+            raise Lacking(clause.span, f"a record type with a {head_of(clause)} clause is not supported")
+        for spec in parts(clause)[1:] if head_of(clause) == "fields" else ():
+            name, *own = parts(spec, 2, 4)[1:] if isinstance(spec, Form) else (spec,)
+            own += [_derived(pattern, title, name) for pattern in ("{}-{}", "{}-{}-set!")[len(own) :]]
+            getter, setter = own
+            fields.append(_Field(name, getter, setter if head_of(spec) == "mutable" else None))
+    tag = RecordTag(identifier(title).name, parent.tag if parent else None)
+    _, made = _record(title, tag, parent.fields if parent else (), fields, [constructor], predicate)
+    return make(form.span, "begin", *made)
+
+
+def datatype(
+    span: Span, title: Datum, predicate: Datum, variants: Sequence[Datum], plai: bool = False
+) -> Form:
+    """Each variant is `(name (field predicate) …)`, and is a record type below the datatype's own."""
+    tag, record = RecordTag(identifier(title).name, None, True), fresh(span, "record")
+    made: list[Datum] = [define(predicate, [record], "%record?", constant(span, tag), record)]
+    shapes = []
+    for variant in variants:
+        name, *specs = parts(variant, 1)
+        fields = []
+        for field, *check in (parts(spec, 1, 2) for spec in specs):
+            getter = _derived("{}-{}", name, field) if plai else None
+            setter = _derived("set-{}-{}!", name, field) if plai else None
+            fields.append(_Field(field, getter, setter, check[0] if check else None))
+        own = RecordTag(identifier(name).name, tag, True)
+        shape, definitions = _record(name, own, (), fields, [name], _derived("{}?", name) if plai else None)
+        shapes.append(shape)
+        made += definitions
+    exported = (predicate, *(name for shape in shapes for name in shape.definitions))
+    return make(span, "begin", *made, declaration(title, Shape(tag, (), exported, tuple(shapes))))
+
+
+def _define_datatype(form: Form, _: Resolver) -> Datum:
+    _keyword, title, predicate, *variants = parts(form, 3)
+    return datatype(form.span, title, predicate, variants)
+
+
+def _define_type(form: Form, _: Resolver) -> Datum:
+    _keyword, title, *variants = parts(form, 2)
+    for spec in (spec for variant in variants for spec in parts(variant, 1)[1:]):
+        parts(spec, 2, 2)
+    return datatype(form.span, title, _derived("{}?", title), variants, plai=True)
+
+
+def _cases(form: Form, names: Resolver) -> Datum:
+    keyword, title, value, *clauses = parts(form, 3)
+    span, shape = form.span, names.datatype(title)
+    if not shape:
+        raise Lacking(
+            title.span, f"{name_of(keyword)} needs the datatype {name_of(title)}, which is not defined"
+        )
+    variants = {variant.tag.name: variant for variant in shape.variants or ()}
+    rebound = {as_symbol(field) for clause in clauses for field in children(parts(clause, 2)[1])} | {None}
+    subject = fresh(value.span) if as_symbol(value) in rebound else value
+    failure = make(
+        span, "%no-match", Leaf(f"{name_of(keyword)}: no clause of {name_of(title)} for", span), subject
+    )
+    covered = variants.keys() <= set(map(head_of, clauses))
+    result: Datum = make(span, "%impossible") if covered else failure
+    for clause in reversed(clauses):
+        name, *body = parts(clause, 2)
+        if name_of(name) == "else":
+            result = sequence(body)
+            continue
+        variant, fields = variants.get(name_of(name)), parts(parts(clause, 3)[1])
+        if not variant:
+            raise Malformed(name.span, f"{name_of(name)} is no variant of {name_of(title)}")
+        if len(fields) != len(variant.fields):
+            raise Malformed(
+                body[0].span, f"{name_of(name)} has {len(variant.fields)} fields, not {len(fields)}"
+            )
+        mark = constant(name.span, variant.tag)
+        steps = [make(name.span, make(name.span, "%record?", mark, subject))]
+        for index, field in enumerate(fields):
+            steps.append(
+                make(field.span, field, make(field.span, "%record-ref", mark, subject, Leaf(index, span)))
+            )
+        here = clause.span.joined(clauses[-1].span)
+        result = make(here, "%provided", make(span, *steps), sequence(body[1:]), result)
+    checked = make(
+        span, "if", make(title.span, "%record?", constant(span, shape.tag), subject), result, failure
+    )
+    return checked if subject is value else let(span, subject, value, checked)
+
+
+_CASES = "type expression (variant (field …) body …) …"
+FORMS: Rewrites = {
+    "struct": (_struct, "name (field …) option …"),
+    "define-struct": (_struct, "name (field …) option …"),
+    "struct-copy": (_struct_copy, "name expression [field expression] …"),
+    "define-structure": (_define_structure, "name field …"),
+    "%r6rs-record": (_r6rs_record, "name (fields field …)"),
+    "define-datatype": (_define_datatype, "type predicate (variant (field predicate) …) …"),
+    "cases": (_cases, _CASES),
+    "define-type": (_define_type, "type [variant (field predicate) …] …"),
+    "type-case": (_cases, _CASES),
+}

@@ -1,0 +1,54 @@
+"""Tells the use of a macro that is not defined from the call of a procedure that is not."""
+
+from __future__ import annotations
+
+import re
+
+from engine.syntax.data import Datum, Form, as_symbol, children, is_marker, name_of, walk
+from engine.syntax.resolver import Resolver
+
+_KNOWN = """syntax syntax-case quasisyntax with-syntax syntax-parse syntax-parameterize identifier-syntax
+    er-macro-transformer sc-macro-transformer rsc-macro-transformer class class* interface mixin new send
+    send* instantiate unit shift reset prompt generator with-continuation-mark shared lazy amb local-require
+    the-environment access conde conda condu condi fresh run* project matche pmatch defrel
+    define-library library module module+ module*"""
+_MACROS = frozenset(_KNOWN.split())
+_FAMILIES = re.compile(r"for\*?/.*|define/.*|(match|let|letrec)[-*/].*(values|lambda|let|syntax).*")
+
+
+def looks_like_macro(form: Form, names: Resolver) -> bool:
+    """Whether a form that starts with an unbound name would make no sense as a call."""
+    name, operands = name_of(form.items[0]), form.items[1:]
+    if name in _MACROS or _FAMILIES.fullmatch(name) or form.tail:
+        return True
+
+    def unbound(datum: Datum) -> bool:
+        return as_symbol(datum) is not None and not is_marker(datum) and names.meaning(datum) is None
+
+    for index, operand in enumerate(operands):
+        items = operand.items if isinstance(operand, Form) else ()
+        if index == 0 and name.startswith("def") and name[-1] not in "!?" and unbound((*items, operand)[0]):
+            return True
+        if isinstance(operand, Form) and operand.written and _is_no_expression(operand, names):
+            return True
+        if index < 2 and items and index + 1 < len(operands):
+            binders = [(*children(item), item)[0] for item in items]
+            if all(map(unbound, binders)) and _used_as_values(binders, operands[index + 1 :], names):
+                return True
+    return False
+
+
+def _is_no_expression(form: Form, names: Resolver) -> bool:
+    """`()`, `(1 x)` or `[a b]`. People keep square brackets for clauses and bindings."""
+    if not form.items or not (isinstance(form.items[0], Form) or name_of(form.items[0])):
+        return True
+    return names.source.snippet(form.span, 2).startswith("[")
+
+
+def _used_as_values(binders: list[Datum], body: tuple[Datum, ...], names: Resolver) -> bool:
+    bound = set(map(as_symbol, binders))
+    inside = walk(Form((body[0], *body), None, body[0].span))
+    names.effort.spend(len(inside) // 16)
+    return any(
+        as_symbol(item) in bound for part in inside if isinstance(part, Form) for item in part.items[1:]
+    )
