@@ -35,7 +35,7 @@ class Twins:
         for term in self._snapshot.states_of:
             if not term.procedure.library:
                 alike[term.procedure, term_label(term, source, 28)].append(term)
-        places = {}
+        places: dict[Term, str] = {}
         for terms in alike.values():
             if len(spans := {term.span for term in terms}) > 1:
                 by_line = len(set(map(self._labels.line, spans))) == len(spans)

@@ -19,12 +19,12 @@ from explorer.panes.flows import FlowsPane
 from explorer.panes.graphs import GraphPane
 from explorer.panes.iteration import IterationPane
 from explorer.panes.problems import ProblemsPane
-from explorer.panes.program import ProgramPane
 from explorer.panes.queries import QueriesPane
 from explorer.panes.search import SearchPane
 from explorer.panes.state import StatePane
 from explorer.panes.store import StorePane
 from explorer.panes.why import WhyPane
+from explorer.shell.program import ProgramPane
 from explorer.widgets.graph_view import GraphView
 
 JOBS = STEP, COMPARE, INSPECT = "Step", "Compare", "Inspect"
@@ -107,10 +107,10 @@ class Docks(QObject):
         self._shown: tuple[str, list[str], list[str]] | None = None
         for splitter in (self.whole, self._left, self._side):
             splitter.splitterMoved.connect(lambda _at, handle, moved=splitter: self._dragged(moved, handle))
-        self.shelf.tabBarClicked.connect(lambda index: index >= 0 and self._raise(self._on_shelf()[index]))
+        self.shelf.tabBarClicked.connect(self._tab_clicked)
         self.shelf.currentChanged.connect(self._size)
         model.pane_wanted.connect(self.raise_pane)
-        model.document.replaced.connect(lambda another: another and self._forget())
+        model.document.replaced.connect(self._forget)
         model.selection_changed.connect(self._selected)
         model.appearance.changed.connect(self._resized)
         for signal in (model.run.status_changed, model.comparison_changed, model.findings.changed):
@@ -156,14 +156,19 @@ class Docks(QObject):
         self._arrange()
         self._turn_shelf()
 
-    def _forget(self) -> None:
-        self._asked, self._front = set(), []
-        self._arrange()
+    def _tab_clicked(self, index: int) -> None:
+        if index >= 0:
+            self._raise(self._on_shelf()[index])
+
+    def _forget(self, another_document: bool = True) -> None:
+        if another_document:
+            self._asked, self._front = set(), []
+            self._arrange()
 
     def _selected(self) -> None:
         """State comes forward for a state chosen in the graph or the source, but hides no table in use."""
-        selection = self._model.selection
-        chosen = bool(selection.states) and not self.shelf.isAncestorOf(QApplication.focusWidget())
+        selection, focused = self._model.selection, QApplication.focusWidget()
+        chosen = bool(selection.states) and not (focused and self.shelf.isAncestorOf(focused))
         bare = not (selection.walk or selection.spans or selection.address is not None)
         if chosen and bare:
             self._raise("State")

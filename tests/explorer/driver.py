@@ -67,7 +67,7 @@ def home_in(folder):
 
 
 class Driver:
-    def __init__(self, file=None, size=(1920, 1000), hurried=False):
+    def __init__(self, file=None, size=(1860, 780), hurried=False):
         """A `hurried` driver skips to the end of animations, and shortens the pause after typing."""
         self.window = Window()
         self.model, self.panes = self.window.model, self.window.docks.panes

@@ -39,7 +39,7 @@ class ProgramPane(QWidget):
         documents.listed.connect(self._list)
         for signal in (documents.edited, documents.saved, model.document.replaced):
             signal.connect(self._retitle)
-        model.document.replaced.connect(lambda another: another and self.raise_pane("Source"))
+        model.document.replaced.connect(lambda another: self.raise_pane("Source") if another else None)
         model.selection_changed.connect(self._follow_selection)
 
     @property
@@ -68,7 +68,7 @@ class ProgramPane(QWidget):
             if document not in self.sources:
                 pane = self.sources[document] = SourcePane(self._model, document)
                 pane.definition_wanted.connect(partial(self._follow, pane))
-                pane.editor.edited.connect(lambda: self.find_bar.isVisible() and self.find_bar.search())
+                pane.editor.edited.connect(self.find_bar.search)
                 self.tabs.insertTab(index, pane, "")
         self._retitle()
 
