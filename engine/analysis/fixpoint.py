@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from itertools import takewhile
 from time import perf_counter
-from weakref import WeakSet
+from weakref import WeakKeyDictionary, WeakSet
 
 from engine.analysis.history import History, Moment
 from engine.analysis.naming import Names
 from engine.analysis.snapshot import Snapshot
 from engine.base.options import Limits, Options
 from engine.base.pauses import collector_paused
+from engine.machine.budget import Allowance, Exhausted
 from engine.machine.states import Frame, State
 from engine.machine.system import MachineSystem
 from engine.pushdown.naive import NaiveSolver
@@ -29,28 +30,50 @@ SLICE = 0.01
 """Seconds between checks of the limits, and between a watcher's chances to pause."""
 
 
+_ALLOWANCES: WeakKeyDictionary[Program, dict[Options, Allowance]] = WeakKeyDictionary()
+"""The attempt with which each budgeted analysis came to its end."""
+
+
+def _rehearse(program: Program, options: Options) -> None:
+    """A history cannot start again, so a watched analysis first finds the attempt that will finish."""
+    if options in _ALLOWANCES.get(program, {}):
+        return
+    rehearsal = Fixpoint(program, options)
+    while not rehearsal.finished and (budget := rehearsal.system.budget):
+        if budget.allowance.last:
+            _ALLOWANCES.setdefault(program, {})[options] = budget.allowance
+            return
+        rehearsal.advance(Limits(max_states=None, max_memory=None))
+
+
 class Fixpoint:
     """An analysis on its way to the fixed point. Only a `watched` one keeps a history."""
 
     def __init__(self, program: Program, options: Options, watched: bool = False) -> None:
+        if watched and options.budgeted:
+            _rehearse(program, options)
         started = perf_counter()
         self.history = History() if watched else None
+        self.snapshots: WeakSet[Snapshot] = WeakSet()
+        self.finished = False
+        self.stopped: str | None = None
+        """The limit that the last run ran into."""
+        self._memory: int | None = None
+        self._begin(program, options, _ALLOWANCES.get(program, {}).get(options) if watched else None)
+        if self.history:
+            self.history.moments.append(self._now())
+        self.seconds = perf_counter() - started
+
+    def _begin(self, program: Program, options: Options, allowance: Allowance | None) -> None:
         with collector_paused():
-            self.system = MachineSystem(program, options, self.history.growths if self.history else None)
+            log = self.history.growths if self.history else None
+            self.system = MachineSystem(program, options, log, allowance)
         # A finite stack leaves no pushes and pops to match, which is all that the solvers differ in.
         self._solver = _SOLVERS[options.solver if self.system.stack.exact else "summary"](self.system)
         self.graph = self._solver.graph
         self.names = Names(program, self.system.domain, self.graph)
-        self.snapshots: WeakSet[Snapshot] = WeakSet()
         self.iterations = 0
-        self.finished = False
-        self.stopped: str | None = None
-        """The limit that the last run ran into."""
         self._iteration: Iterator[Application] | None = None
-        self._memory: int | None = None
-        if self.history:
-            self.history.moments.append(self._now())
-        self.seconds = perf_counter() - started
 
     def _now(self) -> Moment:
         graph, machine = self.graph, self.system.machine
@@ -80,21 +103,27 @@ class Fixpoint:
         """Works for one slice of time, or until `iterations` are complete in all."""
         started = perf_counter()
         self.stopped = self._exceeded(limits)
-        most, states = limits.max_states or float("inf"), self.graph.states
-        with collector_paused():
-            while not (self.finished or self.stopped) and self.iterations < iterations:
-                if self._iteration is None:
-                    self._iteration = self._recorded(self.history) if self.history else self._solver.iterate()
-                for _ in self._iteration:
-                    if len(states) > most or perf_counter() > started + SLICE:
-                        break
-                else:
-                    self._iteration = None
-                    self.iterations += 1
-                    self.finished = self._solver.finished
-                    continue
-                break
+        program, options, budget = self.system.program, self.system.options, self.system.budget
+        try:
+            with collector_paused():
+                self._work(limits.max_states or float("inf"), iterations, started + SLICE)
+        except Exhausted as exhausted:
+            self._begin(program, options, exhausted.following)
+        if self.finished and budget:
+            _ALLOWANCES.setdefault(program, {})[options] = budget.allowance
         self.seconds += perf_counter() - started
+
+    def _work(self, most: float, iterations: float, until: float) -> None:
+        states = self.graph.states
+        while not (self.finished or self.stopped) and self.iterations < iterations:
+            if self._iteration is None:
+                self._iteration = self._recorded(self.history) if self.history else self._solver.iterate()
+            for _ in self._iteration:
+                if len(states) > most or perf_counter() > until:
+                    return
+            self._iteration = None
+            self.iterations += 1
+            self.finished = self._solver.finished
 
     def _exceeded(self, limits: Limits) -> str | None:
         if self.finished:

@@ -155,7 +155,6 @@ class Snapshot:
         if isinstance(atom, Builtin):
             return self.domain.find_primitive(atom.name)
         if isinstance(atom, Lambda):
-            captured = layout.find(self.states[state], layout.names(atom))
-            return self.domain.find_closure(atom, tuple(captured.values()))
+            return self.domain.find_closure(atom, layout.find_captured(self.states[state], atom))
         address = self.address(state, atom.variable)
         return 0 if address is None else self.store_of(state).get(address, 0)

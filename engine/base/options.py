@@ -78,6 +78,16 @@ class Options:
         """Whether all states read one store, as they do with `global` and with `frames`."""
         return self.store != "per-state"
 
+    @property
+    def budgeted(self) -> bool:
+        """Whether procedures are entered once for each set of arguments, as far as a budget allows."""
+        return self.store == "frames" or (self.context == "adaptive" and not self.policy)
+
+    @property
+    def flat(self) -> bool:
+        """Whether closures are flat, so that every local belongs to an activation."""
+        return self.budgeted or (self.context == "mcfa" and not self.policy)
+
     def as_json(self) -> dict[str, Any]:
         return asdict(self) | {"splits": list(self.splits)}
 

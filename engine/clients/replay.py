@@ -32,6 +32,7 @@ class Replay(Store):
             self.moves: list[Move] = machine.moves(state, subject)
         else:
             self.moves = [(None, machine.pop(state, subject, frame, snapshot.built.frames[frame]))]
+        self.faults = [message for _, message in machine.faults]
 
     def read(self, address: int) -> int:
         self.reads[address] = None

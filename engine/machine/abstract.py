@@ -6,7 +6,7 @@ perhaps a collector or a narrower.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -60,6 +60,7 @@ class Machine:
     def __init__(self, layout: Layout, store: Store, heap: Heap, stack: StackModel) -> None:
         self.collector: Collector | None = None
         self.narrower: Narrower | None = None
+        self.skips: Mapping[Term, Term] = {}
         self.calls: dict[tuple[int, int], None] = {}
         self.faults: dict[tuple[int, str], None] = {}
         self.heap = heap
@@ -96,7 +97,11 @@ class Machine:
         """The steps that push a frame or leave the stack alone."""
         self._number, self.state, self._moves, self._allocating = number, state, [], state.activation
         self._store.open(number, NONE, state.contents)
+        if state.term in self.skips:
+            self._moves.append((None, self._onward(self.skips[state.term], self._layout.scope(state))))
         self._rules[type(state.term)](state.term, self._layout.scope(state))
+        if state.handlers:
+            self._control.handlers.deliver()
         return self._moves
 
     def pop(self, number: int, state: State, frame_number: int, frame: Frame) -> State:
@@ -129,6 +134,10 @@ class Machine:
         contents = self._store.close(live)
         return _state((term, environment, history, contents, roots, continuation, handlers, scope.activation))
 
+    def _onward(self, term: Term, scope: Scope) -> State:
+        state = self.state
+        return self._successor(term, scope, state.roots, state.continuation, state.handlers)
+
     def _go(self, term: Term, scope: Scope, arm: bool = True) -> None:
         state = self.state
         if not self.narrower or self.narrower.follow(state.term, arm, scope):
@@ -138,6 +147,8 @@ class Machine:
 
     def fault(self, message: str) -> None:
         self.faults[self._number, message] = None
+        if self.state.handlers and not isinstance(message, Gap):
+            self._control.handlers.failed(message)
 
     def _data_context(self) -> Hashable:
         return self._layout.context(None, self.state, self._allocating)
@@ -194,7 +205,7 @@ class Machine:
         values = self.evaluate(term.test, scope)
         if values > FALSE:
             self._go(term.then, scope)
-        if values & FALSE:
+        if values & (FALSE | self._domain.unknown):
             self._go(term.otherwise, scope, False)
         if len(self._moves) == 2 and not (self.narrower and self.narrower.narrows(term)):
             self._store.retire()
@@ -217,11 +228,11 @@ class Machine:
         callees = self.evaluate(term.operator, scope)
         operands = [self._operand(atom, scope) for atom in term.operands]
         self._control.begin()
-        self.invoke(term, callees ^ self._layout.settled(callees, self._store), operands, False)
+        self.invoke(term, callees ^ self._layout.settled(self._number, callees, self._store), operands, False)
         if self.narrower:
             self.narrower.calling(term, scope, callees)
 
-    def _enter(self, closure: AbstractClosure, operands: Sequence[Operand], handlers: int) -> None:
+    def enter(self, closure: AbstractClosure, operands: Sequence[Operand], handlers: int) -> None:
         code, state, layout, store = closure.code, self.state, self._layout, self._store
         if not code.accepts(len(operands)):
             name = procedure_label(code.procedure, layout.program.source)
@@ -238,7 +249,7 @@ class Machine:
                 self._allocating = state.activation
             entry = self._successor(code.body, scope, state.roots, None, handlers)
             if not self._stack.exact:
-                address = self._stack.address(code, entry, layout.context(None, state, scope.activation))
+                address = self._stack.address(code, entry, layout.caller_context(state, scope.activation))
                 entry = entry._replace(continuation=address)
             if self.narrower:
                 self.narrower.entered(code, entry)
@@ -262,7 +273,7 @@ class Machine:
             callee = self._domain.values[number]
             self.note_callee(number, indirect)
             if isinstance(callee, AbstractClosure):
-                self._enter(callee, operands, self.state.handlers if handlers is None else handlers)
+                self.enter(callee, operands, self.state.handlers if handlers is None else handlers)
             elif all(arguments := [self._store.values(operand) for operand in operands]):
                 assert isinstance(callee, Allocated | PrimitiveName)
                 self._control.call(term, callee, arguments)
@@ -273,6 +284,8 @@ class Machine:
     def primitive(self, primitive: Primitive, arguments: list[int]) -> int:
         self.heap.site = self.state.term
         try:
+            if self.state.handlers or self._domain.unknown:
+                return self._control.attempt(primitive, arguments)
             return primitive.apply_abstractly(self.heap, arguments)
         except Unsupported as error:
             self.fault(Gap(error))
@@ -282,6 +295,4 @@ class Machine:
         """Goes on to the state that returns a built-in's value."""
         scope = self._layout.scope(self.state)
         self._store.join(self._target(term.value, scope), values)
-        state = self.state
-        after = self._successor(term.result, scope, state.roots, state.continuation, state.handlers)
-        self._moves.append((None, after))
+        self._moves.append((None, self._onward(term.result, scope)))

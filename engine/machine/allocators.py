@@ -76,4 +76,5 @@ def standard_allocator(context: str, k: int) -> Allocator:
         "kcfa": KCfa(k),
         "callsite": CallSites(k),
     }
-    return allocators[context]
+    # The contexts of flat closures belong to activations, and no step adds to them.
+    return allocators.get(context, Allocator())

@@ -26,22 +26,40 @@ class Heap:
         self._split = split
         self.domain = domain
         self.kinds = domain.kinds
+        self.unknown = domain.unknown
         self.gather = store.gather
         self.scatter = store.scatter
         self.join = store.join
 
     def reserve(self, kind: str, size: int, slot: int = 0) -> int:
-        return self.domain.allocated(kind, self.site, self.context(), slot, size)
+        return self.domain.allocated(kind, self.site, self.context(), slot, self.size(kind, size))
+
+    def size(self, kind: str, fields: int) -> int:
+        return fields
+
+    def fill(self, vector: int, values: int) -> None:
+        """Puts values at any index of a new vector."""
+        self.join(self.domain.first_field[vector.bit_length() - 1], values)
+
+    def set_items(self, vector: int, items: Sequence[int]) -> int:
+        self.fill(vector, reduce(or_, items, 0))
+        return vector
 
     def make(self, kind: str, *fields: int, slot: int = 0) -> int:
         made = self.reserve(kind, len(fields), slot)
+        if kind == "vector":
+            self.fill(made, *fields)
+            return made
         for address, values in enumerate(fields, self.domain.first_field[made.bit_length() - 1]):
             self.join(address, values)
         return made
 
+    def splits(self, site: Site) -> bool:
+        return site.span in self._split
+
     def last_slot(self, site: Site) -> int:
         """How many pairs of a list or a quotation are told apart. A rest list may have any length."""
-        return SPLIT_SLOTS if site.span in self._split and isinstance(site, Literal | Operate) else LAST_SLOT
+        return SPLIT_SLOTS if self.splits(site) and isinstance(site, Literal | Operate) else LAST_SLOT
 
     def make_list(self, items: Sequence[int], tail: int = NULL) -> int:
         last = self.last_slot(self.site)
@@ -50,7 +68,7 @@ class Heap:
         return tail
 
     def make_vector(self, items: Sequence[int]) -> int:
-        return self.make("vector", reduce(or_, items, 0))
+        return self.set_items(self.reserve("vector", 1), items)
 
     def vector_ref(self, vectors: int, index: int) -> int:
         return self.gather(vectors, 0)
@@ -96,14 +114,18 @@ class Heap:
         bits: dict[Value, int] = {}
         for part in order:
             kind, size = ("pair", 2) if isinstance(part, Pair) else ("vector", 1)
-            bits[part] = self.domain.allocated(kind, literal, (), min(len(bits), last), size)
+            bits[part] = self.domain.allocated(kind, literal, (), min(len(bits), last), self.size(kind, size))
             order += [inner for inner in reversed(parts_of(part)) if isinstance(inner, Pair | Compound)]
         for part, bit in bits.items():
-            first = self.domain.first_field[bit.bit_length() - 1]
-            for index, inner in enumerate(parts_of(part)):
-                if isinstance(inner, Pair | Compound):
-                    values = bits[inner]
-                else:
-                    values = self.domain.exact(inner.text if isinstance(inner, String) else inner)
-                self.join(first + index * isinstance(part, Pair), values)
+            items = [
+                bits[inner]
+                if isinstance(inner, Pair | Compound)
+                else self.domain.exact(inner.text if isinstance(inner, String) else inner)
+                for inner in parts_of(part)
+            ]
+            if isinstance(part, Pair):
+                for address, values in enumerate(items, self.domain.first_field[bit.bit_length() - 1]):
+                    self.join(address, values)
+            else:
+                self.set_items(bit, items)
         return bits[root]

@@ -113,12 +113,16 @@ class Layout:
             return context
         return (*context, *activation) if isinstance(context, tuple) else (context, *activation)
 
+    def caller_context(self, state: State, activation: Hashable) -> Hashable:
+        """The context in which a classical stack model keeps the callers of an entry."""
+        return self.context(None, state, activation)
+
     def allocate(self, variable: Variable, state: State, scope: Scope) -> int:
         if not self.bare:
             scope[variable] = self._domain.address(variable, self.context(variable, state, scope.activation))
         return scope[variable]
 
-    def settled(self, callees: int, store: Store) -> int:
+    def settled(self, number: int, callees: int, store: Store) -> int:
         """The callees that this step has entered before, and whose arguments follow by themselves.
 
         A closure with a rest parameter reads its arguments, so it must see their growth.
@@ -138,6 +142,9 @@ class Layout:
     def find(self, state: State, variables: Iterable[Variable]) -> dict[Variable, int]:
         """The addresses that variables have at a state. It numbers nothing, so any thread may ask."""
         return self.find_in(state.term, state.environment, variables)
+
+    def find_captured(self, state: State, code: Lambda) -> Environment:
+        return tuple(self.find(state, self.names(code)).values())
 
     def find_in(
         self, code: Term | Lambda, environment: Environment, variables: Iterable[Variable]

@@ -37,6 +37,8 @@ class Growth(NamedTuple):
 
 
 class Store(ABC):
+    shared = False
+    """Whether all states read this one store, so that a copy follows the later growth of its source."""
     replays = False
     """Whether its steps only repeat what the analysis did, and so may decide nothing new."""
 

@@ -31,6 +31,8 @@ class _View:
 
 
 class GlobalStore(Store):
+    shared = True
+
     def __init__(self, domain: Domain, log: list[Growth] | None = None) -> None:
         super().__init__(domain, log)
         self._addresses = domain.addresses

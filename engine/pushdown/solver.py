@@ -58,6 +58,9 @@ class Solver(ABC, Generic[S, F]):
             for state in stale:
                 self.sprout(state)
                 yield Rule.STEP_AGAIN, state
+        for state in self.system.review(self.graph.states) if self.finished else ():
+            self.sprout(state)
+            yield Rule.STEP_AGAIN, state
 
     @abstractmethod
     def _take_in(self, old: Extent, new: Extent) -> Iterator[Application]:

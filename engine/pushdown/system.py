@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Generic, TypeVar
 
 S = TypeVar("S", bound=Hashable)
@@ -46,3 +46,7 @@ class PushdownSystem(ABC, Generic[S, F]):
     def refresh(self, stale: dict[int, None]) -> Iterator[int]:
         """Adds to `stale` some states to step again, yielding a cause now and then."""
         return iter(())
+
+    def review(self, states: Sequence[S]) -> Iterable[int]:
+        """Once nothing else is left to do, names the states to which the whole graph gives new moves."""
+        return ()

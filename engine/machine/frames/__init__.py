@@ -1,0 +1,1 @@
+"""Flat closures and locals in the stack frame: activations, and the tests that narrow their variables."""
