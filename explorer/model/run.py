@@ -20,6 +20,7 @@ from engine.syntax.terms import Program
 from explorer.model.breakpoints import Breakpoint, Watch
 from explorer.model.document import Document
 from explorer.model.documents import Documents
+from explorer.model.edits import moved
 from explorer.model.worker import Worker
 
 END = sys.maxsize
@@ -79,11 +80,14 @@ class Run(QObject):
         self._worker, self._documents = worker, documents
         self._fixpoint: Fixpoint | None = None
         self._reading = 0.0
+        self._texts: dict[str, str] = {}
+        """Those in which the splits have their positions."""
         self._beat = QTimer(self, singleShot=True, interval=500)
         self._beat.timeout.connect(lambda: self._advance(breaks=True))
         self.typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE)
         self.typing.timeout.connect(self._follow)
         documents.edited.connect(self._edited)
+        documents.listed.connect(self._note_texts)
 
     @property
     def stale(self) -> bool:
@@ -220,7 +224,18 @@ class Run(QObject):
 
     # Following the text
 
+    def _present_texts(self) -> dict[str, str]:
+        return {
+            name: each.text for name, each in {"": self._documents.main, **self._documents.others}.items()
+        }
+
+    def _note_texts(self) -> None:
+        self._texts = self._present_texts()
+
     def _edited(self) -> None:
+        splits = tuple(dict.fromkeys(moved(self.options.splits, self._texts, self._present_texts())))
+        self.options, self.before_split = replace(self.options, splits=splits), None
+        self._note_texts()
         self._stop_playing()
         self.typing.start()
         self.status_changed.emit()
@@ -261,6 +276,7 @@ class Run(QObject):
             self._seek(Goal(aim + 1 if aim != END else shown.iteration + shown.ends_iteration, breaks=breaks))
 
     def _begin(self, goal: Goal) -> None:
+        self._note_texts()
         options, shown = self.options, self.snapshot and self.snapshot.program
         known = shown if shown and shown.open == options.open and self._documents.matches(shown) else None
         read = self._documents.reader(options.open)

@@ -208,7 +208,9 @@ class StatePane(Pane):
         self.words = list(dict.fromkeys([*facts.stacks.shortest, word]))
         self.stacks.clear()
         for number, each in enumerate(self.words, 1):
-            calls = " ← ".join(_brief(sites[letter].text) for letter in each[:8]) + " ← …" * (len(each) > 8)
+            calls = " ← ".join(
+                _brief(sites[letter].text, 48 // len(each)) for letter in each[:8]
+            ) + " ← …" * (len(each) > 8)
             self.stacks.addItem(f"Stack {number}: {calls or 'empty'}")
         self.stacks.view().setMinimumWidth(min(self.stacks.view().sizeHintForColumn(0) + 30, 800))
         self.stacks.setCurrentIndex(self.words.index(word))
@@ -236,7 +238,7 @@ class StatePane(Pane):
             rows += [address_row(self.model, snapshot, store, address) for address in others[:100]]
             deliver(rows or [Row(("no variables",), ink="muted")])
 
-        line = labels.line(site.span).removeprefix("line ")
+        line = labels.line(site.span)
         return Row((site.procedure, site.text, line, values), partial(self._show_source, site), opens=opens)
 
     def _show_source(self, site: Site) -> None:
@@ -274,8 +276,8 @@ class StatePane(Pane):
         self.ask(work, lambda found: self.model.follow(*found), "path")
 
 
-def _brief(call: str) -> str:
-    return call if len(call) <= 14 else f"{call[:24].partition(' ')[0]} …)"
+def _brief(call: str, width: int) -> str:
+    return call if len(call) <= max(width, 12) else f"{call[:24].partition(' ')[0]} …)"
 
 
 def _facts(snapshot: Snapshot, states: tuple[int, ...]) -> _Facts:

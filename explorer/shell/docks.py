@@ -135,7 +135,7 @@ class Docks(QObject):
 
     def open_pane(self, name: str) -> None:
         """Shows a pane even while it is empty, when it says what would fill it."""
-        self._asked.add(name)
+        self._asked |= {name} & PLACES.keys()
         self.focus(name)
 
     def close_pane(self, name: str) -> None:

@@ -42,6 +42,7 @@ _PANES = (
     ("State", "Ctrl+P,T", "Show the stacks of the selected state"),
     ("Store", "Ctrl+P,S", "Show the store, procedure by procedure"),
     ("A-normal form", "Ctrl+P,A", "Show the program as the machine runs it"),
+    ("Expansions", "Ctrl+P,X", "Show what the uses of the program's macros expand to"),
 )
 _GROUPINGS = (
     ("auto", "Fold when large", "Ctrl+7", "Show states, or for a large graph its main procedures"),

@@ -12,11 +12,14 @@ from engine.clients.places import variable_at
 from engine.syntax.source import Span
 from explorer.model.document import Document
 from explorer.model.workspace import Notice, Workspace
+from explorer.panes.expansions import ExpansionsPane
 from explorer.panes.normal_form import NormalFormPane
 from explorer.panes.source import SourcePane, lit_by_selection
 from explorer.widgets.code_edit import CodeEdit
 from explorer.widgets.find_bar import FindBar
 from explorer.widgets.plain import column, menu_text, tip
+
+_Tab = SourcePane | NormalFormPane | ExpansionsPane
 
 
 class ProgramPane(QWidget):
@@ -29,11 +32,14 @@ class ProgramPane(QWidget):
         self.sources: dict[Document, SourcePane] = {}
         self.setLayout(column(self.tabs, self.find_bar))
         self._list()
-        self.panes: dict[str, SourcePane | NormalFormPane] = {
+        self.panes: dict[str, _Tab] = {
             "Source": self.sources[model.document],
             "A-normal form": NormalFormPane(model),
+            "Expansions": ExpansionsPane(model),
         }
         self.tabs.addTab(self.panes["A-normal form"], "A-normal form")
+        self.panes["Expansions"].setParent(self)
+        self.panes["Expansions"].hide()
         self.tabs.currentChanged.connect(self._turned)
         documents = model.documents
         documents.listed.connect(self._list)
@@ -41,17 +47,29 @@ class ProgramPane(QWidget):
             signal.connect(self._retitle)
         model.document.replaced.connect(lambda another: self.raise_pane("Source") if another else None)
         model.selection_changed.connect(self._follow_selection)
+        model.run.restarted.connect(self._offer_expansions)
 
     @property
     def editor(self) -> CodeEdit:
         """The one in front."""
         pane = self.tabs.currentWidget()
-        assert isinstance(pane, SourcePane | NormalFormPane)
+        assert isinstance(pane, _Tab)
         return pane.editor
 
     def raise_pane(self, name: str) -> None:
+        if name == "Expansions":
+            self._offer_expansions(anyway=True)
         if name in self.panes:
             self.tabs.setCurrentWidget(self.panes[name])
+
+    def _offer_expansions(self, anyway: bool = False) -> None:
+        """That tab is there while the program uses a macro of its own."""
+        snapshot, index = self._model.snapshot, self.tabs.indexOf(self.panes["Expansions"])
+        wanted = anyway or (snapshot and snapshot.program.expansions)
+        if wanted and index < 0:
+            self.tabs.addTab(self.panes["Expansions"], "Expansions")
+        elif not wanted and index >= 0:
+            self.tabs.removeTab(index)
 
     def focus(self) -> None:
         self.tabs.setCurrentWidget(self.sources[self._model.documents.current])

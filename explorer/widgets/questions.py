@@ -7,8 +7,10 @@ from functools import partial
 from engine.analysis.snapshot import Snapshot
 from engine.clients.places import variable_at
 from engine.clients.why import ValueFact
+from engine.syntax.source import Span
 from engine.syntax.terms import Call
 from explorer.model.breakpoints import Breakpoint
+from explorer.model.selection import Selection
 from explorer.model.workspace import Workspace
 from explorer.widgets.table import Choice
 
@@ -16,7 +18,19 @@ _OFFERED = 6
 
 
 def questions_at(model: Workspace, snapshot: Snapshot, offset: int) -> list[Choice]:
-    return [*_about_variable(model, snapshot, offset), *_about_calls(model, snapshot, offset)]
+    abouts = (_about_macro, _about_variable, _about_calls)
+    return [choice for about in abouts for choice in about(model, snapshot, offset)]
+
+
+def _about_macro(model: Workspace, snapshot: Snapshot, offset: int) -> list[Choice]:
+    def show(use: Span) -> None:
+        model.select(Selection(spans=((use, "selection"),)))
+        model.pane_wanted.emit("Expansions")
+
+    uses = sorted(use.span for use, _ in snapshot.program.expansions if use.span.holds(offset))
+    return [
+        (f"Show the expansion of {snapshot.source.snippet(use, 24)}", partial(show, use)) for use in uses[:1]
+    ]
 
 
 def _about_variable(model: Workspace, snapshot: Snapshot, offset: int) -> list[Choice]:

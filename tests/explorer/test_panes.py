@@ -17,10 +17,12 @@ def tool_tip(viewport, point):
 
 
 def test_every_example_opens_to_a_picture_without_a_fault(app):
-    assert {example.file for example in examples()} == {path.name for path in FOLDER.glob("*.scm")}
+    assert {example.file for example in examples()} == {
+        path.name for path in FOLDER.glob("*") if path.suffix in (".scm", ".rkt")
+    }
     for example in examples():
         app.example(example.file)
-        assert example.text.startswith(";;") and app.model.run.error is None
+        assert example.text.removeprefix("#lang racket\n").startswith(";;") and app.model.run.error is None
         assert app.snapshot.complete == example.finished and app.view.panel.picture.nodes
 
 

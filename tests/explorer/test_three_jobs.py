@@ -50,7 +50,7 @@ def test_going_back_shows_every_pane_as_it_was(app):
     assert app.snapshot.iteration == 4 and len(app.view.panel.picture.nodes) == 5
     assert app.panes["State"].words == [(at(OPENING, "(id 3)"),)]
     app.press("F9", "F9")
-    assert app.model.selection.states == () and ("x", "3") not in cells(app.panes["Store"].table)
+    assert app.model.selection.states == () and ("x", "line 3") not in cells(app.panes["Store"].table)
 
 
 def test_stepping_by_rule_stops_inside_an_iteration(app):
@@ -119,7 +119,12 @@ def test_a_states_stacks_are_paths_that_can_be_walked(app):
     app.load(OPENING)
     app.click_node("x")
     state = app.panes["State"]
-    assert lit(app.editor, "selection") == ["x"] and cells(state.backtrace)[0] == ("id", "x", "1", "x = 3, 4")
+    assert lit(app.editor, "selection") == ["x"] and cells(state.backtrace)[0] == (
+        "id",
+        "x",
+        "line 1",
+        "x = 3, 4",
+    )
     assert state.words == [(at(OPENING, "(id 3)"),), (at(OPENING, "(id 4)"),)]
     app.click_stack(1)
     walk = app.model.selection.walk
@@ -157,15 +162,15 @@ def test_a_stack_is_a_backtrace_whose_rows_and_diagram_lead_to_the_source(app):
     app.click(app.editor.viewport(), app.source_point("(display"))
     pane = app.panes["State"]
     assert [row[:3] for row in cells(pane.backtrace)] == [
-        ("leaf", "(display v)", "1"),
-        ("top level", "(leaf 'z)", "4"),
+        ("leaf", "(display v)", "line 1"),
+        ("top level", "(leaf 'z)", "line 4"),
     ]
     (loop,) = (n for n, box in enumerate(pane.diagram.diagram.boxes) if n in box.below)
     app.click(pane.diagram, pane.diagram.frame_of(loop + 1).center().toPoint())
     assert cells(pane.backtrace)[1:] == [
-        ("walk", "(walk (- n 1))", "2", "n = 3, any number"),
-        ("main", "(walk k)", "3", "k = 3"),
-        ("top level", "(main 3)", "4", ""),
+        ("walk", "(walk (- n 1))", "line 2", "n = 3, any number"),
+        ("main", "(walk k)", "line 3", "k = 3"),
+        ("top level", "(main 3)", "line 4", ""),
     ]
     assert lit(app.editor, "path") == ["(walk (- n 1))"] and app.view.panel.marks.path
     app.click_row(pane.backtrace, 2)
