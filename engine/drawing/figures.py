@@ -6,13 +6,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from engine.analysis.snapshot import Snapshot
+from engine.clients.ranking import Ranking
 from engine.drawing import formats
 from engine.drawing.folding import fold
 from engine.drawing.geometry import Geometry
 from engine.drawing.layout import lay_out
 from engine.drawing.outline import Outline
+from engine.drawing.overlay import overlay, paired, paired_marks
 from engine.drawing.picture import Marks, Picture, View
 from engine.drawing.shapes import Colours, Panel, compose
+from engine.drawing.story import tell
+from engine.drawing.tikz import tikz
 
 DATA_FORMATS = ("dot", "gv", "graphml", "json")
 """These hold the graph itself and need no layout."""
@@ -74,15 +78,43 @@ def panels(subject: Subject, placed: bool = True) -> list[Panel]:
             )
             for graph in subject.graphs
         ]
+    sides = (subject.against, snapshot)
+    if not view.side_by_side:
+        return [_difference(sides, view, [marks(side) for side in sides], placed)]
     return [
-        panel(side, side_view(view, marks(side)), str(side.options), placed, marks(side))
-        for side in (subject.against, snapshot)
+        panel(side, side_view(view, marks(side)), str(side.options), placed, marks(side)) for side in sides
     ]
+
+
+def _difference(sides: tuple[Snapshot, Snapshot], view: View, marks: list[Marks], placed: bool) -> Panel:
+    ranking, lit = Ranking(*sides), paired_marks(marks)
+    chosen = None if lit.path else ranking.find(view.difference)
+    story = chosen and tell(ranking, chosen).picture
+    picture = story or overlay(ranking, list(map(Outline, sides)), overlay_view(view, marks))
+    return _panel(
+        picture.noting(caveats(ranking)), placed, lit, f"{sides[0].options} against {sides[1].options}"
+    )
+
+
+def caveats(ranking: Ranking) -> str:
+    """In a figure of two analyses, which has no legend to name their colours."""
+    notes = [
+        f"{colour}: only {name}" for colour, name in zip(("orange", "purple"), ranking.names, strict=True)
+    ]
+    return "; ".join(filter(None, dict.fromkeys([*notes, *map(caveat, ranking.sides)])))
+
+
+def overlay_view(view: View, marks: Sequence[Marks]) -> View:
+    """A path is of one side, and is shown alone."""
+    views = [side_view(view, each) for each in marks]
+    walked = any(each.isolated for each in views)
+    shown = (paired(side, each.revealed) for side, each in enumerate(views) if each.isolated == walked)
+    return replace(view, revealed=frozenset().union(*shown), isolated=walked, focus=None, graph="dsg")
 
 
 def side_view(view: View, marks: Marks) -> View:
     """A view's states are numbers of the window's own analysis. In another, those that are lit stand in."""
-    revealed = frozenset(sorted(marks.states)[:_REVEALED] + sorted(marks.path_states)[: 5 * _REVEALED])
+    revealed = frozenset(sorted(marks.states)[:_REVEALED] + sorted(marks.path_states)[-10 * _REVEALED :])
     return replace(view, revealed=revealed, isolated=bool(marks.path), focus=None)
 
 
@@ -91,7 +123,7 @@ def as_text(panels: Sequence[Panel], extension: str, theme: Colours) -> str:
         case "svg":
             return formats.svg(compose(panels, theme))
         case "tex" | "tikz":
-            return formats.tikz(compose(panels, theme))
+            return tikz(compose(panels, theme))
         case "dot" | "gv":
             return formats.as_dot(panels, theme)
         case "graphml":

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
@@ -28,6 +28,8 @@ class Plan(NamedTuple):
     procedures: set[int]
     key: Callable[[int], str] | None = None
     """Gives one key to the states that share a node."""
+    whole: bool = False
+    """An unfolded procedure is shown to its end, however long."""
 
 
 def fold(outline: Outline, view: View, most: int = 3000) -> Picture:
@@ -62,15 +64,13 @@ class _Folder:
             shown.update(state for term in set(alike) for state in snapshot.states_of[term][:_MERGED])
         for key in sorted(opened, key=lambda key: min(outline.members[key])):
             states = sorted(outline.members[key])
+            cut = plan.folded and not plan.whole
+            room = _PER_PROCEDURE if cut else max(most - len(shown), 0)
             if key in self._merged or plan.key:
-                terms = set(
-                    list(dict.fromkeys(map(snapshot.term, states)))[
-                        : max(_PER_PROCEDURE, most * (not plan.folded))
-                    ]
-                )
-                shown.update(state for state in states[:_MERGED] if snapshot.term(state) in terms)
+                terms = set(list(dict.fromkeys(map(snapshot.term, states)))[: room if cut else most])
+                shown.update(s for s in states[: max(_MERGED, room)] if snapshot.term(s) in terms)
             else:
-                shown.update(states[: _PER_PROCEDURE if plan.folded else max(most - len(shown), 0)])
+                shown.update(states[:room])
         self._shown = shown
         self._keys: dict[int, str] = {}
         history, growing = (
@@ -112,7 +112,9 @@ class _Folder:
                 key = f"s{firsts.setdefault(term, state) if owner[state] in self._merged else state}"
             self._keys[state] = key
             sharing[key].append(state)
-        alike = Counter((owner[first], names.expression(first)) for first, *_ in sharing.values())
+        alike = defaultdict(list)
+        for first, *_ in sharing.values():
+            alike[owner[first], names.expression(first)].append(first)
         for key, states in sharing.items():
             first, text = states[0], names.expression(states[0])
             if key.startswith("library"):
@@ -123,12 +125,17 @@ class _Folder:
             ):
                 mark = self._outline.twins.mark(first)
             else:
-                mark = self._whereabouts(first) if alike[owner[first], text] > 1 else ""
+                mark = self._whereabouts(first, alike[owner[first], text])
             tag, role = (f"s{first}", "state") if len(states) == 1 else (f"×{len(states):,}", "merged")
             yield self._node(key, [(tag, text)], states, role, mark)
 
-    def _whereabouts(self, state: int) -> str:
-        return f"at {self._snapshot.names.position(state)}"
+    def _whereabouts(self, state: int, namesakes: list[int]) -> str:
+        """What tells apart the nodes of different expressions with one text."""
+        spans, line = {self._snapshot.term(each).span for each in namesakes}, self._snapshot.names.labels.line
+        if len(spans) < 2:
+            return ""
+        by_line = len(set(map(line, spans))) == len(spans)
+        return line(self._snapshot.term(state).span) if by_line else self._snapshot.names.position(state)
 
     def _group_nodes(self, boxed: set[int]) -> Iterator[Node]:
         outline = self._outline
@@ -148,6 +155,8 @@ class _Folder:
         """A call from inside a folded node stands for the push that is hidden there too."""
         if hop < 0:
             return "summary"
+        if hop in self._outline.raises:
+            return "raise"
         source, action, _, target = self._graph.edges[hop]
         term = self._snapshot.term(source)
         hidden = term.procedure.library or source not in self._shown
@@ -207,6 +216,8 @@ class _Folder:
     def _label(self, start: str, end: str, kind: str, hops: list[int]) -> str:
         if not hops:
             return ""
+        if kind == "raise":
+            return "raise"
         if start.startswith("group") and end.startswith("group"):
             return ""
         labels = list(dict.fromkeys(map(self._action, hops[:50])))
@@ -259,9 +270,9 @@ class _Folder:
         links, notes = list(self._links()), []
         if self._isolated:
             notes.append("only the states on the path are shown")
-        elif len(self._procedures) < len(outline.members):
+        elif len(self._procedures) < len(outline.members) and not self._plan.key:
             notes.append(f"{len(self._procedures):,} of {len(outline.members):,} procedures shown")
-        if any(node.role == "merged" for node in nodes):
+        if any(node.role == "merged" for node in nodes) and not self._plan.key:
             notes.append("×n stands for n states of one expression")
         if self._shown and any(node.role == "group" for node in nodes):
             notes.append("pops to and from folded procedures are left out")

@@ -8,6 +8,7 @@ from functools import cached_property
 from heapq import heappop, heappush
 
 from engine.analysis.snapshot import Snapshot
+from engine.clients.exceptions import raise_edges
 from engine.clients.returns import SpuriousReturn, spurious_returns
 from engine.clients.twins import Twins
 from engine.drawing.picture import View
@@ -15,7 +16,7 @@ from engine.pushdown.graph import EPSILON
 from engine.syntax.terms import Procedure
 
 TOP = -1
-_FIRST_SIGHT, _NEIGHBOURS, _MOST, _FEW = 26, 30, 2500, 16
+FIRST_SIGHT, _NEIGHBOURS, _MOST, _FEW, _COLUMN = 26, 30, 2500, 16, 7
 
 
 def home(procedure: Procedure) -> Procedure:
@@ -66,6 +67,10 @@ class Outline:
         return [] if self.snapshot.matched else spurious_returns(self.snapshot).direct
 
     @cached_property
+    def raises(self) -> set[int]:
+        return raise_edges(self.snapshot)
+
+    @cached_property
     def twins(self) -> Twins:
         return Twins(self.snapshot)
 
@@ -85,7 +90,7 @@ class Outline:
         """The weightiest branches of the call graph."""
         shown: set[int] = set()
         queue = [(0, self._root)]
-        while queue and len(shown) < _FIRST_SIGHT:
+        while queue and len(shown) < FIRST_SIGHT:
             key = heappop(queue)[1]
             shown.add(key)
             for callee in self.callees[key]:
@@ -95,14 +100,21 @@ class Outline:
 
     @cached_property
     def hanging(self) -> set[int]:
-        """In a folded picture the weightiest callee stands below its caller, which saves the most columns.
+        """In a folded picture the weightiest callee stands below its caller, until that column is full.
 
         Weights count by their order of magnitude, so that a growing graph seldom changes the choice.
         """
-        chosen: dict[int, int] = {}
+        callees = defaultdict(list)
         for key in sorted(self._finder, key=lambda key: -self._weight[key].bit_length()):
-            chosen.setdefault(self._parent[key], key)
-        return set(chosen.values())
+            callees[self._parent[key]].append(key)
+        hanging, filled, queue = set(), Counter([0]), [(self._root, 0)]
+        for caller, column in queue:
+            for number, key in enumerate(callees[caller]):
+                below = number == 0 and (filled[column] < _COLUMN or key not in self._first_sight)
+                hanging.update([key] * below)
+                filled[column + (not below)] += key in self._first_sight
+                queue.append((key, column + (not below)))
+        return hanging
 
     def with_callers(self, keys: Iterable[int]) -> set[int]:
         """These procedures, and those through which they were first reached."""

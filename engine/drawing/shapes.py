@@ -78,6 +78,8 @@ LINES: dict[str, tuple[str, float, Dashes]] = {
     "spurious": ("error", 1.8, (2, 3)),
 }
 """Each kind of link's colour, width and dashes."""
+LINE_NAMES = {"epsilon": "ε", "spurious": "spurious return", "raise": "raise → handler"}
+"""For legends, where the kind is not the name."""
 
 
 def grown(rect: Rect, by: float) -> Rect:
@@ -112,7 +114,7 @@ def node_shapes(node: Node, rect: Rect, theme: Colours) -> Iterator[Shape]:
         x, y = rect.x + PADDING, rect.y + PADDING / 2 + LINE * row + 13
         if tag:
             yield Text((x, y), tag, SMALL_SIZE, theme["muted"])
-        faint = pending or (node.role == "group" and row == len(node.lines) - 1)
+        faint = pending or (node.role == "group" and (row > 0 or text[:1].isdigit()))
         yield Text(
             (x + node.indent, y),
             text,
@@ -220,7 +222,7 @@ def compose(panels: Sequence[Panel], theme: Colours) -> Figure:
     left = height = 0.0
     for panel in panels:
         area, top = bounds(panel.geometry), 26.0 if panel.title else 0.0
-        shapes += [_moved(shape, left - area.x, top - area.y) for shape in panel_shapes(panel, theme)]
+        shapes += [moved(shape, left - area.x, top - area.y) for shape in panel_shapes(panel, theme)]
         note = panel.picture.note
         if panel.title:
             shapes.append(Text((left + 16, 24), panel.title, FONT_SIZE, theme["text"], bold=True))
@@ -231,7 +233,7 @@ def compose(panels: Sequence[Panel], theme: Colours) -> Figure:
     return Figure((left, height), shapes, theme["paper"])
 
 
-def _moved(shape: Shape, dx: float, dy: float) -> Shape:
+def moved(shape: Shape, dx: float, dy: float) -> Shape:
     match shape:
         case Box():
             return shape._replace(rect=shape.rect.moved(dx, dy))

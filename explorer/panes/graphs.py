@@ -29,12 +29,12 @@ class GraphPane(Pane):
             side.setLayout(column(*[row(label(view.title, "heading"))] * bool(view.title), view))
             splitter.addWidget(side)
             view.presented.connect(self._advise)
+            view.presented.connect(self._explain)
         splitter.setSizes([1000] * len(graphs))
-        lines = dict.fromkeys(line for graph in graphs for line in _LINES[graph])
-        legend = Legend(
-            model.appearance, [*lines, *("root", "final")[: 2 * (len(graphs) == 1)], "added", "pending"]
-        )
-        layout = column(row(self.hint, margins=(10, 4)), splitter, legend)
+        self._lines = list(dict.fromkeys(line for graph in graphs for line in _LINES[graph]))
+        self._legend = Legend(model.appearance)
+        self._explain()
+        layout = column(row(self.hint, margins=(10, 4)), splitter, self._legend)
         layout.setStretchFactor(splitter, 1)
         self.setLayout(layout)
         self.setFocusProxy(self.views[0])
@@ -50,6 +50,14 @@ class GraphPane(Pane):
     def empty(self) -> None:
         for view in self.views:
             view.show_snapshot(None)
+
+    def _explain(self) -> None:
+        """The rarer entries are there only while the picture has them."""
+        pictures = [view.panel.picture for view in self.views if view.panel]
+        used = {link.kind for picture in pictures for link in picture.links}
+        used |= {node.age for picture in pictures for node in picture.nodes}
+        rare = [entry for entry in ("raise", "spurious", "added", "pending") if entry in used]
+        self._legend.explain([*self._lines, *("root", "final")[: 2 * (len(self.views) == 1)], *rare])
 
     def _advise(self) -> None:
         """Says what is left out of the picture, and what to do next."""

@@ -182,7 +182,8 @@ class GraphView(Canvas):
             kept = tuple(state for state in others if state not in states)
             model.select(Selection(kept if len(kept) < len(others) else (*others, *states)))
         elif model.snapshot:
-            model.select(model.at_state(snapshot, states[0], Selection()))
+            told = self.panel is not None and self.panel.picture.diagram
+            model.select(model.at_state(snapshot, states[0], Selection(arrows=model.selection.arrows * told)))
 
     def _click(self, position: QPoint) -> None:
         own = self._model.snapshot

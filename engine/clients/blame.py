@@ -1,0 +1,179 @@
+"""Follows what one analysis has and another lacks back to a false return that brings it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from engine.analysis.snapshot import Snapshot
+from engine.base.bits import members
+from engine.clients.comparison import extra
+from engine.machine.domain import COMPUTED, Allocated, Exact
+from engine.machine.values import kind_of
+from engine.pushdown.graph import EPSILON, POP, PUSH
+from engine.pushdown.paths import Path
+from engine.syntax.terms import (
+    Assign,
+    Atom,
+    Bind,
+    Call,
+    Let,
+    Operate,
+    Reference,
+    Return,
+    Term,
+    Variable,
+    atoms_of,
+)
+
+_MOST_POPS = 400
+"""The search gives up after looking behind so many pops."""
+
+
+class FalseReturn(NamedTuple):
+    """A path from the state `call` ends with `pop`, which takes a frame that the call did not push."""
+
+    call: int
+    pop: int
+    carried: int
+    """The values that it brings, and that the other analysis does not give the receiver."""
+    through: tuple[Variable, ...] = ()
+    """The variables by which the difference spreads, from the receiver's on."""
+
+
+class Blame:
+    def __init__(self, side: Snapshot, other: Snapshot) -> None:
+        self.side, self.other = side, other
+        self._surplus: dict[Variable, int] = {}
+
+    def beyond(self, values: int, others: int) -> int:
+        """A literal is no news if the other analysis has any value of its kind."""
+        found = extra(self.side, values, self.other, others)
+        for number in members(found):
+            value = self.side.domain.values[number]
+            if isinstance(value, Exact) and others & COMPUTED.get(kind_of(value.value), 0):
+                found &= ~(1 << number)
+        return found
+
+    def surplus(self, variable: Variable | None) -> int:
+        if variable is None:
+            return 0
+        if variable not in self._surplus:
+            self._surplus[variable] = self.beyond(self.side.flow(variable), self.other.flow(variable))
+        return self._surplus[variable]
+
+    def carried(self, pop: int) -> int:
+        edge = self.side.graph.edges[pop]
+        term, receiver = self.side.term(edge.source), self.side.built.frames[edge.frame].let.variable
+        returned = self.side.evaluate(edge.source, term.atom) if isinstance(term, Return) else 0
+        return returned & self.surplus(receiver)
+
+    def path(self, false: FalseReturn) -> Path:
+        """From the root: legal as far as the call, and wrong in its last pop."""
+        graph = self.side.graph
+        between = graph.search_back(graph.edges[false.pop].source, false.call.__eq__, EPSILON)
+        assert between
+        return graph.unfolded([*graph.path_to(false.call), *between[1], false.pop])
+
+    # Where variables get their values
+
+    @cached_property
+    def _copies(self) -> dict[Variable, list[Atom]]:
+        side, found = self.side, defaultdict(list)
+        for term in side.states_of:
+            if isinstance(term, Bind | Assign):
+                for variable, atom in (
+                    term.bindings if isinstance(term, Bind) else [(term.variable, term.atom)]
+                ):
+                    found[variable].append(atom)
+        for entry, code in side.entries.items():
+            for call in (side.term(state) for _, state in side.graph.backward(entry, EPSILON)):
+                if isinstance(call, Call) and code.accepts(len(call.operands)):
+                    for parameter, operand in zip(code.parameters, call.operands, strict=False):
+                        found[parameter].append(operand)
+        return found
+
+    @cached_property
+    def _computed(self) -> dict[Variable | None, Call | Operate]:
+        terms = (term for term in self.side.states_of if isinstance(term, Call | Operate))
+        return {term.value if isinstance(term, Call) else term.variable: term for term in terms}
+
+    @cached_property
+    def _pops(self) -> dict[Variable | None, list[int]]:
+        found = defaultdict(list)
+        for number, edge in enumerate(self.side.graph.edges):
+            if edge.action == POP:
+                found[self.side.built.frames[edge.frame].let.variable].append(number)
+        return found
+
+    @cached_property
+    def _pushed_to(self) -> dict[int, set[int]]:
+        """For each frame, the calls that it waits for."""
+        found = defaultdict(set)
+        for edge in self.side.graph.edges:
+            if edge.action == PUSH:
+                found[edge.frame].add(edge.target)
+        return found
+
+    def own_call(self, pop: int) -> int:
+        """A state of the call that pushed the frame which an edge pops."""
+        return min(self._pushed_to[self.side.graph.edges[pop].frame])
+
+    def _stranger(self, pop: int) -> int | None:
+        """A call that returns by this pop, if the frame's own call cannot."""
+        graph, edge = self.side.graph, self.side.graph.edges[pop]
+        behind = graph.closure([edge.source], EPSILON, backward=True)
+        if not self._pushed_to[edge.frame].isdisjoint(behind):
+            return None
+        calls = [state for state in behind if any(graph.backward(state, PUSH))]
+        calls += [state for state in behind if self._is_last_call(self.side.term(state))]
+        span = self.side.names.frame_span(edge.frame)
+        return min(calls, key=lambda state: self.side.term(state).span == span, default=None)
+
+    def _is_last_call(self, term: Term) -> bool:
+        return isinstance(term, Call) and term.tail and term.procedure.parent is None
+
+    def _read_by(self, atoms: Iterable[Atom], values: int = -1) -> Iterator[tuple[Variable, int]]:
+        for atom in atoms:
+            if isinstance(atom, Reference) and (shared := self.surplus(atom.variable) & values):
+                yield atom.variable, shared
+
+    def suspects(self, state: int) -> list[tuple[Variable, int]]:
+        """What a step reads or, where the other analysis never gets, what the last common step reads."""
+        side = self.side
+        while side.term(state) not in self.other.states_of:
+            state = side.graph.edges[side.built.first_edge[state]].source
+        term = side.term(state)
+        return list(self._read_by(atoms_of(term.call if isinstance(term, Let) else term)))
+
+    def _sources(self, variable: Variable, values: int) -> Iterator[tuple[Variable, int]]:
+        yield from self._read_by(self._copies.get(variable, ()), values)
+        if term := self._computed.get(variable):
+            yield from self.suspects(self.side.states_of[term][0])
+            for operand in term.operands:
+                held = self.side.flow(operand.variable) if isinstance(operand, Reference) else 0
+                for value in self.side.domain.each(held):
+                    if isinstance(value, Allocated) and isinstance(value.site, Call | Operate):
+                        yield from self._read_by(value.site.operands, values)
+
+    def cause(self, suspects: list[tuple[Variable, int]]) -> FalseReturn | None:
+        """The nearest false return from which surplus values flow to one of the suspects."""
+        queue: list[tuple[tuple[Variable, ...], int]] = [((v,), values) for v, values in suspects]
+        seen, patience = {variable for variable, _ in suspects}, _MOST_POPS
+        for through, values in () if self.side.matched else queue:
+            sources = list(self._sources(through[0], values))
+            for pop in self._pops.get(through[0], ()):
+                if carried := self.carried(pop) & values:
+                    if (call := self._stranger(pop)) is not None:
+                        return FalseReturn(call, pop, carried, through)
+                    if not (patience := patience - 1):
+                        return None
+                    returning = self.side.term(self.side.graph.edges[pop].source)
+                    sources += self._read_by(atoms_of(returning), carried)
+            for variable, shared in sources:
+                if variable not in seen:
+                    seen.add(variable)
+                    queue.append(((variable, *through), shared))
+        return None
