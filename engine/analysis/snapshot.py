@@ -71,8 +71,8 @@ class Snapshot:
 
     @property
     def matched(self) -> bool:
-        """Whether a return goes only to the call that it belongs to."""
-        return self.system.stack.matches_returns(self.options.shares_store)
+        """Whether the stack is exact. Otherwise any path through the graph counts, matched or not."""
+        return self.system.stack.exact
 
     @cached_property
     def stacks(self) -> StackAutomaton:

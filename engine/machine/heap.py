@@ -15,14 +15,18 @@ from engine.syntax.terms import Literal, Operate
 SPLIT_SLOTS = 2000
 
 
+def ignore(message: str) -> None:
+    """Takes the faults of a primitive that is only being tried."""
+
+
 class Heap:
     """The store as seen from one step. The machine points `site` at whatever allocates next."""
 
     site: Site
     context: Callable[[], Hashable]
-    fault: Callable[[str], None]
 
     def __init__(self, domain: Domain, store: Store, split: Container[Span] = ()) -> None:
+        self.fault: Callable[[str], None] = ignore
         self._split = split
         self.domain = domain
         self.kinds = domain.kinds

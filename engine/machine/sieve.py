@@ -9,11 +9,13 @@ from collections.abc import Sequence
 
 from engine.base.bits import members
 from engine.machine.domain import FALSE
-from engine.machine.heap import Heap
+from engine.machine.heap import Heap, ignore
 from engine.machine.primitives import Primitive
 
 _KINDS = ("pair", "procedure", "number", "symbol", "string", "char", "vector", "null", "boolean")
 _ONE_BY_ONE = 6
+_SEARCHED = 64
+"""A search such as `memq` through more pairs than this is not repeated for parts of its key."""
 
 
 def truthful(heap: Heap, values: int, holds: bool) -> int:
@@ -44,7 +46,9 @@ def passing(heap: Heap, test: Primitive, arguments: Sequence[int], places: Seque
     whole = arguments[places[0]]
     if heap.unknown and (others & heap.unknown or not test.computes or test.reads):
         return whole
-    noted, heap.fault = heap.fault, _ignore
+    if not test.computes and ((whole | others) & heap.kinds["pair"]).bit_count() > _SEARCHED:
+        return whole
+    noted, heap.fault = heap.fault, ignore
     try:
         return sift(whole & ~heap.unknown, 0) | whole & heap.unknown
     finally:
@@ -63,7 +67,3 @@ def _pieces(heap: Heap, part: int, others: int, level: int) -> tuple[int, list[i
     if level <= 2 and literals and part.bit_count() > 1 and literals.bit_count() <= _ONE_BY_ONE:
         return 3, [*(1 << number for number in members(literals)), part ^ literals]
     return None
-
-
-def _ignore(message: str) -> None:
-    pass

@@ -21,10 +21,6 @@ class StackModel:
         """Where the callers of `entry` are kept. `context` is the allocator's, for this call."""
         return None
 
-    def matches_returns(self, shares_store: bool) -> bool:
-        """Whether entries that share an address are one state, so that no caller is another's."""
-        return True
-
 
 class Classical(StackModel):
     """One address for each procedure and context (Van Horn and Might, ICFP 2010)."""
@@ -34,9 +30,6 @@ class Classical(StackModel):
     def address(self, code: Lambda, entry: State, context: Hashable) -> Hashable:
         return (code, context)
 
-    def matches_returns(self, shares_store: bool) -> bool:
-        return False
-
 
 class PushdownForFree(StackModel):
     """P4F: one address for each body and environment (Gilray and others, POPL 2016)."""
@@ -45,9 +38,6 @@ class PushdownForFree(StackModel):
 
     def address(self, code: Lambda, entry: State, context: Hashable) -> Hashable:
         return entry.control
-
-    def matches_returns(self, shares_store: bool) -> bool:
-        return shares_store
 
 
 STACK_MODELS = {"pushdown": StackModel(), "finite": Classical(), "p4f": PushdownForFree()}
