@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from engine.syntax.data import NIL, Char, Form, Leaf, Symbol, Unique, VectorForm, write_scalar
+from engine.syntax.library import RecordTag
 from engine.syntax.numerals import ExactComplex
 from engine.syntax.printer import shortened
 from engine.syntax.source import Span
@@ -101,6 +102,7 @@ class Port:
     """How much has been read or written."""
     binary: bool = False
     open: bool = True
+    fold_case: bool = False
 
 
 _KINDS: dict[type, str] = {
@@ -200,9 +202,10 @@ def record_kind(tag: Symbol) -> str:
 
     The kind ends in that of the type's parent, if it has one.
     """
-    parent = f" {record_kind(above)}" if (above := getattr(tag, "parent", None)) else ""
-    view = "transparent" if getattr(tag, "transparent", False) else "opaque"
-    return f"record {tag.name} {id(tag)} {view}{parent}"
+    if not isinstance(tag, RecordTag):
+        return f"record {tag.name} {id(tag)} opaque"
+    parent = f" {record_kind(tag.parent)}" if tag.parent else ""
+    return f"record {tag.name} {id(tag)} {'transparent' if tag.transparent else 'opaque'}{parent}"
 
 
 def is_structured(kind: str) -> bool:

@@ -68,7 +68,13 @@
 (define (hash-count a . table)
   (if (null? table) (%hash-count a) (length (%delete-false (hash-map (%car table) a)))))
 
-;; MIT's association tables
+;; MIT's cells and association tables
+(define (make-cell x) (box x))
+(define (cell-contents cell) (unbox cell))
+(define (set-cell-contents! cell x) (set-box! cell x))
+(define %pairs-table (make-strong-eqv-hash-table))
+(define (2d-put! a b value) (hash-set! (hash-ref! %pairs-table a make-1d-table) b value))
+(define (2d-get a b) (hash-ref (hash-ref! %pairs-table a make-1d-table) b))
 (define (make-1d-table) (make-strong-eqv-hash-table))
 (define (1d-table/put! table key value) (hash-set! table key value))
 (define (1d-table/get table key default) (hash-ref table key default))

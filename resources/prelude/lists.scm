@@ -158,3 +158,17 @@
 (define (lset-xor same? xs ys) (append-reverse (lset-difference same? ys xs) (lset-difference same? xs ys)))
 (define (lset<= same? xs ys) (null? (lset-difference same? xs ys)))
 (define (lset= same? xs ys) (and (lset<= same? xs ys) (lset<= same? ys xs)))
+
+;; More that change their argument
+
+(define (concatenate! lists) (apply append! lists))
+(define (append-reverse! xs tail) (append! (reverse! xs) tail))
+(define (drop-right! xs count) (take! xs (- (length xs) count)))
+(define (except-last-pair! xs) (drop-right! xs 1))
+(define (take-while! keep? xs) (take! xs (length (take-while keep? xs))))
+(define (split-at! xs count) (let ((back (list-tail xs count))) (values (take! xs count) back)))
+(define (delete-duplicates! xs) (let ((kept (%distinct xs))) (%refill! xs kept) (take! xs (length kept))))
+(define (alist-delete! key entries) (remove! (lambda (entry) (equal? key (car entry))) entries))
+(define (del-assv! key entries) (remove! (lambda (entry) (eqv? key (car entry))) entries))
+(alias alist-delete! del-assoc!)
+(alias del-assv! del-assq!)

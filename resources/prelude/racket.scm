@@ -74,6 +74,32 @@
 (define (cartesian-product . lists)
   (fold-right (lambda (xs rows) (append-map (lambda (x) (map (lambda (row) (cons x row)) rows)) xs)) '(()) lists))
 
+(define (combinations xs . size)
+  (let ((all (fold (lambda (x parts) (append parts (map (lambda (part) (append part (list x))) parts))) '(()) xs)))
+    (if (null? size) all (filter (lambda (part) (= (length part) (%car size))) all))))
+
+;; The order of these is unspecified in Racket.
+(define (permutations xs)
+  (fold (lambda (x orders)
+          (append-map (lambda (order)
+                        (build-list (+ (length order) 1) (lambda (i) (append (take order i) (cons x (drop order i))))))
+                      orders))
+        '(())
+        xs))
+
+(define (list-prefix? front xs) (and (<= (length front) (length xs)) (equal? front (take xs (length front)))))
+(define (indexes-where xs wanted?) (filter-map (lambda (x i) (and (wanted? x) i)) xs (range (length xs))))
+(define (indexes-of xs x) (indexes-where xs (lambda (y) (equal? x y))))
+(define (split-at-right xs count) (values (drop-right xs count) (take-right xs count)))
+(define (vector-argmin measure v) (argmin measure (vector->list v)))
+(define (vector-argmax measure v) (argmax measure (vector->list v)))
+(define (proper-subset? a b) (and (subset? a b) (not (subset? b a))))
+(define (set-symmetric-difference a b) (set-union (set-subtract a b) (set-subtract b a)))
+(define (set-union! items others) (for-each (lambda (x) (set-add! items x)) (set->list others)))
+(define (stream-fold f total s) (fold-left f total (stream->list s)))
+(define (stream? x) (list? (if (and (pair? x) (promise? (%cdr (%list x)))) '() x)))
+(define (real->decimal-string x . digits) (~r x '#:precision (list '= (if (null? digits) 2 (%car digits)))))
+
 ;; Sequences that are kept as values
 
 (define (in-list xs) xs)
@@ -133,6 +159,10 @@
         ((%assoc key dictionary)
          (map (lambda (entry) (if (equal? key (car entry)) (cons key value) entry)) dictionary))
         (else (append dictionary (list (cons key value))))))
+
+(define (dict-remove dictionary key)
+  (if (hash? dictionary) (hash-remove dictionary key) (alist-delete key dictionary)))
+(define (dict->list dictionary) (%entries dictionary))
 
 ;; A run has nothing to wait for or to collect.
 

@@ -16,10 +16,14 @@
 (define (check-pred holds? x . message) (%check (holds? x) 'check-pred x))
 (define (check-= a b margin . message) (%check (<= (magnitude (- a b)) margin) 'check-= a b))
 (define (check-within a b margin . message) (%check (%within? a b margin) 'check-within a b))
+(define (check-regexp-match pattern text . message) (%check (regexp-match? pattern text) 'check-regexp-match text))
 (define (fail . message) (%check #f 'fail))
 
 (define (check-exn expected thunk . message)
-  (%check (guard (raised (#t (or (not (procedure? expected)) ((%procedure expected) raised)))) (thunk) #f)
+  (%check (guard (raised ((procedure? expected) ((%procedure expected) raised))
+                         (else (and (exn:fail? raised) (regexp-match? (%non-procedure expected) (exn-message raised)))))
+            (thunk)
+            #f)
           'check-exn))
 (define (check-not-exn thunk . message) (%check (guard (raised (#t #f)) (thunk) #t) 'check-not-exn))
 
@@ -33,3 +37,7 @@
 (define (test-= name a b margin) (check-= a b margin))
 (define (test-exn name expected thunk) (check-exn expected thunk))
 (define (test-not-exn name thunk) (check-not-exn thunk))
+
+;; A suite is a thunk. The count of failures that rackunit prints and returns is not kept.
+(define (run-tests suite . verbosity) (suite) (void))
+(alias run-tests run-test)

@@ -116,7 +116,7 @@
 (alias every for-all andmap)
 (alias map map-in-order)
 
-(define (sort xs less?)
+(define (sort/2 xs less?)
   (let pass ((runs (map/2 list xs)) (merged '()))
     (cond ((and (null? runs) (null? merged)) '())
           ((null? runs) (pass (reverse merged) '()))
@@ -128,6 +128,10 @@
                     (pass (%cddr runs) (cons (append (reverse done) a b) merged)))
                    ((less? (%car b) (%car a)) (merge a (%cdr b) (cons (%car b) done)))
                    (else (merge (%cdr a) b (cons (%car a) done)))))))))
+
+(define (sort/procedure less? xs) (sort/2 xs less?))
+(define (sort xs less? #:key [key #f] #:cache-keys? [cache? #f])
+  (sort/2 xs (if key (lambda (a b) (less? (key a) (key b))) less?)))
 
 (define (call-with-values producer consumer) (apply consumer (%values->list (producer))))
 
@@ -149,5 +153,7 @@
     (parameterize ((current-output-port port)) (thunk))
     (get-output-string port)))
 (define (call-with-output-string use) (let ((port (open-output-string))) (use port) (get-output-string port)))
+(alias call-with-output-string call-with-string-output-port)
+(define (put-string port text) (write-string text port))
 (define (with-input-from-string text thunk) (parameterize ((current-input-port (open-input-string text))) (thunk)))
 (define (call-with-input-string text use) (use (open-input-string text)))

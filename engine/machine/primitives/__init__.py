@@ -7,29 +7,38 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from engine.machine.primitives.table import Primitive
-from engine.syntax.library import prelude
 
-_GROUPS = (
-    "numbers",
-    "lists",
-    "equality",
-    "dynamic",
-    "control",
-    "ports",
-    "vectors",
-    "text",
-    "records",
-    "arguments",
-    "unknown",
-    "rows",
-    "support",
-    "sequences",
-    "strings",
-    "tables",
-    "sets",
-    "bytevectors",
+GROUPS = (
+    *(
+        "numbers",
+        "lists",
+        "equality",
+        "control",
+        "dynamic",
+        "vectors",
+        "text",
+        "ports",
+        "records",
+        "arguments",
+    ),
+    *(
+        "unknown",
+        "rows",
+        "support",
+        "sequences",
+        "strings",
+        "tables",
+        "sets",
+        "bytevectors",
+        "patterns",
+        "grammars",
+    ),
 )
 """The modules that have `entries()`, the most used first. No two give one name."""
+
+
+def entries_of(group: str) -> list[Primitive]:
+    return list(import_module(f"{__name__}.{group}").entries()) if find_spec(f"{__name__}.{group}") else []
 
 
 class _Table(Mapping[str, Primitive]):
@@ -40,14 +49,12 @@ class _Table(Mapping[str, Primitive]):
         self._loaded: set[str] = set()
 
     def _load(self, wanted: object = None) -> dict[str, Primitive]:
-        for group in _GROUPS:
+        for group in GROUPS:
             if wanted in self._found:
                 break
-            if group not in self._loaded and find_spec(f"{__name__}.{group}"):
-                entries = import_module(f"{__name__}.{group}").entries()
-                for primitive in list(entries):
-                    if primitive.name not in prelude():
-                        self._found.setdefault(primitive.name, primitive)
+            if group not in self._loaded:
+                for primitive in entries_of(group):
+                    self._found.setdefault(primitive.name, primitive)  # Another thread may be ahead.
                 self._loaded.add(group)
         return self._found
 

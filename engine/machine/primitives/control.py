@@ -1,4 +1,4 @@
-"""Booleans, errors, multiple values and promises, and the built-ins that are refused."""
+"""Booleans, assertions, multiple values and promises, and the built-ins that are refused."""
 
 from __future__ import annotations
 
@@ -9,9 +9,8 @@ from typing import NoReturn
 from engine.machine.domain import FALSE, TRUE, UNSPECIFIED
 from engine.machine.heap import Heap
 from engine.machine.primitives.table import Primitive, Unsupported, chain, predicate, recogniser, verdict
-from engine.machine.values import Compound, SchemeError, Value, kind_of, make_list, show
+from engine.machine.values import Compound, SchemeError, Value, kind_of, make_list
 from engine.syntax.data import VOID
-from engine.syntax.printer import shortened
 
 REFUSED = ("eval", "load", "interaction-environment", "scheme-report-environment", "null-environment")
 CALL_CC = ("call/cc", "call-with-current-continuation", "%call/cc")
@@ -23,16 +22,6 @@ def _refused(name: str) -> Primitive:
         raise Unsupported(f"{name} is not supported")
 
     return Primitive(name, "any*", refuse, refuse)
-
-
-def _error(*parts: Value) -> NoReturn:
-    words = (show(part, write=index > 0) for index, part in enumerate(parts))
-    raise SchemeError(shortened(" ".join(words), 500) or "raised")
-
-
-def _raises(heap: Heap, *_: int) -> int:
-    heap.fault("may raise an error")
-    return 0
 
 
 def _assert(holds: Value, *_message: Value) -> Value:
@@ -89,7 +78,6 @@ def entries() -> Iterator[Primitive]:
     yield predicate("boolean=?", "boolean boolean*", chain(operator.is_))
     yield recogniser("procedure?", "procedure")
     yield Primitive("void", "any*", lambda *_: VOID, UNSPECIFIED)
-    yield from (Primitive(name, "any*", _error, _raises) for name in ("error", "raise"))
     yield Primitive("assert", "key key*", _assert, _abstract_assert)
     # The machines make the calls of these. The entries check the arguments.
     yield Primitive("apply", "procedure any any*", lambda *_: VOID, _abstract_apply, control="apply")

@@ -15,9 +15,9 @@ from engine.syntax.terms import Literal
 
 def alike(heap: Heap, values: int, structural: bool) -> int:
     """All that may be the same as one of `values`, or `equal?` to one if `structural`."""
-    if values & (unknown := getattr(heap.domain, "unknown", 0)):
+    if values & heap.domain.unknown:
         return -1
-    found: int = values | unknown
+    found = values | heap.domain.unknown
     for kind, computed in COMPUTED.items():
         if values & computed:
             found |= heap.kinds[kind]

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
@@ -125,10 +127,10 @@ class RacketPrinter(Printer):
             return f"#<procedure:{value.label}>" if isinstance(value, Primitive) else "#<procedure>"
         if isinstance(value, Char) and mode != "display" and value.text in _CHARACTERS:
             return f"#\\{_CHARACTERS[value.text]}"
-        if isinstance(value, float):
-            return re.sub(r"e-(\d)$", r"e-0\1", format_number(value)).replace(
-                "e", "e+" * (abs(value) > 1) or "e"
-            )
+        if isinstance(value, float) and 1e14 <= abs(value) < math.inf:
+            digits = Decimal(repr(value)).normalize()
+            # Racket pads the digits with three zeros at most.
+            return f"{digits:e}" if int(digits.as_tuple().exponent) > 3 else format_number(value)
         quote = "'" if mode == "print" and (value is NIL or isinstance(value, Symbol)) else ""
         return quote + super().simple(value, mode)
 
@@ -153,7 +155,7 @@ def rendered(value: Value, mode: str, dialect: str, shared: bool = False) -> str
         return value.text
     if mode == "print" and dialect != "racket":
         mode = "write"
-    return (RacketPrinter if dialect else Printer)(value, shared).text(mode)
+    return (Printer if dialect == "scheme" else RacketPrinter)(value, shared).text(mode)
 
 
 def formatted(form: str, items: Sequence[Value], dialect: str) -> str:

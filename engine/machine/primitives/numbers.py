@@ -68,10 +68,18 @@ def _exactly(function: Callable[[Value], Value]) -> Callable[[Value], Value]:
 
 _ONE, _TWO, _SOME, _ANY = "number", "number number", "number number*", "number*"
 _FUNCTIONS: list[tuple[str, str, Callable[..., Value]]] = [
-    ("+ fx+ fl+", _ANY, a.fold(a.add, 0)),
-    ("* fx* fl*", _ANY, a.fold(a.multiply, 1)),
-    ("- fx- fl-", _SOME, lambda first, *rest: reduce(a.subtract, rest, first) if rest else a.negate(first)),
-    ("/ fl/", _SOME, lambda first, *rest: reduce(a.divide, rest, first) if rest else a.divide(1, first)),
+    ("+ fx+ fl+ fix:+ flo:+", _ANY, a.fold(a.add, 0)),
+    ("* fx* fl* fix:* flo:*", _ANY, a.fold(a.multiply, 1)),
+    (
+        "- fx- fl- fix:- flo:-",
+        _SOME,
+        lambda first, *rest: reduce(a.subtract, rest, first) if rest else a.negate(first),
+    ),
+    (
+        "/ fl/ flo:/",
+        _SOME,
+        lambda first, *rest: reduce(a.divide, rest, first) if rest else a.divide(1, first),
+    ),
     ("add1 1+ inc fx1+", _ONE, lambda n: a.add(n, 1)),
     ("sub1 1- -1+ dec fx1-", _ONE, lambda n: a.subtract(n, 1)),
     ("abs magnitude fxabs flabs", _ONE, a.magnitude),
@@ -125,6 +133,7 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Value]]] = [
         _TWO,
         lambda size, angle: size if a.is_exact(angle) and angle == 0 else cmath.rect(size, angle),
     ),
+    ("conjugate", _ONE, lambda n: n if a.is_real(n) else rectangular(n.real, -n.imag)),
     ("real-part", _ONE, lambda n: n.real),
     ("imag-part", _ONE, lambda n: 0 if a.is_real(n) else n.imag),
     (
@@ -159,7 +168,10 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Value]]] = [
 ]
 _ORDERS = {"=": a.same, "<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge}
 _TESTS: list[tuple[str, str, Callable[..., bool]]] = [
-    *((f"{s} fx{s} fl{s} fx{s}? fl{s}?", _SOME, chain(order)) for s, order in _ORDERS.items()),
+    *(
+        (f"{s} fx{s} fl{s} fix:{s} flo:{s} fx{s}? fl{s}?", _SOME, chain(order))
+        for s, order in _ORDERS.items()
+    ),
     ("zero? fxzero? flzero?", _ONE, lambda n: n == 0),
     ("positive? fxpositive? flpositive?", _ONE, lambda n: n > 0),
     ("negative? fxnegative? flnegative?", _ONE, lambda n: n < 0),

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NoReturn
 
-from engine.base.errors import PdcfaError
 from engine.machine.domain import (
     BOOLEAN,
     CHAR,
@@ -20,7 +19,7 @@ from engine.machine.domain import (
 )
 from engine.machine.heap import Heap
 from engine.machine.primitives.bytevectors import bytevector, overwrite, part, some_bytevector
-from engine.machine.primitives.data import first_datum
+from engine.machine.primitives.data import next_datum
 from engine.machine.primitives.notation import formatted, padded, rendered
 from engine.machine.primitives.table import (
     Abstract,
@@ -165,14 +164,6 @@ def _line(port: Port, *_mode: Value) -> Value:
     return String(_take(port, (len(source) if end < 0 else end + 1) - port.position).removesuffix("\n"))
 
 
-def _datum(port: Port) -> Value:
-    try:
-        value, port.position = first_datum(port.source or "", port.position)
-    except PdcfaError as error:
-        raise SchemeError(getattr(error, "message", str(error)), "read") from None
-    return value
-
-
 def _unknown_datum(heap: Heap, *_: int) -> int:
     anything = BOOLEAN | NULL | NUMBER | STRING | SYMBOL | CHAR
     anything |= heap.reserve("pair", 2) | heap.reserve("vector", 1) | some_bytevector(heap)
@@ -210,7 +201,7 @@ def _piece(make: Callable[[str], Value], peek: bool = False) -> Callable[..., Va
 
 
 def _input() -> Iterator[Primitive]:
-    yield from _reader("read", "port?", _datum, _unknown_datum)
+    yield from _reader("read", "port?", next_datum, _unknown_datum)
     yield from _reader("read-char", "port?", _piece(Char), CHAR | END_OF_FILE)
     yield from _reader("peek-char", "port?", _piece(Char, peek=True), CHAR | END_OF_FILE)
     yield from _reader("read-u8 read-byte", "port?", _piece(ord), NUMBER | END_OF_FILE)

@@ -11,13 +11,8 @@ from engine.machine.values import Compound, SchemeError, Value, brief, kind_of, 
 from engine.syntax.data import VOID, Symbol
 
 
-def _kinds(tag: Symbol) -> tuple[str, ...]:
-    """Those of the tag's type and of the types derived from it."""
-    return tuple(record_kind(each) for each in (tag, *getattr(tag, "subtypes", ())))
-
-
 def _is_record(tag: Symbol, value: Value) -> bool:
-    return kind_of(value).endswith(_kinds(tag))
+    return kind_of(value).endswith(record_kind(tag))
 
 
 def _checked(tag: Symbol, record: Value) -> Value:
@@ -33,9 +28,10 @@ def _constant(heap: Heap, values: int) -> Value:
 
 
 def _records(heap: Heap, tag: int, values: int) -> int:
-    wanted = _kinds(_constant(heap, tag))
+    """Those of the tag's type, or of a type derived from it."""
+    wanted = record_kind(_constant(heap, tag))
     derived = [kind for kind in list(heap.kinds) if kind.endswith(wanted)]
-    return values & union(heap.kinds[kind] for kind in (*wanted, *derived))
+    return values & union(heap.kinds[kind] for kind in (wanted, *derived))
 
 
 def _checked_abstractly(heap: Heap, tag: int, values: int) -> int:

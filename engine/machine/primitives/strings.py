@@ -17,7 +17,7 @@ from engine.machine.primitives.table import (
     size,
     verdict,
 )
-from engine.machine.values import String, Value, items_of, kind_of, make_list
+from engine.machine.values import Compound, String, Value, items_of, kind_of, make_list
 from engine.syntax.data import Char, Symbol, symbol
 
 _SPACE = Char(" ")
@@ -125,6 +125,8 @@ _TABLE: list[tuple[str, str, Callable[..., Value], int]] = [
     ("char->string", "char", lambda c: String(c.text), STRING),
     ("symbol-append", "symbol*", _joined_symbol, SYMBOL),
     ("string->uninterned-symbol", "string", lambda s: Symbol(s.text), SYMBOL),
+    ("string->keyword", "string", lambda s: symbol(f"#:{s.text}"), SYMBOL),
+    ("keyword->string", "symbol", lambda keyword: String(keyword.name.removeprefix("#:")), STRING),
     ("intern", "string", lambda s: symbol(s.text), SYMBOL),
 ]
 
@@ -142,6 +144,21 @@ def entries() -> Iterator[Primitive]:
     yield predicate("substring?", _TWO, lambda part, s: part.text in s.text)
     yield predicate("char-punctuation?", "char", lambda c: unicodedata.category(c.text)[0] == "P")
     yield predicate("char-blank?", "char", lambda c: c.text == "\t" or unicodedata.category(c.text) == "Zs")
+    yield Primitive(
+        "keyword?",
+        "any",
+        lambda value: isinstance(value, Symbol) and value.name.startswith("#:"),
+        lambda heap, values: verdict(values & heap.kinds["symbol"], True),
+    )
+    # A run is told nothing of its surroundings, but the analysis allows for any.
+    yield from named("getenv get-environment-variable", "string", lambda _: False, STRING | FALSE)
+    yield Primitive("command-line", "", lambda: _strings(["pdcfa"]), lambda heap: heap.list_of(STRING))
+    yield Primitive(
+        "current-command-line-arguments",
+        "",
+        lambda: Compound("vector", []),
+        lambda heap: heap.make("vector", STRING),
+    )
     yield Primitive(
         "non-empty-string?",
         "any",

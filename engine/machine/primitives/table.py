@@ -29,7 +29,7 @@ class Unsupported(Exception):
 class World:
     """All that a run can affect. Random numbers are seeded, so every run is the same."""
 
-    dialect: str = ""
+    dialect: str = "scheme"
     output: Port = field(default_factory=Port)
     errors: Port = field(default_factory=Port)
     random: Random = field(default_factory=lambda: Random(0))

@@ -329,7 +329,7 @@ def entries() -> Iterator[Primitive]:
         _abstract_entries,
     )
     yield from named(
-        "equal-hash equal-hash-code string-hash symbol-hash",
+        "equal-hash equal-hash-code eq-hash-code eqv-hash-code string-hash symbol-hash",
         "key number?",
         lambda value, bound=2**32: zlib.crc32(brief(value, 200).encode()) % bound,
         NUMBER,

@@ -12,7 +12,7 @@ from engine.analysis.program import parse
 from engine.machine.concrete import ConcreteMachine
 from engine.machine.domain import COMPUTED, Domain
 from engine.machine.heap import Heap
-from engine.machine.primitives import PRIMITIVES, Primitive
+from engine.machine.primitives import GROUPS, PRIMITIVES, Primitive, entries_of
 from engine.machine.primitives.table import Unsupported, World
 from engine.machine.values import (
     Closure,
@@ -31,7 +31,7 @@ from engine.machine.widening import GlobalStore
 SAMPLES = r"""(list 0 1 2 -3 1.5 1/2 2+i +inf.0 "ab" "" "~a" (string-copy "12") 'a #\a #\1 #t #f '() (void) eof
   (cons 1 2) (list 1 2 3) (list (cons 'a 1) (list 1 (list 2))) (list #\a) (list "x" "y") (list (list 1 2) (list 'a 'b))
   '((((1) 2) (3) 4) ((5) 6) (7) 8) (list (vector 1) "s") (iota 11) (vector 1 'a) (vector #\a) (vector) (bytevector 1 2)
-  car equal? (lambda (x) x) (open-output-string) (open-input-string "(a \"s\") 2") (box 1) (mcons 1 2) (delay 1)
+  car equal? (lambda (x) x) (open-output-string) (open-input-string "(a \"s\") 2") (box 1) (mcons 1 2) (delay 1) (pregexp "(a)|(b)")
   (hash 'a 1 (list 1 2 3) "s") (make-hash '((a . b) (1 . 2))) (make-hash) (set 1 'a) (mutable-set "ab"))"""
 PROGRAM = parse(SAMPLES)
 # These take what only an expansion or the prelude gives them, or belong to the machines' control.
@@ -47,25 +47,9 @@ INSIDE = (
 )
 OWN = {
     primitive.name
-    for group in [
-        "numbers",
-        "lists",
-        "equality",
-        "control",
-        "ports",
-        "vectors",
-        "text",
-        "records",
-        "rows",
-        "support",
-        "sequences",
-        "strings",
-        "tables",
-        "sets",
-        "bytevectors",
-    ]
-    for primitive in __import__(f"engine.machine.primitives.{group}", fromlist=["entries"]).entries()
-    if not primitive.name.startswith(INSIDE) and not primitive.control and primitive.name in PRIMITIVES
+    for group in set(GROUPS) - {"dynamic", "unknown", "arguments", "grammars"}
+    for primitive in entries_of(group)
+    if not primitive.name.startswith(INSIDE) and not primitive.control
 }
 
 
@@ -183,9 +167,9 @@ def distinct(names):
 
 
 @pytest.mark.parametrize("name", distinct(OWN))
-def test_results_changes_and_failures_are_foreseen(name, rounds=1):
+def test_results_changes_and_failures_are_foreseen(name):
     primitive, draw, pool = PRIMITIVES[name], random.Random(name), samples()
-    for chosen in [each for _ in range(rounds) for each in choices(primitive, pool, draw)]:
+    for chosen in list(choices(primitive, pool, draw)):
         arguments, oracle = [pool[i] for i in chosen], Oracle(computed=draw.random() < 0.3)
         call = f"({name} {' '.join(map(show, arguments))})"
         given = list(map(oracle.abstract, arguments))

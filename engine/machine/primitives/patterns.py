@@ -1,0 +1,115 @@
+"""Racket's regular expressions, on strings.
+
+The `regex` package matches them, because the standard module cannot break off a match that runs away.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from engine.machine.domain import BOOLEAN, FALSE, NULL, STRING
+from engine.machine.heap import Heap
+from engine.machine.primitives.table import Abstract, Primitive, named, recogniser, size
+from engine.machine.values import Compound, SchemeError, String, Value, brief, kind_of, make_list
+
+_SECONDS = 1.0
+_PART = re.compile(r"\[\^?\]?(?:\[:\w+:\]|[^\]])*\]|\\.|[{}$]", re.DOTALL)
+_INSERT = re.compile(r"&|\\(.?)", re.DOTALL)
+
+
+def _translated(source: str, perl: bool) -> str:
+    """Without Perl's syntax, braces, escaped letters and a backslash in brackets stand for themselves."""
+
+    def change(found: re.Match[str]) -> str:
+        part = found[0]
+        if part == "$":
+            return part if "(?m:" in source else r"\Z"
+        if perl:
+            return part
+        return part.replace("\\", "\\\\") if part[0] == "[" else re.escape(part[-1])
+
+    return _PART.sub(change, source).replace("(?m:", "(?m-s:")
+
+
+def _matches(pattern: Value, text: String) -> Iterator[Any]:
+    import regex  # Few programs need it, and it is slow to load.
+
+    if kind_of(pattern) not in ("string", "regexp"):
+        raise SchemeError(f"expected a regexp, got {brief(pattern)}")
+    source, perl = pattern.fields if isinstance(pattern, Compound) else (pattern, False)
+    try:
+        yield from regex.finditer(_translated(source.text, perl), text.text, regex.DOTALL, timeout=_SECONDS)
+    except (regex.error, RecursionError):
+        raise SchemeError("the pattern is malformed", "range") from None
+    except TimeoutError:
+        raise SchemeError("the match takes too long", "limit") from None
+
+
+def _groups(found: Any) -> Value:
+    return make_list(False if text is None else String(text) for text in (found[0], *found.groups()))
+
+
+def _split(pattern: Value, text: String) -> Value:
+    ends = [0, *(end for found in _matches(pattern, text) for end in found.span()), len(text.text)]
+    return make_list(String(text.text[start:end]) for start, end in zip(ends[::2], ends[1::2], strict=True))
+
+
+def _replacer(every: bool) -> Callable[..., Value]:
+    def replace(pattern: Value, text: String, insert: String) -> String:
+        pieces, done, length = [], 0, 0
+        for found in _matches(pattern, text):
+
+            def part(mark: re.Match[str], found: Any = found) -> str:
+                return (found[int(mark[1] or 0)] or "") if (mark[1] or "0").isdigit() else mark[1]
+
+            size(len(insert.text) + len(found[0]) * len(_INSERT.findall(insert.text)))
+            pieces += [text.text[done : found.start()], _INSERT.sub(part, insert.text)]
+            done, length = found.end(), size(length + len(pieces[-1]))
+            if not every:
+                break
+        return String("".join(pieces) + text.text[done:])
+
+    return replace
+
+
+def _matcher(name: str, signature: str, concrete: Callable[..., Value], result: Abstract) -> Primitive:
+    def abstract(heap: Heap, patterns: int, *_: int) -> int:
+        if patterns & ~(heap.kinds["string"] | heap.kinds["regexp"]):
+            heap.fault(f"{name}: an argument may not be a regexp")
+        return result(heap)
+
+    return Primitive(name, f"key {signature}", concrete, abstract, computes=True)
+
+
+def _maker(perl: bool) -> Primitive:
+    return Primitive(
+        "pregexp" if perl else "regexp",
+        "string",
+        lambda source: Compound("regexp", [String(source.text), perl]),
+        lambda heap, _: heap.make("regexp", STRING, BOOLEAN),
+    )
+
+
+def entries() -> Iterator[Primitive]:
+    yield from (recogniser("regexp?", "regexp"), _maker(False), _maker(True))
+    yield from named(
+        "regexp-quote", "string", lambda s: String(re.sub(r"[][\\.*+?|(){}^$]", r"\\\g<0>", s.text)), STRING
+    )
+    yield _matcher(
+        "regexp-match",
+        "string",
+        lambda *given: next(map(_groups, _matches(*given)), False),
+        lambda heap: heap.make("pair", STRING, heap.list_of(STRING | FALSE) | NULL, slot=1) | FALSE,
+    )
+    yield _matcher("regexp-match?", "string", lambda *given: any(_matches(*given)), lambda _: BOOLEAN)
+    yield _matcher(
+        "regexp-match*",
+        "string",
+        lambda *given: make_list(String(found[0]) for found in _matches(*given)),
+        lambda heap: heap.list_of(STRING) | NULL,
+    )
+    yield _matcher("regexp-split", "string", _split, lambda heap: heap.list_of(STRING))
+    yield _matcher("regexp-replace", "string string", _replacer(False), lambda _: STRING)
+    yield _matcher("regexp-replace*", "string string", _replacer(True), lambda _: STRING)

@@ -1,0 +1,128 @@
+;;; printing-results
+1 "two" 'three #\4 '(5 "six" (7 . 8)) (vector 1 'a) (void) '() (box 'b) ''a (values 1 2) 2/3 1e21 1.5e-7 1e13 1e14 123456789012345678. #t
+;;; printing-procedures
+(define (named x) x)
+named car (list named (void))
+;;; display-write-print
+(for-each (lambda (show) (show '("a" #\b c)) (newline)) (list display write print))
+(displayln "line") (writeln "line") (println 'line)
+;;; format-strings
+(printf "~a ~s ~v~n" "a" "b" 'c)
+(format "~a% of ~a~~" 50 '(1 "x"))
+(~a "n=" 3 'x) (~s "q" 1) (~a 7 #:min-width 3 #:align 'right) (~r 3.14159 #:precision 2)
+;;; structs
+(struct point (x y) #:transparent)
+(struct cell (content) #:mutable)
+(define c (cell 1))
+(set-cell-content! c (point 1 '(2)))
+c (cell-content c) (list (point 1 2) 'a) (equal? (point 1 2) (point 1 2)) (equal? (cell 1) (cell 1))
+(displayln (point "a" 2))
+;;; struct-inheritance
+(struct shape (name) #:transparent)
+(struct circle shape (radius) #:transparent)
+(define c (circle 'c 2))
+(list (shape? c) (shape-name c) (circle-radius c) (circle? (shape 's))) c
+;;; define-struct
+(define-struct posn (x y))
+(posn-x (make-posn 3 4))
+;;; matching
+(define (simplify e)
+  (match e
+    [`(+ 0 ,x) (simplify x)]
+    [(list '* 1 x) (simplify x)]
+    [(list op args ...) (cons op (map simplify args))]
+    [(? number? n) n]
+    [_ e]))
+(simplify '(- (+ 0 a) (* 1 (+ 0 2))))
+;;; mutable-hashes
+(define counts (make-hash))
+(for ([word '(b a b c b)]) (hash-update! counts word add1 0))
+(hash-remove! counts 'c)
+counts (hash-ref counts 'z (lambda () 'none)) (hash-ref! counts 'z 9) (hash-count counts) (sort (hash-keys counts) symbol<?)
+;;; immutable-hashes
+(define a (hash 'x 1))
+(define b (hash-update (hash-set a 'y 2) 'x add1))
+a b (hash-has-key? a 'y) (equal? a (hash-remove (hash-set b 'x 1) 'y)) (hash-ref #hash((k . v)) 'k) (hasheq)
+;;; sets
+(define s (set-add (set 1 2) 3))
+(list (set-member? s 3) (set-count (set-union s (set 3 4))) (subset? (set 1) s) (sort (set->list (set-subtract s (set 2))) <))
+(set-intersect s (set 2 9)) (set-union '(a b) '(b c)) (set-member? '(1 2) 2)
+;;; boxes-and-mutable-pairs
+(define b (box 1))
+(set-box! b (+ (unbox b) 1))
+(define p (mcons 1 (mcons 2 '())))
+(set-mcar! p b)
+p (displayln p)
+;;; folds
+(foldl cons '() '(1 2 3)) (foldr cons '() '(1 2 3)) (foldl (lambda (a b sum) (+ (* a b) sum)) 0 '(1 2) '(3 4))
+(andmap positive? '(1 2)) (ormap even? '(1 3)) (apply + (build-list 4 sqr))
+;;; list-procedures
+(range 2 10 3) (remove 2 '(1 2 3 2)) (remove* '(1 2) '(1 2 3 2)) (remove-duplicates '(1 2 1)) (flatten '(1 (2 (3)) () 4))
+(index-of '(a b) 'b) (last '(1 2)) (list-set '(a b) 0 'z) (add-between '(1 2 3) 'and) (append* '((1) (2))) (argmin abs '(-3 1 2))
+;;; grouping
+(group-by even? '(1 2 3 4)) (cartesian-product '(1 2) '(a b)) (filter-not even? '(1 2 3)) (count odd? '(1 2 3))
+(let-values ([(front back) (split-at '(1 2 3) 1)]) (list front back)) (assf even? '((1 a) (2 b))) (takef '(2 3 4) even?)
+;;; sorting
+(sort '(3 1 2) <) (sort '((b 2) (a 3) (c 1)) < #:key second) (vector-sort (vector 2 1) <)
+;;; strings
+(string-split " a b  c ") (string-split "a,b,,c" ",") (string-join '("a" "b") ", ") (string-trim "  x ") (string-replace "banana" "an" "o")
+(string-prefix? "racket" "ra") (string-suffix? "racket" "ra") (string-contains? "racket" "ck") (string-trim "--x-" "-") (non-empty-string? "")
+;;; combinators
+((compose add1 *) 2 3) ((curry + 1) 2) (((curry list) 1) 2) ((curryr - 1) 10) ((negate even?) 1) (map (const 0) '(a b))
+(define (three a b c) (list a b c))
+((((curry three) 1) 2) 3) ((compose1 - add1 sqr) 3) ((curry map add1) '(1 2))
+;;; for-loops
+(for/list ([x '(1 2 3)] [y "abc"] #:when (odd? x)) (cons x y))
+(for*/list ([x (in-range 2)] [y (in-list '(a b))]) (list x y))
+(for/fold ([sum 0]) ([x (vector 1 2)] [i (in-naturals)]) (+ sum (* x i)))
+(for/sum ([i 4]) i) (for/and ([x '(1 2)]) x) (for/hash ([(k v) (hash 1 2)]) (values v k)) (for/vector ([i 2]) i)
+;;; optional-and-keyword-arguments
+(define (greet name [greeting "Hello"] #:end [end "."]) (string-append greeting ", " name end))
+(greet "Ada") (greet "Ada" "Bye" #:end "!")
+;;; handlers
+(with-handlers ([exn:fail? exn-message]) (error 'parse "bad token ~a" 7))
+(with-handlers ([exn:fail:contract:divide-by-zero? (lambda (e) 'infinite)]) (/ 1 0))
+(with-handlers ([number? add1]) (raise 1))
+(with-handlers ([exn:fail? (lambda (e) 'missing)]) (hash-ref (hash) 'k))
+;;; escapes
+(define (first-even xs) (let/cc return (for ([x xs]) (when (even? x) (return x))) #f))
+(first-even '(1 4 6)) (first-even '(1))
+;;; streams
+(define (from n) (stream-cons n (from (add1 n))))
+(stream->list (stream-take (stream-map sqr (stream-filter odd? (from 0))) 3)) (stream-ref (from 5) 2) (stream-empty? empty-stream)
+(stream-first (stream-rest (stream 1 2)))
+;;; rackunit
+(require rackunit)
+(check-equal? (map add1 '(1)) '(2)) (check-true (even? 2)) (check-within 1.0 1.05 0.1) (check-pred string? "s")
+(check-exn exn:fail? (lambda () (error "expected")))
+(test-case "a group" (define x 2) (check-eq? x 2) (displayln "ran"))
+;;; submodules
+(define (twice x) (* 2 x))
+(module+ main (define x (twice 4)) (displayln x))
+;;; vectors
+(define v (build-vector 3 add1))
+(vector-set! v 0 'a)
+v (vector-map list v) (vector-count number? v) (vector->list (vector-drop v 1))
+;;; numbers
+(exact-round 2.6) (sqrt -4) (* 2+3i 2-3i) (exact->inexact 1/3) (quotient/remainder 7 2) (sgn -2) (number->string 10 2) (natural? 0) pi (/ 1+2i 2)
+;;; string-ports
+(with-output-to-string (lambda () (write 'a) (display " b")))
+(with-input-from-string "(1 2) x" read)
+;;; dictionaries
+(define d '((a . 1)))
+(dict-ref d 'a) (dict-ref d 'b 0) (dict-set d 'b 2) (assoc 'a d)
+;;; an-interpreter
+(struct closure (parameter body scope))
+(define (run e scope)
+  (match e
+    [(? symbol?) (hash-ref scope e)]
+    [(? number?) e]
+    [`(lambda (,x) ,body) (closure x body scope)]
+    [`(add ,a ,b) (+ (run a scope) (run b scope))]
+    [`(,f ,a) (match-let ([(closure x body inner) (run f scope)]) (run body (hash-set inner x (run a scope))))]))
+(run '(((lambda (x) (lambda (y) (add x y))) 3) 4) (hash))
+;;; regular-expressions
+(regexp-match #px"(\\d+)-(x)?" "tel 12-") (regexp-match? #rx"^a{2}$" "aa") (regexp-match* #rx"[a-z]+" "ab 1 c") (regexp-split #rx" +" "a  b ")
+(regexp-replace #rx"(a)(b)" "abab" "\\2&") (regexp-replace* "a" "banana" "o") (regexp-quote "a.b") (regexp-match #px"[[:alpha:]]+" "1xy")
+;;; choices
+(combinations '(1 2 3) 2) (length (permutations '(1 2 3))) (indexes-of '(a b a) 'a) (list-prefix? '(1) '(1 2)) (real->decimal-string 2.5)
