@@ -177,13 +177,34 @@ class Labels:
 
     def context(self, context: Hashable) -> str:
         """The calls or other marks that a context is made of, the latest first."""
-        if isinstance(context, tuple):
-            return shortened(" ← ".join(filter(None, map(self.context, context))), 70)
-        if isinstance(context, Lambda):
-            return self.procedure(context.procedure)
-        if isinstance(context, Term):
-            return self.text(context.span)
-        return "" if context is None else str(context)
+        # Imported here, since only an analysis with frames needs them.
+        from engine.machine.frames.activations import Activation
+        from engine.machine.frames.steps import Version
+
+        match context:
+            case (Activation() as activation, Version() as version) if version.note:
+                where = f" {self._source.snippet(version.term.span, 20)}" if version.term else ""
+                return f"{activation} {version.note}{where}".removeprefix("top level ")
+            case Activation(call=call):
+                return f"{context} {self.text(call.span)}" if call else ""
+            case Version():
+                return ""
+            case tuple():
+                return shortened(" ← ".join(filter(None, map(self.context, context))), 70)
+            case Lambda(procedure):
+                return self.procedure(procedure)
+        return (
+            self.text(context.span) if isinstance(context, Term) else "" if context is None else str(context)
+        )
+
+    def is_bookkeeping(self, address: int) -> bool:
+        """Whether an address holds what an analysis with frames knows about tests, and not a binding."""
+        place = self._domain.addresses[address]
+        if isinstance(place, FieldAddress):
+            return False
+        last = place.context[-1] if isinstance(place.context, tuple) and place.context else None
+        note = last if isinstance(last, str) else getattr(last, "note", "")
+        return place.variable.span == (0, 0) or note.endswith(" return") or note.startswith("if the call")
 
     def context_of(self, address: int) -> str:
         place = self._domain.addresses[address]

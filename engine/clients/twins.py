@@ -22,7 +22,7 @@ class Twins:
         self._chosen: dict[Term, list[_Trait]] = {}
 
     def mark(self, state: int) -> str:
-        """Such as `x = 3`, `for (id 4)` or `line 9`. Empty if no other state of its procedure reads alike."""
+        """Such as `x = 3`, `call #2 (id 4)` or `line 9`. Empty if no other state of its procedure reads alike."""
         term = self._snapshot.term(state)
         if term not in self._chosen:
             self._chosen[term] = self._choose(self._snapshot.states_of[term][:_SAMPLE])
@@ -62,7 +62,7 @@ class Twins:
         snapshot, context = self._snapshot, self._labels.context
         variables = sorted(snapshot.environment(states[0]), key=lambda variable: not variable.written)
         yield from (partial(self._holds, variable) for variable in variables if not variable.top_level)
-        yield lambda state: _worded("for", context(snapshot.states[state].activation))
+        yield lambda state: _worded("call", context(snapshot.states[state].activation))
         yield from (partial(self._bound, variable) for variable in variables if not variable.top_level)
         yield lambda state: _worded("after", context(snapshot.states[state].history))
         if not snapshot.options.shares_store:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.analysis.snapshot import Snapshot
 from engine.clients.flows import problems
+from engine.clients.splits import splittings
 from engine.syntax.terms import Remark
 from explorer.model.run import Run
 from explorer.model.worker import Worker
@@ -21,6 +22,8 @@ class Findings(QObject):
         """Those of the last result stay until there are new ones, so that typing does not move the panes."""
         self.alarms = 0
         """How many of them are possible errors."""
+        self.splits = False
+        """Whether the analysis told some calls of a procedure apart, or had to merge them."""
         self._of: Snapshot | None = None
         run.changed.connect(self._refresh)
 
@@ -34,13 +37,15 @@ class Findings(QObject):
         snapshot = self._run.snapshot
         if snapshot is None:
             self._worker.cancel("problems")
-            self._show(None, [])
+            self._show(None, [], False)
         elif not self._run.progress:
             self._worker.submit(
-                "problems", lambda: problems(snapshot), lambda found: self._show(snapshot, found)
+                "problems",
+                lambda: (problems(snapshot), bool(splittings(snapshot))),
+                lambda found: self._show(snapshot, *found),
             )
 
-    def _show(self, snapshot: Snapshot | None, found: list[tuple[str, Remark]]) -> None:
-        self._of, self.problems = snapshot, found
+    def _show(self, snapshot: Snapshot | None, found: list[tuple[str, Remark]], splits: bool) -> None:
+        self._of, self.problems, self.splits = snapshot, found, splits
         self.alarms = sum(kind == "error" for kind, _ in found)
         self.changed.emit()

@@ -56,6 +56,7 @@ class Run(QObject):
     changed = Signal()
     arrived = Signal()
     status_changed = Signal()
+    resplit = Signal()
     tired = Signal()
     """It has paused because its goal's patience ran out."""
     crashed = Signal(object)
@@ -79,7 +80,7 @@ class Run(QObject):
         """Where the worker is heading, if anywhere."""
         self._worker, self._documents = worker, documents
         self._fixpoint: Fixpoint | None = None
-        self._reading = 0.0
+        self._preparing = 0.0
         self._texts: dict[str, str] = {}
         """Those in which the splits have their positions."""
         self._beat = QTimer(self, singleShot=True, interval=500)
@@ -154,6 +155,7 @@ class Run(QObject):
             self.options = replace(self.options, splits=splits)
             self._stop_playing()
             self.restart(Goal())
+            self.resplit.emit()
 
     def toggle_live(self) -> None:
         self.live = not self.live
@@ -242,7 +244,7 @@ class Run(QObject):
 
     def _follow(self) -> None:
         shown = self.snapshot
-        cost = self._reading + (self._fixpoint.seconds if self._fixpoint else 0)
+        cost = self._preparing + (self._fixpoint.seconds if self._fixpoint else 0)
         if shown and not self.stale and self._fixpoint and self._fixpoint.system is shown.system:
             self._fail(None)
         elif self.live and cost < _QUICK:
@@ -281,20 +283,22 @@ class Run(QObject):
         known = shown if shown and shown.open == options.open and self._documents.matches(shown) else None
         read = self._documents.reader(options.open)
 
-        def work() -> tuple[Fixpoint, float | None]:
+        def work() -> tuple[Fixpoint, float]:
             started = perf_counter()
-            program = known or read()
-            reading = None if known else perf_counter() - started
-            return Fixpoint(program, options, watched=True), reading
+            return Fixpoint(known or read(), options, watched=True), perf_counter() - started
 
-        def done(made: tuple[Fixpoint, float | None]) -> None:
+        def done(made: tuple[Fixpoint, float]) -> None:
             self._fixpoint, self.error = made[0], None
             self._documents.follow(made[0].system.program)
-            self._reading = made[1] or self._reading
+            self._preparing = max(made[1], self._preparing if known else 0)
             self.begun.emit(made[0])
             self._seek(self.goal or goal)
 
-        self.goal, self.hit, self.progress = goal, None, "Reading the program…"
+        self.goal, self.hit, self.progress = (
+            goal,
+            None,
+            "Analysing…" if options.budgeted else "Reading the program…",
+        )
         self._worker.submit("run", work, done, self._fail)
         self.status_changed.emit()
 

@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QFrame, QLineEdit, QScrollArea, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QFrame, QLineEdit, QScrollArea, QWidget
 
 from engine.analysis.snapshot import Snapshot
 from engine.clients.backtrace import Diagram, Level, Site, backtrace, diagram, stack_through
@@ -23,7 +23,7 @@ from explorer.painting import monospace
 from explorer.widgets.backtrace import SEPARATOR, Backtrace
 from explorer.widgets.facts import address_row, joined_row
 from explorer.widgets.pane import Pane
-from explorer.widgets.plain import ElidedLabel, column, label, row, tip
+from explorer.widgets.plain import ElidedLabel, column, label, row, text_button, tip
 from explorer.widgets.stack_diagram import StackDiagram
 from explorer.widgets.table import Row, Table
 
@@ -62,9 +62,7 @@ class StatePane(Pane):
             ElidedLabel("heading"),
         )
         self.chooser, self.stacks = _narrow_box("Which of the selected states"), _narrow_box("Stacks")
-        self.path = QToolButton()
-        self.path.setText("Show path")
-        self.path.setToolTip("Show in the graph how a run gets here with this stack")
+        self.path = text_button("Show path", "Show how a run gets here with this stack", self._choose_listed)
         self.backtrace, self.diagram = Backtrace(model.appearance), StackDiagram(model.appearance)
         self.differences = Table(
             model.appearance,
@@ -102,7 +100,6 @@ class StatePane(Pane):
         self.setLayout(column(self._prompt, self._scroller))
         self.chooser.activated.connect(lambda: model.select(Selection(tuple(self.chooser.currentData()))))
         self.stacks.activated.connect(self._choose_listed)
-        self.path.clicked.connect(self._choose_listed)
         self.diagram.chosen.connect(self._choose_site)
         model.selection_changed.connect(self.invalidate)
         model.appearance.changed.connect(self._restyle)

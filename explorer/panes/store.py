@@ -133,6 +133,8 @@ def _contents(snapshot: Snapshot, state: int | None, needle: str) -> _Contents:
     matching = sum(1 << number for number in values if needle in labels.value(number).lower())
     groups: defaultdict[Procedure, dict[tuple[bool, bool, str], list[int]]] = defaultdict(dict)
     for address, held in (found.lost | store).items():
+        if labels.is_bookkeeping(address):
+            continue
         owner, name = labels.owner(address), labels.address(address, within=True, context=False)
         if (
             not needle

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
-from PySide6.QtWidgets import QApplication, QSplitter, QTabBar, QTabWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QApplication, QSplitter, QTabBar, QTabWidget, QWidget
 
 from engine.drawing.shapes import Panel
 from explorer.model.workspace import Workspace
@@ -21,11 +22,13 @@ from explorer.panes.iteration import IterationPane
 from explorer.panes.problems import ProblemsPane
 from explorer.panes.queries import QueriesPane
 from explorer.panes.search import SearchPane
+from explorer.panes.splits import SplitsPane
 from explorer.panes.state import StatePane
 from explorer.panes.store import StorePane
 from explorer.panes.why import WhyPane
 from explorer.shell.program import ProgramPane
 from explorer.widgets.graph_view import GraphView
+from explorer.widgets.plain import text_button
 
 JOBS = STEP, COMPARE, INSPECT = "Step", "Compare", "Inspect"
 _COLUMNS, _GRAPH, _SIDE = 80, 700, 420
@@ -46,6 +49,11 @@ def _begun(model: Workspace) -> bool:
     return bool(model.snapshot and model.snapshot.tick)
 
 
+def _splitting(model: Workspace) -> bool:
+    run, options = model.run, model.run.options
+    return bool(options.splits or run.before_split or (options.budgeted and model.findings.splits))
+
+
 PLACES = {
     "This iteration": _Place(IterationPane, (STEP,), _begun),
     "Differences": _Place(DifferencesPane, (COMPARE,), lambda model: model.comparison),
@@ -55,6 +63,7 @@ PLACES = {
         StorePane, (INSPECT, STEP), lambda model: model.snapshot and model.snapshot.moment.growths
     ),
     "State": _Place(StatePane, (INSPECT, STEP, COMPARE), lambda model: model.selection.states),
+    "Splits": _Place(SplitsPane, (INSPECT,), _splitting),
     "Breakpoints": _Place(BreakpointsPane, (STEP,), lambda model: model.run.breakpoints),
     "Why": _Place(WhyPane, (INSPECT, STEP)),
     "Queries": _Place(QueriesPane, (INSPECT,)),
@@ -112,6 +121,7 @@ class Docks(QObject):
         model.pane_wanted.connect(self.raise_pane)
         model.document.replaced.connect(self._forget)
         model.selection_changed.connect(self._selected)
+        model.run.resplit.connect(lambda: self.raise_pane("Splits"))
         model.appearance.changed.connect(self._resized)
         for signal in (model.run.status_changed, model.comparison_changed, model.findings.changed):
             signal.connect(self._arrange)
@@ -241,12 +251,8 @@ class Docks(QObject):
             ):
                 bar.setTabText(index, title)
             if name in self._asked and bar.tabButton(index, edge) is None:
-                close = QToolButton()
+                close = text_button("✕", f"Close {name}", partial(self.close_pane, name))
                 close.setObjectName("close")
-                close.setText("✕")
-                close.setToolTip(f"Close {name}")
-                close.setAccessibleName(f"Close {name}")
-                close.clicked.connect(lambda _=False, name=name: self.close_pane(name))
                 bar.setTabButton(index, edge, close)
 
     # How much room each has

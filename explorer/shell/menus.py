@@ -33,6 +33,7 @@ _JOBS = (
 _QUESTIONS = (
     ("Problems", "What may go wrong?", "Ctrl+P,P", "List the possible errors, and what is never reached"),
     ("Flows", "What flows where?", "Ctrl+P,F", "List each variable's values and each call's callees"),
+    ("Splits", "Which calls are told apart?", "Ctrl+P,L", "List the splits, and what had to be merged"),
     ("Queries", "Can this happen?", "Ctrl+P,Q", "Ask whether a run can match a pattern"),
     ("Escape", "Which closures escape?", "Ctrl+P,E", "List the closures that outlive their frames"),
     ("Dependence", "Which procedures interfere?", "Ctrl+P,D", "List what each procedure reads and writes"),

@@ -85,6 +85,7 @@ def joined_row(
 ) -> Row:
     """A variable or a field over all its contexts. If it has several, it opens to those."""
     labels = snapshot.names.labels
+    addresses = [address for address in addresses if not labels.is_bookkeeping(address)] or addresses
     joined = reduce(or_, (store.get(address, 0) for address in addresses), 0)
     if len(addresses) == 1 and values in (None, joined):
         return address_row(model, snapshot, store, addresses[0], fresh.get(addresses[0], 0), name)
@@ -106,7 +107,7 @@ def joined_row(
         deliver(rows + _rest(len(addresses)))
 
     return Row(
-        (name + f" ×{len(addresses):,}" * (len(addresses) > 1), labels.value_set(held, _WIDTH) or "nothing"),
+        (name, labels.value_set(held, _WIDTH) or "nothing"),
         partial(model.select_address, addresses[0]) if addresses else None,
         fill="added" * any(address in fresh for address in addresses),
         opens=opens if addresses else None,

@@ -7,11 +7,11 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from engine.syntax.source import Span
 from explorer.widgets.code_edit import CodeEdit
-from explorer.widgets.plain import column, label, row
+from explorer.widgets.plain import column, label, row, text_button
 
 _DELIMITERS = r"""\s()\[\]{}"';`,"""
 
@@ -27,16 +27,16 @@ class FindBar(QWidget):
             self._field, ("Find", "Replace with", "Line, or line:column")
         )
         self.count = label(style="muted")
-        self.case = _button("Aa", "Match case", self.search, checkable=True)
-        self.whole = _button("( )", "Whole names only", self.search, checkable=True)
-        self.one = _button("Replace", "Replace this match, and go to the next", self.replace_one)
-        self.every = _button("All", "Replace every match in this file", self.replace_all)
-        back = _button("↑", "Previous match (Shift+F3)", lambda: self.go(-1))
-        on = _button("↓", "Next match (F3)", lambda: self.go(1))
+        self.case = text_button("Aa", "Match case", self.search, checkable=True)
+        self.whole = text_button("( )", "Whole names only", self.search, checkable=True)
+        self.one = text_button("Replace", "Replace this match, and go to the next", self.replace_one)
+        self.every = text_button("All", "Replace every match in this file", self.replace_all)
+        back = text_button("↑", "Previous match (Shift+F3)", lambda: self.go(-1))
+        on = text_button("↓", "Next match (F3)", lambda: self.go(1))
         self._finding = (self.needle, self.case, self.whole, back, on)
         self._replacing = QWidget()
         self._replacing.setLayout(row(self.replacement, self.one, self.every, margins=(6, 2)))
-        close = _button("✕", "Close (Esc)", self.end)
+        close = text_button("✕", "Close (Esc)", self.end)
         top = row(self.needle, self.line, self.count, *self._finding[1:], close, margins=(6, 2))
         top.setSpacing(2)
         self.setLayout(column(top, self._replacing))
@@ -142,13 +142,3 @@ class FindBar(QWidget):
             self.end()
         else:
             self.count.setText(f" a line from 1 to {editor.blockCount():,} ")
-
-
-def _button(text: str, explanation: str, act: Callable[[], object], checkable: bool = False) -> QToolButton:
-    button = QToolButton()
-    button.setText(text)
-    button.setToolTip(explanation)
-    button.setAccessibleName(explanation)
-    button.setCheckable(checkable)
-    button.clicked.connect(lambda: act())
-    return button

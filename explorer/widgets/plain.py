@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from html import escape
 
 import qtawesome
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon, QPainter, QPaintEvent
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLabel, QLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from engine.drawing.shapes import Colours, blend
 
@@ -42,6 +52,18 @@ class ElidedLabel(QLabel):
                 self.alignment(),
                 self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, area.width()),
             )
+
+
+def text_button(
+    text: str, explanation: str, act: Callable[[], object], checkable: bool = False
+) -> QToolButton:
+    button = QToolButton()
+    button.setText(text)
+    button.setToolTip(explanation)
+    button.setAccessibleName(explanation)
+    button.setCheckable(checkable)
+    button.clicked.connect(lambda: act())
+    return button
 
 
 def tip(text: str) -> str:
