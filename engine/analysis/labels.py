@@ -141,6 +141,8 @@ class Labels:
                     kind = words[1] if words[0] == "record" and words[1:] else words[0]
                     if isinstance(site, Lambda):
                         found = f"{kind} of {self.procedure(site.procedure)}'s arguments", kind
+                    elif words[0] == "record" and not self._source.slice(site.span).startswith("("):
+                        found = f"{kind} record", f"{kind} record"  # Its site is its constructor's name.
                     else:
                         found = f"{kind} {self.text(site.span)}", kind
                 case Exact(constant):
@@ -157,6 +159,13 @@ class Labels:
 
     def values(self, bits: int) -> list[str]:
         return list(dict.fromkeys(map(self.value, self._in_order(bits))))
+
+    def is_definition(self, name: str, bits: int) -> bool:
+        """Whether a variable holds just the procedure that has its name, which tells the reader nothing."""
+        held = self._domain.each(bits) if bits.bit_count() < 100 else []
+        return bool(held) and all(
+            isinstance(v, AbstractClosure) and v.code.procedure.name == name for v in held
+        )
 
     def value_set(self, bits: int, width: int = 60) -> str:
         """A set in about `width` characters: while it is longer, its longest kind is only counted."""

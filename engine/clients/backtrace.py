@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.bits import members
-from engine.machine.domain import AbstractClosure
 from engine.pushdown.components import components
 from engine.pushdown.graph import EPSILON, PUSH
 from engine.pushdown.stacks import Word
@@ -95,16 +94,12 @@ def locals_at(snapshot: Snapshot, states: Iterable[int]) -> list[Local]:
             if variable.written and own and not variable.owner.library:
                 values[variable] |= store.get(address, 0)
                 addresses[variable][address] = None
-
-    def defines_procedure(variable: Variable) -> bool:
-        held = snapshot.domain.each(values[variable]) if values[variable].bit_count() < 100 else []
-        return bool(held) and all(
-            isinstance(value, AbstractClosure) and value.code.procedure.name == variable.name
-            for value in held
-        )
-
     shown = sorted(values, key=lambda variable: (-variable.owner.span.start, variable.span))
-    return [Local(v.name, values[v], tuple(addresses[v])) for v in shown if not defines_procedure(v)]
+    return [
+        Local(v.name, values[v], tuple(addresses[v]))
+        for v in shown
+        if not snapshot.names.labels.is_definition(v.name, values[v])
+    ]
 
 
 def _level_with(snapshot: Snapshot, starts: Iterable[int], backward: bool) -> set[int]:

@@ -22,7 +22,7 @@ class Twins:
         self._chosen: dict[Term, list[_Trait]] = {}
 
     def mark(self, state: int) -> str:
-        """Such as `x = 3`, `call #2 (id 4)` or `line 9`. Empty if no other state of its procedure reads alike."""
+        """Such as `x = 3`, `call #2 (id 4)` or `line 9`. Empty if no other state reads alike."""
         term = self._snapshot.term(state)
         if term not in self._chosen:
             self._chosen[term] = self._choose(self._snapshot.states_of[term][:_SAMPLE])

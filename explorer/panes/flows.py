@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.clients.flows import call_flows, callees_of, doubt, result_values
 from engine.clients.places import states_at
+from engine.machine.domain import origin_of
 from engine.syntax.source import Span
 from engine.syntax.terms import Call, Variable
 from explorer.model.selection import Selection
@@ -31,7 +33,7 @@ class FlowsPane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Flows")
         self.variables = Table(model.appearance, "Variables", {"Variable": 28, "Values": 0})
-        self.calls = Table(model.appearance, "Calls", {"Call": 30, "Callees": 0, "Returns to": 18})
+        self.calls = Table(model.appearance, "Calls", {"Call": 30, "Callees": 0, "Returns to": 14})
         self.setLayout(column(Halves(self.variables, self.calls)))
         model.overlay_changed.connect(self.invalidate)
 
@@ -53,7 +55,7 @@ class FlowsPane(Pane):
         """Opens to its values or, where it has several contexts, to those."""
         labels, store = snapshot.names.labels, snapshot.store
         addresses = [address for variable in copies for address in snapshot.addresses_of.get(variable, ())]
-        row = joined_row(self.model, snapshot, store, labels.variable(copies[0]), addresses)
+        row = joined_row(self.model, snapshot, store, labels.variable(copies[0]), addresses, width=56)
         if not addresses:
             row.cells, row.ink, row.copied = (row.cells[0], _nothing(snapshot)), "muted", None
             row.choose = partial(self.model.select, Selection(spans=((copies[0].span, "selection"),)))
@@ -83,7 +85,17 @@ class FlowsPane(Pane):
             states = tuple(states_at(snapshot, site.span.start))
             self.model.select(Selection(states, spans=((site.span, "selection"),)))
 
-        return Row(cells(50), choose, copied=partial(cells, 10**9))
+        def opens(deliver: Callable[[Sequence[Row]], None]) -> None:
+            found = {
+                labels.value(n): snapshot.domain.values[n]
+                for n in snapshot.names.in_order(site.callees | site.through)
+            }
+            deliver([self._callee_row(name, origin_of(value)) for name, value in found.items()])
+
+        return Row(cells(44), choose, opens=opens if site.callees else None, copied=partial(cells, 10**9))
+
+    def _callee_row(self, name: str, span: Span | None) -> Row:
+        return Row((name,), span and partial(self.model.select, Selection(spans=((span, "selection"),))))
 
 
 def _nothing(snapshot: Snapshot) -> str:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable
+from functools import partial
 from typing import NamedTuple
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLineEdit
 
 from engine.analysis.snapshot import Snapshot
@@ -30,8 +32,9 @@ class _Entry(NamedTuple):
 
 
 class _Rest(NamedTuple):
-    """The values in a procedure that the user gave no name, behind one row."""
+    """Entries of a procedure that say little, behind one row."""
 
+    what: str
     entries: list[_Entry]
 
 
@@ -85,9 +88,8 @@ class StorePane(Pane):
 
     def _row(self, snapshot: Snapshot, found: _Contents, item: _Entry | _Rest) -> Row:
         if isinstance(item, _Rest):
-            count = len(item.entries)
             return Row(
-                (f"{count:,} unnamed", f"intermediate value{'s' * (count > 1)} and fields of data"),
+                (f"{len(item.entries):,} {item.what}",),
                 ink="muted",
                 opens=lambda deliver: deliver([self._row(snapshot, found, each) for each in item.entries]),
             )
@@ -104,7 +106,10 @@ class StorePane(Pane):
             table.point_at(None)
             procedure = snapshot.term(selection.states[0]).procedure if selection.states else None
             if procedure in self._places and procedure is not self._pointed:
-                table.scroll_to_top(table.number_of(self._places[procedure]))
+                # Later, since State may be about to take some of this pane's room.
+                QTimer.singleShot(
+                    0, table, partial(table.scroll_to_top, table.number_of(self._places[procedure]))
+                )
             self._pointed = procedure
         elif not table.hasFocus() and selection.address in self._places:
             table.point_at(table.number_of(self._places[selection.address]))
@@ -150,14 +155,15 @@ def _contents(snapshot: Snapshot, state: int | None, needle: str) -> _Contents:
     for owner in sorted(groups, key=lambda each: (each not in news, each.parent is not None, each.span)):
         found.places[owner] = len(found.items)
         found.items.append(Row((labels.procedure(owner),), heading=True))
-        rest = []
+        rests = {"procedures": _Rest("procedures", []), "unnamed": _Rest("unnamed values", [])}
         for (unnamed, lost, name), addresses in sorted(groups[owner].items(), key=lambda entry: entry[0][0]):
-            if long and unnamed and not lost and found.fresh.keys().isdisjoint(addresses):
-                rest.append(_Entry(name, addresses))
+            dull = unnamed or all(labels.is_definition(name, store.get(a, 0)) for a in addresses)
+            if long and dull and not lost and found.fresh.keys().isdisjoint(addresses):
+                rests["unnamed" if unnamed else "procedures"].entries.append(_Entry(name, addresses))
             else:
                 found.places.update(dict.fromkeys(addresses, len(found.items)))
                 found.items.append(_Entry(name, addresses))
-        if rest:
-            found.places.update((address, len(found.items)) for each in rest for address in each.addresses)
-            found.items.append(_Rest(rest))
+        for rest in (each for each in rests.values() if each.entries):
+            found.places.update((a, len(found.items)) for each in rest.entries for a in each.addresses)
+            found.items.append(rest if len(rest.entries) > 1 else rest.entries[0])
     return found

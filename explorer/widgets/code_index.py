@@ -13,8 +13,8 @@ from engine.syntax.library import prelude
 from engine.syntax.source import Span
 from engine.syntax.tokens import blanked, opaque, scan
 
-_BRACKET = re.compile(r"[()\[\]]")
-_HEAD = re.compile(r"[ \t]*([^\s()\[\]]+)([ \t]+(?=\S))?")
+_BRACKET = re.compile(r"[()\[\]{}]")
+_HEAD = re.compile(r"[ \t]*([^\s()\[\]{}]+)([ \t]+(?=\S))?")
 _WORD = re.compile(r"""[^\s()\[\]{}"';`,]+""")
 _COMMENTED = re.compile(r"[ \t]*(;+ ?)")
 _ALIGNED = {"if", "cond", "and", "or"}
@@ -80,7 +80,7 @@ class CodeIndex:
         """The bracket that is open at an offset."""
         depth = 0
         for match in _BRACKET.finditer(self._code[max(offset - _REACH, 0) : offset][::-1]):
-            depth += 1 if match[0] in ")]" else -1
+            depth += 1 if match[0] in ")]}" else -1
             if depth < 0:
                 return offset - 1 - match.start()
         return None
@@ -88,13 +88,13 @@ class CodeIndex:
     def brackets(self, offset: int) -> tuple[int, int | None] | None:
         """The bracket beside a cursor, and its partner if it has one."""
         code = self._code
-        if code[max(offset - 1, 0) : offset] in (")", "]"):
+        if code[max(offset - 1, 0) : offset] in (")", "]", "}"):
             return offset - 1, self.opener(offset - 1)
-        if code[offset : offset + 1] not in ("(", "["):
+        if code[offset : offset + 1] not in ("(", "[", "{"):
             return None
         depth = 0
         for match in _BRACKET.finditer(code, offset, offset + _REACH):
-            depth += 1 if match[0] in "([" else -1
+            depth += 1 if match[0] in "([{" else -1
             if depth == 0:
                 return offset, match.start()
         return (offset, None) if offset + _REACH >= len(code) else None

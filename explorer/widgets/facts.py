@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial, reduce
 from operator import or_
 
+from engine.analysis.labels import Labels
 from engine.analysis.snapshot import Snapshot
 from engine.clients.why import Fact, HopFact, StateFact, ValueFact
 from engine.machine.domain import AbstractClosure, Allocated
@@ -44,7 +45,13 @@ def hop_row(model: Workspace, snapshot: Snapshot, hop: int, *cells: str) -> Row:
 
 
 def address_row(
-    model: Workspace, snapshot: Snapshot, store: dict[int, int], address: int, fresh: int = 0, name: str = ""
+    model: Workspace,
+    snapshot: Snapshot,
+    store: dict[int, int],
+    address: int,
+    fresh: int = 0,
+    name: str = "",
+    width: int = _WIDTH,
 ) -> Row:
     """Opens to its values, of which those in `fresh` are marked as new."""
     names, values = snapshot.names, store.get(address, 0)
@@ -65,7 +72,7 @@ def address_row(
     if values:
         menu = [*fact_menu(model, ValueFact(address, (fresh or values).bit_length() - 1)), *menu]
     return Row(
-        (name, names.labels.value_set(values, _WIDTH) or "nothing"),
+        (name, _held(names.labels, name, values, width)),
         partial(model.select_address, address),
         menu,
         "added" if fresh else "",
@@ -82,13 +89,14 @@ def joined_row(
     addresses: Sequence[int],
     values: int | None = None,
     fresh: Mapping[int, int] = {},
+    width: int = _WIDTH,
 ) -> Row:
     """A variable or a field over all its contexts. If it has several, it opens to those."""
     labels = snapshot.names.labels
     addresses = [address for address in addresses if not labels.is_bookkeeping(address)] or addresses
     joined = reduce(or_, (store.get(address, 0) for address in addresses), 0)
     if len(addresses) == 1 and values in (None, joined):
-        return address_row(model, snapshot, store, addresses[0], fresh.get(addresses[0], 0), name)
+        return address_row(model, snapshot, store, addresses[0], fresh.get(addresses[0], 0), name, width)
     held = joined if values is None else values
 
     def opens(deliver: Callable[[Sequence[Row]], None]) -> None:
@@ -107,12 +115,17 @@ def joined_row(
         deliver(rows + _rest(len(addresses)))
 
     return Row(
-        (name, labels.value_set(held, _WIDTH) or "nothing"),
+        (name, _held(labels, name, held, width)),
         partial(model.select_address, addresses[0]) if addresses else None,
         fill="added" * any(address in fresh for address in addresses),
         opens=opens if addresses else None,
         copied=lambda: (name, ", ".join(labels.values(held))),
     )
+
+
+def _held(labels: Labels, name: str, values: int, width: int) -> str:
+    text = labels.value_set(values, width)
+    return f"procedure {text}" if text == name else text or "nothing"
 
 
 def _rest(count: int) -> list[Row]:

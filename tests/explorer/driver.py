@@ -21,6 +21,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMenu
 from engine import Options
 from engine.drawing.geometry import middle
 from engine.drawing.picture import LINE, PADDING
+from engine.syntax.source import Span
 from explorer.model.run import Goal
 from explorer.window import Window
 
@@ -181,9 +182,9 @@ class Driver:
         return view.mapFromScene(QPointF(*middle(view.panel.geometry.routes[index].points)))
 
     def source_point(self, piece):
-        return self.editor.cursorRect(
-            self.editor.cursor_at(self.editor.index.text.rindex(piece))
-        ).center() + QPoint(3, 0)
+        start = self.editor.index.text.rindex(piece)
+        self.editor.reveal(Span(start, start + 1))
+        return self.editor.cursorRect(self.editor.cursor_at(start)).center() + QPoint(3, 0)
 
     def row_point(self, table, number):
         table.scrollTo(table.model().index(number, 0))

@@ -65,3 +65,28 @@ def test_positions_follow_an_edit(after, expected):
     before = "(define (f) 1)\n(define (g) 2)"
     assert sorted(set(moved(["1:1", "2:1"], {"": before}, {"": after}))) == expected
     assert list(moved(["a:b.scm:2:1"], {"a:b.scm": before}, {"a:b.scm": "\n" + before})) == ["a:b.scm:3:1"]
+
+
+def test_a_split_shows_what_it_changed_follows_an_edit_and_can_be_undone(app):
+    app.load("(define (id x) x)\n(define a (id 3))\n(define b (id 'four))\n(+ a 1)")
+    app.model.run.split("1:1")
+    app.settle()
+    pane = app.panes["Splits"]
+    assert pane.isVisible() and pane.summary.text().startswith("Split: 2 variables changed, 1 alarm fewer")
+    assert ("a", "3   (was 3, 'four)") in cells(pane.table) and cells(pane.table)[0][0] == "id"
+    app.press("Ctrl+I", "Return")
+    assert app.snapshot.options.splits == ("2:1",) and app.model.findings.alarms == 0
+    app.click(pane.undo)
+    assert app.snapshot.options.splits == () and pane.summary.text().startswith("Undone")
+    assert app.model.findings.alarms == 1
+
+
+def test_a_precise_analysis_says_which_calls_it_told_apart_and_keeps_its_store_readable(app):
+    app.load("(define (f x) (if (pair? x) (car x) x))\n(f 3) (f (list 4)) 0", precise=True)
+    assert cells(app.show("Splits").table) == [("f", "2 activations")]
+    store = app.panes["Store"].table
+    (number,) = (n for n in range(len(store)) if store.row(n).cells[0] == "x")
+    app.click_row(store, number)
+    assert {("x", "3, pair (list 4)"), ("#1 (f 3)", "3"), ("#2 (f (list 4))", "pair (list 4)")} < set(
+        cells(store)
+    )

@@ -96,7 +96,7 @@ def test_each_kind_of_breakpoint_stops_at_its_fact(app, kind, fields, iteration)
 def test_two_variables_of_one_name_are_told_apart_in_the_store_and_its_breakpoints(app):
     app.load("(define (f n) n)\n(define (g n) n)\n(f 1) (g 2)")
     store = app.panes["Store"].table
-    assert cells(store) == [("f", "f"), ("g", "g"), ("n", "1"), ("n", "2")]
+    assert cells(store) == [("f", "procedure f"), ("g", "procedure g"), ("n", "1"), ("n", "2")]
     assert [store.row(n).cells[0] for n in range(len(store)) if store.row(n).heading] == [
         "top level",
         "f",
