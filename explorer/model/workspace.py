@@ -67,8 +67,6 @@ class Workspace(QObject):
         self.against: Options | None = None
         """The other side of the comparison, if the user has chosen one."""
         self.real_run: Coverage | None = None
-        self.source_arrows: tuple[tuple[Span, Span, str], ...] = ()
-        """Shown while the selection has no arrows of its own."""
         self.source_spans: tuple[tuple[Span, str], ...] = ()
         self.comparison: Comparison | None = None
         self._outlines: list[Outline] = []
@@ -123,7 +121,7 @@ class Workspace(QObject):
 
     def _restarted(self) -> None:
         self.real_run, self._outlines = None, []
-        self.source_arrows = self.source_spans = ()
+        self.source_spans = ()
         self.set_comparison(None)
         self.view = replace(self.view, revealed=frozenset(), isolated=False, focus=None)
         self.selections.clear()
@@ -150,10 +148,6 @@ class Workspace(QObject):
             self.change_view(opened=view.opened | one, closed=view.closed - one, isolated=False)
         else:
             self.change_view(opened=view.opened - one, closed=view.closed | one, revealed=frozenset())
-
-    def show_arrows(self, arrows: tuple[tuple[Span, Span, str], ...]) -> None:
-        self.source_arrows = arrows
-        self.annotations_changed.emit()
 
     def show_spans(self, spans: tuple[tuple[Span, str], ...]) -> None:
         self.source_spans = spans

@@ -305,6 +305,14 @@ class Menus(QObject):
             lambda: model.change_view(implied=not model.view.implied),
             checked=lambda: model.view.implied,
         )
+        add(
+            "side by side",
+            "Compare side by side",
+            "Ctrl+Shift+D",
+            "Draw the two compared graphs apart, at one scale",
+            lambda: model.change_view(side_by_side=not model.view.side_by_side),
+            checked=lambda: model.view.side_by_side,
+        )
         menu.addSeparator()
         looks = model.appearance
         add(
