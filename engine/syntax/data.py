@@ -171,7 +171,7 @@ def write_scalar(value: Scalar) -> str:
         case bool():
             return "#t" if value else "#f"
         case Symbol(name):
-            plain = name and not any(c.isspace() or c in "()[]\"';|" for c in name)
+            plain = name not in ("", ".") and not any(c.isspace() or c in "()[]\"';|,`\\" for c in name)
             if plain and (name[0] not in "+-.0123456789" or parse_number(name) is None):
                 return name
             return "|" + name.replace("\\", "\\\\").replace("|", "\\|") + "|"

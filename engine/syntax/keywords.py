@@ -49,6 +49,8 @@ _MODULES = {
     "matching": "match match* match-define define/match",
     "structures": "struct define-struct define-structure struct-copy %r6rs-record "
     "define-datatype cases define-type type-case",
+    "grammars": "sllgen:make-define-datatypes sllgen:list-define-datatypes sllgen:show-define-datatypes "
+    "sllgen:make-string-parser sllgen:make-stream-parser sllgen:make-string-scanner",
     "loops": " ".join(LOOPS),
 }
 _REWRITTEN = {keyword: module for module, keywords in _MODULES.items() for keyword in keywords.split()}

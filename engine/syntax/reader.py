@@ -200,9 +200,11 @@ class _Build(Transformer[Token, Any]):
 
     def dotted(self, children: list[Any]) -> Datum:
         *items, tail = _kept(children[1:-1])
+        if not items:
+            raise UnexpectedToken(_token("_DOT", _between(children)), set())  # type: ignore[no-untyped-call]
         if isinstance(tail, Form):
             return Form((*items, *tail.items), tail.tail, _between(children))
-        return Form(tuple(items), tail, _between(children)) if items else tail
+        return Form(tuple(items), tail, _between(children))
 
     def quoted(self, children: list[Any]) -> Datum:
         (mark, place), datum = children[0].value, children[1]

@@ -1,0 +1,32 @@
+#lang eopl
+(define scanner
+  '((space (whitespace) skip) (remark ("%" (arbno (not #\newline))) skip)
+    (name (letter (arbno (or letter digit "?"))) symbol) (number ((or digit (concat "-" digit)) (arbno digit)) number)))
+(define grammar
+  '((program (term) a-program)
+    (term (number) literal)
+    (term (name) variable)
+    (term ("sum" "(" (separated-list term ",") ")") sum)
+    (term ("let" (arbno name "=" term) "in" term) binding)))
+(sllgen:make-define-datatypes scanner grammar)
+(define parse (sllgen:make-string-parser scanner grammar))
+(define-datatype scope scope? (empty) (frame (names (list-of symbol?)) (numbers (list-of number?)) (outer scope?)))
+(define (look name where)
+  (cases scope where
+    (empty () (eopl:error 'look "no ~s" name))
+    (frame (names numbers where)
+      (let find ((names names) (numbers numbers))
+        (cond ((null? names) (look name where))
+              ((eq? (car names) name) (car numbers))
+              (else (find (cdr names) (cdr numbers))))))))
+(define (value e where)
+  (cases term e
+    (literal (n) n)
+    (variable (name) (look name where))
+    (sum (terms) (apply + (map (lambda (e) (value e where)) terms)))
+    (binding (names terms body) (value body (frame names (map (lambda (e) (value e where)) terms) where)))))
+(define (run text) (cases program (parse text) (a-program (e) (value e (empty)))))
+(display (list (run "let x = 1 inner = sum() in % why not\n sum(x, inner, -20, 300)") (term? (literal 1)) (scope? 1)))
+(display (cases term (variable 'x) (literal (n) n) (else 'other)))
+(write (parse "sum(1, x)"))
+(write ((sllgen:make-string-scanner scanner grammar) "let\nx1"))
