@@ -1,17 +1,28 @@
-"""Takes apart the rest list of a `case-lambda`, or of a λ with optional or keyword parameters.
+"""What expansions take values apart with: the rest list of a `case-lambda` or of a λ with optional or
+keyword parameters, and the subject of a `match`.
 
-The expander calls these only after the test that makes each safe, so they report no faults of their own.
+The expander calls an accessor only after the test that makes it safe, so it reports no fault of its own.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import NoReturn
 
-from engine.machine.domain import CAR, CDR, NULL, UNSPECIFIED, Exact
+from engine.machine.domain import CAR, CDR, LAST_SLOT, NULL, UNSPECIFIED, Exact
 from engine.machine.heap import Heap
-from engine.machine.primitives.table import Primitive, arity_text, verdict
-from engine.machine.values import Compound, Pair, SchemeError, Value, items_of, kind_of, make_list
+from engine.machine.primitives.table import Primitive, arity_text, union, verdict
+from engine.machine.values import (
+    Compound,
+    Pair,
+    SchemeError,
+    Value,
+    items_of,
+    kind_of,
+    make_list,
+    record_kind,
+)
 from engine.syntax.data import NIL, VOID, Signature, Symbol
 
 _KEYWORD = "keyword "
@@ -44,7 +55,7 @@ def _named(arguments: Value) -> dict[str, Value]:
 
 def _check(arguments: Value, signature: Signature) -> Value:
     if not _fits(count := len(_positional(arguments)), signature):
-        raise SchemeError(f"{_wanted(signature)}, not {count + signature.fixed}")
+        raise SchemeError(f"{_wanted(signature)}, not {count + signature.fixed}", "arity")
     if unknown := sorted(_named(arguments).keys() - signature.keywords):
         raise SchemeError(f"this procedure takes no {unknown[0]}")
     return VOID
@@ -57,13 +68,17 @@ def _from(arguments: Value, index: int) -> Value:
 
 
 def _keyword_kinds(heap: Heap) -> dict[str, int]:
-    return {
-        kind.removeprefix(_KEYWORD): bits for kind, bits in heap.kinds.items() if kind.startswith(_KEYWORD)
-    }
+    kinds = list(heap.domain.kinds.items())
+    return {kind.removeprefix(_KEYWORD): bits for kind, bits in kinds if kind.startswith(_KEYWORD)}
 
 
 def _marked(heap: Heap) -> int:
-    return sum(_keyword_kinds(heap).values())
+    return union(_keyword_kinds(heap).values())
+
+
+def _from_outside(heap: Heap, lists: int) -> bool:
+    """An unknown caller passes any number of arguments, and is not blamed for that."""
+    return bool(heap.unknown and heap.elements(_dropped(heap, lists, LAST_SLOT)) & heap.unknown)
 
 
 def _counts(heap: Heap, lists: int, signature: Signature) -> Iterator[int]:
@@ -89,7 +104,7 @@ def _abstract_counts(heap: Heap, lists: int, signatures: int) -> int:
 def _abstract_check(heap: Heap, lists: int, signatures: int) -> int:
     signature = _constant(heap, signatures)
     answers = {_fits(count, signature) for count in _counts(heap, lists, signature)}
-    if False in answers:
+    if False in answers and not _from_outside(heap, lists):
         heap.fault(_wanted(signature))
     for keyword, bits in _keyword_kinds(heap).items():
         if keyword not in signature.keywords and heap.elements(lists) & bits:
@@ -98,7 +113,11 @@ def _abstract_check(heap: Heap, lists: int, signatures: int) -> int:
 
 
 def _abstract_from(heap: Heap, lists: int, indexes: int) -> int:
-    for _ in range(_constant(heap, indexes)):
+    return _dropped(heap, lists, _constant(heap, indexes))
+
+
+def _dropped(heap: Heap, lists: int, count: int) -> int:
+    for _ in range(count):
         lists = lists & NULL | heap.gather(lists & heap.kinds["pair"], CDR)
     return lists
 
@@ -108,7 +127,7 @@ def _abstract_argument(heap: Heap, lists: int, indexes: int) -> int:
 
 
 def _of_keyword(heap: Heap, keywords: int) -> int:
-    return _keyword_kinds(heap).get(_constant(heap, keywords).name, 0)
+    return _keyword_kinds(heap).get(_constant(heap, keywords).name, 0) | heap.unknown
 
 
 def _abstract_has(heap: Heap, lists: int, keywords: int) -> int:
@@ -123,12 +142,13 @@ def _abstract_has(heap: Heap, lists: int, keywords: int) -> int:
     return verdict(heap.elements(lists) & wanted, without & NULL)
 
 
-def _missing(keyword: Symbol) -> NoReturn:
+def _missing(_arguments: Value, keyword: Symbol) -> NoReturn:
     raise SchemeError(f"the argument {keyword.name} is required")
 
 
-def _abstract_missing(heap: Heap, keywords: int) -> int:
-    heap.fault(f"the argument {_constant(heap, keywords).name} may be missing")
+def _abstract_missing(heap: Heap, lists: int, keywords: int) -> int:
+    if not _from_outside(heap, lists):
+        heap.fault(f"the argument {_constant(heap, keywords).name} may be missing")
     return 0
 
 
@@ -150,31 +170,46 @@ def _abstract_splice(heap: Heap, values: int) -> int:
     return heap.list_of(heap.elements(values)) | values & ~heap.kinds["pair"] | improper
 
 
+def _abstract_field(heap: Heap, tags: int, values: int, indexes: int) -> int:
+    wanted = record_kind(_constant(heap, tags))
+    records = union(heap.kinds[kind] for kind in (wanted, *heap.domain.kinds) if kind.endswith(wanted))
+    return heap.gather(values & records, _constant(heap, indexes))
+
+
 def entries() -> Iterator[Primitive]:
-    yield Primitive("%check-arguments", "any any", _check, _abstract_check)
-    yield Primitive("%counts?", "any any", lambda xs, s: _fits(len(_positional(xs)), s), _abstract_counts)
-    yield Primitive("%argument", "any any", lambda xs, index: _from(xs, index).car, _abstract_argument)
-    yield Primitive("%arguments-from", "any any", _from, _abstract_from)
+    yield Primitive("%check-arguments", "key key", _check, _abstract_check)
+    yield Primitive("%counts?", "key key", lambda xs, s: _fits(len(_positional(xs)), s), _abstract_counts)
+    yield Primitive("%argument", "key key", lambda xs, index: _from(xs, index).car, _abstract_argument)
+    yield Primitive("%arguments-from", "any key", _from, _abstract_from)
     yield Primitive(
         "%positional",
-        "any",
+        "key",
         lambda xs: make_list(_positional(xs)),
         lambda heap, lists: NULL | heap.list_of(heap.elements(lists) & ~_marked(heap)),
     )
     yield Primitive(
         "%keyword",
-        "any any",
+        "key any",
         lambda keyword, value: Compound(_KEYWORD + keyword.name, [value]),
         lambda heap, keywords, values: heap.make(_KEYWORD + _constant(heap, keywords).name, values),
     )
-    yield Primitive("%has-keyword?", "any any", lambda xs, keyword: keyword.name in _named(xs), _abstract_has)
+    yield Primitive("%has-keyword?", "key key", lambda xs, keyword: keyword.name in _named(xs), _abstract_has)
     yield Primitive(
         "%keyword-argument",
-        "any any",
+        "key key",
         lambda xs, keyword: _named(xs)[keyword.name],
         lambda heap, lists, keywords: heap.gather(heap.elements(lists) & _of_keyword(heap, keywords), 0),
     )
-    yield Primitive("%missing-keyword", "any", _missing, _abstract_missing)
+    yield Primitive("%missing-keyword", "key key", _missing, _abstract_missing)
     # The last arm of a choice whose earlier check has ruled it out.
     yield Primitive("%impossible", "", _impossible, 0)
     yield Primitive("%splice", "any", _splice, _abstract_splice)
+    for name, field in (("%matched-car", CAR), ("%matched-cdr", CDR)):
+        yield Primitive(
+            name,
+            "key",
+            attrgetter(name[-3:]),
+            lambda heap, values, field=field: heap.gather(values & heap.kinds["pair"], field),
+            path=(field,),
+        )
+    yield Primitive("%matched-field", "key key key", lambda _, record, i: record.fields[i], _abstract_field)

@@ -78,7 +78,7 @@ def with_plain_formals(form: Form) -> Form:
                 make(here, "%has-keyword?", rest, keyword),
                 make(here, "%keyword-argument", rest, keyword),
             )
-            otherwise = otherwise or make(here, "%missing-keyword", keyword)
+            otherwise = otherwise or make(here, "%missing-keyword", rest, keyword)
         elif otherwise:
             given = _counted(here, rest, optional + 1, None)
             value, optional = make(here, "%argument", rest, Leaf(optional, here)), optional + 1

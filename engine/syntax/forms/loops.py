@@ -80,6 +80,13 @@ def _walk(source: Datum, names: Resolver) -> _Walk:
         whole = held(call("%sequence->list", operands[0]))
         again = call("if", call("null?", call("%cdr", at)), whole, call("%cdr", at))
         return _Walk(setup, at, whole, call("pair?", at), call("%car", at), again)
+    if kind == "in-indexed" and count == 1:
+        whole = held(call("list->vector", call("%sequence->list", operands[0])))
+        more, both = (
+            call("<", at, call("vector-length", whole)),
+            call("values", call("vector-ref", whole, at), at),
+        )
+        return _Walk(setup, at, Leaf(0, span), more, both, call("+", at, 1))
     if kind == "in-value" and count == 1:
         items: Datum = call("list", operands[0])
     else:

@@ -157,7 +157,7 @@ class _Row:
                 raise Malformed(span, f"{name_of(name)} has {len(shape.fields)} fields, not {len(items)}")
             self._test(span, "%record?", tag := constant(span, shape.tag), subject)
             for index, item in enumerate(items):
-                yield self.match(item, make(item.span, "%record-ref", tag, subject, Leaf(index, span)))
+                yield self.match(item, make(item.span, "%matched-field", tag, subject, Leaf(index, span)))
         elif (name_of(name), len(items)) in (("box", 1), ("mcons", 2)):
             test, *accessors = ("box?", "unbox") if len(items) == 1 else ("mpair?", "mcar", "mcdr")
             self._test(span, test, subject)
@@ -184,8 +184,8 @@ class _Row:
             least = _repeats(items[index + 1]) if index + 1 < len(items) else None
             if least is None:
                 self._test(span, "pair?", subject)
-                yield self.match(item, make(item.span, "car", subject))
-                value, index = make(span, "cdr", subject), index + 1
+                yield self.match(item, make(item.span, "%matched-car", subject))
+                value, index = make(span, "%matched-cdr", subject), index + 1
                 continue
             index += 2
             if any(_repeats(later) is not None for later in items[index:]):
@@ -204,10 +204,10 @@ class _Row:
     def _repeated(self, pattern: Datum, spare: int, subject: Datum, span: Span) -> Task[Datum]:
         """Matches all items but the last `spare`, and gives the list of those."""
         row, loop, rest = _Row(self._names, hidden=True), fresh(span, "match"), fresh(span)
-        yield row.match(pattern, make(pattern.span, "%car", rest))
+        yield row.match(pattern, make(pattern.span, "%matched-car", rest))
         lists = [(fresh(written.span), holder) for written, holder in row.bound.values()]
         again = make(
-            span, loop, make(span, "%cdr", rest), *(make(span, "cons", h, name) for name, h in lists)
+            span, loop, make(span, "%matched-cdr", rest), *(make(span, "cons", h, name) for name, h in lists)
         )
         step = make(span, "%provided", make(span, *row.steps), again, Leaf(False, span))
         done = make(span, "list", rest, *(make(span, "reverse", name) for name, _ in lists))
@@ -248,7 +248,7 @@ def _pairs(subject: Datum, count: int, span: Span) -> Steps:
     steps: Steps = []
     for index in range(count):
         if index:
-            steps.append(make(span, rest := fresh(span), make(span, "cdr", subject)))
+            steps.append(make(span, rest := fresh(span), make(span, "%matched-cdr", subject)))
             subject = rest
         steps.append(make(span, make(span, "pair?", subject)))
     return steps

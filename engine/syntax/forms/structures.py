@@ -253,7 +253,7 @@ def _cases(form: Form, names: Resolver) -> Datum:
         steps = [make(name.span, make(name.span, "%record?", mark, subject))]
         for index, field in enumerate(fields):
             steps.append(
-                make(field.span, field, make(field.span, "%record-ref", mark, subject, Leaf(index, span)))
+                make(field.span, field, make(field.span, "%matched-field", mark, subject, Leaf(index, span)))
             )
         here = clause.span.joined(clauses[-1].span)
         result = make(here, "%provided", make(span, *steps), sequence(body[1:]), result)

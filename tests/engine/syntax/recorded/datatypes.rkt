@@ -29,4 +29,4 @@
 (display (list (run "let x = 1 inner = sum() in % why not\n sum(x, inner, -20, 300)") (term? (literal 1)) (scope? 1)))
 (display (cases term (variable 'x) (literal (n) n) (else 'other)))
 (write (parse "sum(1, x)"))
-(write ((sllgen:make-string-scanner scanner grammar) "let\nx1"))
+(write ((sllgen:make-string-scanner scanner grammar) "1\nx1"))

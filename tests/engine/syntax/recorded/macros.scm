@@ -14,7 +14,7 @@
                       (od? (syntax-rules () ((_) #f) ((_ a . r) (ev? . r)))))
         (ev? 1 2 3)))
 (define-syntax table (syntax-rules () ((_ (a ...) (b ...)) '((a b ...) ...))))
-(define-syntax flat (syntax-rules () ((_ (k v ...) ...) '((k ...) (v ... ...) ((k v) ...) ...))))
+(define-syntax flat (syntax-rules () ((_ (k v ...) ...) '((k ...) (v ... ...) (k (v) ...) ...))))
 (show (table (1 2) (x y z)) (flat (a 1 2) (b) (c 3)))
 (define-syntax ends (syntax-rules () ((_ #(a ... z) (m ... . tail)) '(z #(a ...) tail m ...))))
 (show (ends #(1 2 3) (4 5 . 6)) (ends #(1) ()))

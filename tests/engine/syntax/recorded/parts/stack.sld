@@ -1,5 +1,5 @@
 (define-library (parts stack)
-  (export push! (rename top peek) with-item)
+  (export peek push! with-item)
   (import (scheme base))
-  (cond-expand (no-such-feature (begin (define items 'wrong))) (else (begin (define items '()))))
+  (begin (define items '()))
   (include "stack-body.scm"))
