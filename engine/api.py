@@ -105,14 +105,14 @@ class Result:
 
         return coverage.report(self._snapshot, max_steps)
 
-    def why(self, at: str, value: str, depth: int = 4) -> dict[str, Any]:
-        from engine.clients import why
+    def why(self, at: str, value: str | None = None, depth: int = 4) -> dict[str, Any]:
+        from engine.clients import story
 
         snapshot = self._snapshot
         if snapshot.history is None:
             limits = Limits(max_states=None if snapshot.complete else snapshot.graph.size, max_memory=None)
             snapshot = Fixpoint(snapshot.program, snapshot.options, watched=True).run(limits)
-        return why.report(snapshot, at, value, depth)
+        return story.report(snapshot, at, value, depth)
 
     def _add_states(self, graph: networkx.DiGraph[int]) -> None:
         snapshot, names = self._snapshot, self._snapshot.names

@@ -8,115 +8,219 @@ state that its entry reaches over pushes and ε-closure edges: the stacks, read 
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.bits import members
-from engine.clients.effects import Reach, primitive_steps
-from engine.clients.flows import envelope
-from engine.machine.domain import origin_of
-from engine.machine.primitives import Primitive
+from engine.clients.assumptions import kept, surroundings
+from engine.clients.effects import PrimitiveStep, Reach, primitive_steps
+from engine.clients.flows import alarms, doubt, early_uses, envelope
+from engine.clients.jumps import Jumps
+from engine.machine.domain import Allocated
 from engine.pushdown.graph import EPSILON, PUSH
 from engine.syntax.printer import procedure_label
 from engine.syntax.source import Span
-from engine.syntax.terms import Assign, Lambda, Reference, atoms_of
+from engine.syntax.terms import Assign, Lambda, Reference, Return, Term, Variable, atoms_of
 
-_PORTS, _STRINGS = 1, 2
-"""Resources without a place in the source. They count only towards interference."""
-_UNPLACED = 2
+_FAILS, _THROWS, _CAPTURES, _STOPS, _FOREIGN, _FOREIGN_DATA = (1 << number for number in range(6))
+_CONTROL = _FAILS | _THROWS | _CAPTURES | _STOPS | _FOREIGN
+"""Ways to decide whether, or how often, what follows a call runs. They are kept among the writes."""
+_WORDS = (
+    "may fail",
+    "may throw",
+    "captures a continuation",
+    "may not return",
+    "calls unknown code",
+    "changes unknown data",
+)
+_INTERNAL = ("continuation", "values", "handler", "raise", "surroundings")
+_OPAQUE = {"number", "char", "symbol", "boolean"}
+
+
+class Resource(NamedTuple):
+    name: str
+    """`x@3:9` or `pair@4:1`. One without a place in the source is named as an effect, or not at all."""
+    span: Span | None
+    subject: Variable | int | None = None
+    """The variable, or one of the objects."""
 
 
 class Dependence(NamedTuple):
     """Bit sets over `Dependences.resources`."""
 
     code: Lambda
+    called: bool | None
+    """None where an inconclusive result has found no call."""
     reads: int
     writes: int
 
     def interferes(self, other: Dependence) -> bool:
+        if self.writes and other.writes and (self.writes | other.writes) & _CONTROL:
+            return True
         return bool(self.writes & (other.reads | other.writes) or other.writes & self.reads)
 
 
 class Dependences:
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
-        variables, at = snapshot.program.variables, snapshot.source.at
-        self.resources = [("", Span(0, 0))] * _UNPLACED + [
-            (f"{v.name}@{at(v.span)}", v.span) for v in variables
-        ]
-        self._numbers: dict[str, int] = {}
+        self.resources = [Resource(word, None) for word in _WORDS]
+        self._foreign = 0
+        """The objects that an unknown value may be."""
+        if snapshot.domain.unknown:
+            self._foreign = kept(snapshot) | surroundings(snapshot)
+        self._bits: dict[Hashable, int] = {}
         self._objects: dict[int, int] = {}
+        self._walks = {through: Reach(snapshot, through) for through in ("spine", "deep")}
         reads: defaultdict[int, int] = defaultdict(int)
-        writes: defaultdict[int, int] = defaultdict(int)
-        bits = {variable: 1 << number for number, variable in enumerate(variables, _UNPLACED)}
-        for state, (term, *_) in enumerate(snapshot.states):
-            for atom in atoms_of(term):
-                if isinstance(atom, Reference):
-                    reads[state] |= bits.get(atom.variable, 0)
-            if isinstance(term, Assign):
-                writes[state] |= bits.get(term.variable, 0)
-        walks = {through: Reach(snapshot, through) for through in ("spine", "deep")}
-        for state, primitives, replay in primitive_steps(snapshot):
-            objects, operands = replay.objects_read, 0
-            for atom in atoms_of(snapshot.term(state)):
-                operands |= snapshot.evaluate(state, atom)
-            for primitive in primitives:
-                if primitive.reads:
-                    objects |= walks["deep" if len(primitives) > 1 else primitive.reads](operands)
-                reads[state] |= _STRINGS if "string" in primitive.kinds or primitive.reads == "deep" else 0
-                writes[state] |= _unplaced_writes(primitive)
-            reads[state] |= self._named(objects)
-            writes[state] |= self._named(replay.objects_written)
+        writes = self._control()
+        assignments = (term for term in snapshot.program.terms if isinstance(term, Assign))
+        self._assigned = {term.variable: term.span for term in assignments}
+        for term, states in snapshot.states_of.items():
+            read, written = self._variables(term)
+            for state in states if read or written else ():
+                reads[state] = read
+                writes[state] |= written
+        effects: dict[PrimitiveStep, tuple[int, int]] = {}
+        for state, step in primitive_steps(snapshot):
+            if step not in effects:
+                effects[step] = self._primitives(step)
+            reads[state] |= effects[step][0]
+            writes[state] |= effects[step][1]
         below = [snapshot.graph.gather(marks, EPSILON, PUSH) for marks in (reads, writes)]
-        self.procedures = []
-        for code in snapshot.program.lambdas:
-            if code.procedure.written:
-                read = written = 0
-                for state in snapshot.states_of.get(code.body, ()):
-                    read, written = read | below[0][state], written | below[1][state]
-                self.procedures.append(Dependence(code, read, written))
+        found: dict[Span, Dependence] = {}
+        for code in (code for code in snapshot.program.lambdas if code.procedure.written):
+            first, called, read, written = found.get(
+                code.span, (code, False if snapshot.conclusive else None, 0, 0)
+            )
+            for state in snapshot.states_of.get(code.body, ()):
+                called, read, written = True, read | below[0][state], written | below[1][state]
+            found[code.span] = Dependence(first, called, read, written)
+        self.procedures = list(found.values())
+        self._written = 0
+        for procedure in self.procedures:
+            self._written |= procedure.writes
+        self._independent: dict[tuple[int, int], list[Dependence]] = {}
+
+    def _control(self) -> defaultdict[int, int]:
+        snapshot, graph = self._snapshot, self._snapshot.graph
+        marks: defaultdict[int, int] = defaultdict(int)
+        failing = {state for state, _ in alarms(snapshot)}
+        if early := {remark.span for remark in early_uses(snapshot)}:
+            terms = (term for term in snapshot.states_of if any(a.span in early for a in atoms_of(term)))
+            failing.update(state for term in terms for state in snapshot.states_of[term])
+        jumps = Jumps(snapshot)
+        for bit, states in ((_FAILS, failing), (_THROWS, jumps.throws), (_CAPTURES, jumps.captures)):
+            for state in states:
+                marks[state] |= bit
+        marks.update(dict.fromkeys(jumps.foreign, _FOREIGN | self._effect("strings")))
+        if snapshot.conclusive:
+            # A state from which no return and none of the above can be reached loops for ever, or exits.
+            ends = [
+                s for term, states in snapshot.states_of.items() if isinstance(term, Return) for s in states
+            ]
+            ending = set(graph.closure(ends, EPSILON, backward=True))
+            ending.update(graph.closure(list(marks), EPSILON, PUSH, backward=True))
+            marks.update(dict.fromkeys(set(range(graph.size)) - ending, _STOPS))
+        return marks
+
+    def _bit(self, key: Hashable, resource: Resource) -> int:
+        if key not in self._bits:
+            self._bits[key] = 1 << len(self.resources)
+            self.resources.append(resource)
+        return self._bits[key]
+
+    def _effect(self, word: str) -> int:
+        return self._bit(word, Resource(f"changes {word}", None))
+
+    def _variable(self, variable: Variable) -> int:
+        """A built-in that the program assigns stands at its first assignment."""
+        span = variable.span if variable.written else self._assigned.get(variable)
+        if span is None:
+            return 0
+        if not variable.written and not (variable.top_level and variable.span == Span(0, 0)):
+            library = variable.owner.library
+            return self._bit(variable, Resource(library and f"changes state within {library}", None))
+        name = f"{variable.name}@{self._snapshot.source.at(span)}"
+        return self._bit(name, Resource(name, span, variable))
+
+    def _variables(self, term: Term) -> tuple[int, int]:
+        read = 0
+        for atom in atoms_of(term):
+            if isinstance(atom, Reference):
+                read |= self._variable(atom.variable)
+        return read, self._variable(term.variable) if isinstance(term, Assign) else 0
+
+    def _primitives(self, step: PrimitiveStep) -> tuple[int, int]:
+        objects, consulted, changed = step.read, set[str](), set[str]()
+        for primitive in step.primitives:
+            if primitive.reads:
+                objects |= self._walks["deep" if len(step.primitives) > 1 else primitive.reads](step.operands)
+            consulted |= primitive.consults
+            changed |= primitive.changes
+        read, written = (sum(map(self._effect, each)) for each in (consulted, changed))
+        if unknown := self._snapshot.domain.unknown:
+            opens = any(not each.recognises and set(each.kinds) - _OPAQUE for each in step.primitives)
+            if objects & self._foreign or (opens and self._walks["deep"](step.operands) & unknown):
+                read |= _FOREIGN_DATA
+            written |= _FOREIGN_DATA if step.written & self._foreign else 0
+        return read | self._named(objects), written | self._named(step.written)
 
     def _named(self, objects: int) -> int:
         """Objects as resources, one for each allocation site."""
         if objects not in self._objects:
-            found, names = 0, self._snapshot.names
+            found, snapshot = 0, self._snapshot
             for number in members(objects):
-                name, origin = names.value(number), origin_of(self._snapshot.domain.values[number])
-                if origin and name.startswith(("pair@", "vector@", "record@", "promise@")):
-                    if name not in self._numbers:
-                        self._numbers[name] = len(self.resources)
-                        self.resources.append((name, origin))
-                    found |= 1 << self._numbers[name]
+                value = snapshot.domain.values[number]
+                if isinstance(value, Allocated) and value.kind not in _INTERNAL:
+                    name = snapshot.names.value(number)
+                    found |= self._bits.get(name) or self._bit(name, Resource(name, value.site.span, number))
             self._objects[objects] = found
         return self._objects[objects]
 
-    def listed(self, bits: int) -> list[tuple[str, Span]]:
-        return sorted(
-            (self.resources[n] for n in members(bits) if n >= _UNPLACED), key=lambda r: (r[1], r[0])
-        )
+    def listed(self, bits: int) -> list[Resource]:
+        """Those with a place in the source, in its order."""
+        placed = (self.resources[number] for number in members(bits) if self.resources[number].span)
+        return sorted(placed, key=lambda resource: (resource.span, resource.name))
+
+    def shared(self, bits: int) -> int:
+        """Those that some procedure writes, which alone can make two interfere."""
+        return bits & self._written
+
+    def effects(self, procedure: Dependence) -> list[str]:
+        unplaced = (self.resources[number] for number in members(procedure.writes))
+        return sorted(resource.name for resource in unplaced if resource.name and not resource.span)
 
     def independent(self, procedure: Dependence) -> list[Dependence]:
-        """The procedures that it does not interfere with. A partial result cannot tell."""
-        others = self.procedures if self._snapshot.conclusive else []
-        return [other for other in others if other is not procedure and not procedure.interferes(other)]
+        """The called procedures that it does not interfere with. An inconclusive result cannot tell."""
+        if not (self._snapshot.conclusive and procedure.called):
+            return []
+        key = (self.shared(procedure.reads), procedure.writes)
+        if key not in self._independent:
+            self._independent[key] = [p for p in self.procedures if p.called and not procedure.interferes(p)]
+        return [other for other in self._independent[key] if other is not procedure]
 
-
-def _unplaced_writes(primitive: Primitive) -> int:
-    if primitive.name.startswith("string") and primitive.name.endswith("!"):
-        return _STRINGS
-    return _PORTS if "port" in primitive.kinds or primitive.name == "random" else 0
+    def note(self, procedure: Dependence) -> str | None:
+        if self._snapshot.conclusive:
+            return None if procedure.called else "never called"
+        return f"{'it may do more' if procedure.called else 'unknown'}: {doubt(self._snapshot)}"
 
 
 def report(snapshot: Snapshot) -> dict[str, Any]:
     found, source = Dependences(snapshot), snapshot.source
     at = {procedure.code: source.at(procedure.code.span) for procedure in found.procedures}
+    lists = {bits for procedure in found.procedures for bits in (procedure.reads, procedure.writes)}
+    names = {bits: [resource.name for resource in found.listed(bits)] for bits in lists}
     return envelope(snapshot) | {
         "procedures": [
             {
                 "at": at[procedure.code],
                 "name": procedure_label(procedure.code.procedure, source),
-                "reads": [name for name, _ in found.listed(procedure.reads)],
-                "writes": [name for name, _ in found.listed(procedure.writes)],
+                "called": procedure.called,
+                "note": found.note(procedure),
+                "reads": list(names[procedure.reads]),
+                "writes": list(names[procedure.writes]),
+                "effects": found.effects(procedure),
                 "independent_of": [at[other.code] for other in found.independent(procedure)],
             }
             for procedure in found.procedures

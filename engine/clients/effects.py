@@ -3,29 +3,60 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.bits import members
 from engine.clients.replay import Replay
 from engine.machine.domain import AbstractClosure, Allocated, PrimitiveName
 from engine.machine.primitives import PRIMITIVES, Primitive
-from engine.syntax.terms import Operate
+from engine.syntax.terms import Operate, atoms_of
 
 
-def primitive_steps(snapshot: Snapshot) -> Iterator[tuple[int, list[Primitive], Replay]]:
-    """Each state that applies primitives, with them and a replay of its step."""
-    applied: defaultdict[int, list[Primitive]] = defaultdict(list)
-    for state, (term, *_) in enumerate(snapshot.states):
+class PrimitiveStep(NamedTuple):
+    """What the primitives of one state do, with sets of values as bits."""
+
+    primitives: tuple[Primitive, ...]
+    operands: int
+    read: int = 0
+    written: int = 0
+    stored: int = 0
+    """What is put into the objects that are written."""
+
+
+def primitive_steps(snapshot: Snapshot) -> Iterator[tuple[int, PrimitiveStep]]:
+    """Each state that applies primitives. Over one store, equal operands need only one replay."""
+    applied: defaultdict[int, tuple[Primitive, ...]] = defaultdict(tuple)
+    for term, states in snapshot.states_of.items():
         if isinstance(term, Operate):
-            applied[state].append(PRIMITIVES[term.primitive])
+            applied.update(dict.fromkeys(states, (PRIMITIVES[term.primitive],)))
+    values = list(snapshot.domain.values)
     for state, callee in snapshot.calls:
-        if isinstance(value := snapshot.domain.values[max(callee, ~callee)], PrimitiveName):
-            applied[state].append(PRIMITIVES[value.name])
-    shared: dict[tuple[int, int], int] = {}
+        if isinstance(value := values[max(callee, ~callee)], PrimitiveName):
+            applied[state] += (PRIMITIVES[value.name],)
+    # Unknown code keeps whatever it is handed, as an object would.
+    objects = (
+        -1
+        if snapshot.domain.unknown
+        else sum(1 << n for n, v in enumerate(values) if isinstance(v, Allocated))
+    )
+    shared, gathered = snapshot.options.shares_store, dict[tuple[int, int], int]()
+    known: dict[Hashable, PrimitiveStep] = {}
     for state, primitives in applied.items():
-        gathered = shared if snapshot.options.shares_store else {}
-        yield (state, primitives, Replay(snapshot, state, snapshot.store_of(state), gathered=gathered))
+        term, operands = snapshot.term(state), 0
+        each = tuple([snapshot.evaluate(state, atom) for atom in atoms_of(term)])
+        for one in each:
+            operands |= one
+        if not operands & objects:
+            yield state, PrimitiveStep(primitives, operands)
+            continue
+        key = (term, primitives, each, None if shared else snapshot.states[state].contents)
+        if key not in known:
+            replay = Replay(snapshot, state, snapshot.store_of(state), gathered=gathered if shared else {})
+            touched = replay.objects_read, replay.objects_written, replay.values_stored
+            known[key] = PrimitiveStep(primitives, operands, *touched)
+        yield state, known[key]
 
 
 class Reach:
@@ -37,7 +68,8 @@ class Reach:
     def __init__(self, snapshot: Snapshot, through: str) -> None:
         self._found: dict[int, int] = {}
         self._inside: list[int] = []
-        for value in list(snapshot.domain.values):
+        self._holders = 0
+        for number, value in enumerate(list(snapshot.domain.values)):
             addresses: list[int] = []
             if isinstance(value, Allocated):
                 addresses += (
@@ -49,15 +81,20 @@ class Reach:
             for address in addresses:
                 inside |= snapshot.store.get(address, 0)
             self._inside.append(inside)
+            self._holders |= bool(inside) << number
 
     def __call__(self, values: int) -> int:
-        if values not in self._found:
-            reached = frontier = values
+        start = values & self._holders
+        if start not in self._found:
+            reached = frontier = start
             while frontier:
+                # Where values are wide, many holders share one set.
                 inside = 0
-                for number in members(frontier):
-                    inside |= self._inside[number] if number < len(self._inside) else 0
-                frontier = inside & ~reached
+                for each in {
+                    id(bits): bits for bits in map(self._inside.__getitem__, members(frontier))
+                }.values():
+                    inside |= each
+                frontier = inside & ~reached & self._holders
                 reached |= inside
-            self._found[values] = reached
-        return self._found[values]
+            self._found[start] = reached
+        return self._found[start] | values

@@ -3,15 +3,32 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.options import FORMAT
+from engine.clients import undefined
 from engine.clients.returns import return_flow
+from engine.machine.domain import AbstractClosure, PrimitiveName
+from engine.machine.primitives import PRIMITIVES
 from engine.syntax.printer import procedure_label
 from engine.syntax.source import Span
-from engine.syntax.terms import Call, Fail, Operate, Reference, Remark, Return, Term, atoms_of
+from engine.syntax.terms import (
+    Atom,
+    Builtin,
+    Call,
+    Fail,
+    Operate,
+    Procedure,
+    Remark,
+    Return,
+    Term,
+    atoms_of,
+)
+
+_NOWHERE: list[Span] = []
 
 
 class CallFlow(NamedTuple):
@@ -32,66 +49,140 @@ def result_values(snapshot: Snapshot) -> int:
 
 
 def variable_flows(snapshot: Snapshot) -> list[dict[str, Any]]:
-    return [
-        {"name": v.name, "at": snapshot.source.at(v.span), "values": snapshot.names.values(snapshot.flow(v))}
-        for v in snapshot.program.variables
-    ]
+    """A macro can copy a piece of source, so here and below all that stands at one place is joined."""
+    flows: defaultdict[tuple[str, Span], int] = defaultdict(int)
+    for variable in snapshot.program.variables:
+        flows[variable.name, variable.span] |= snapshot.flow(variable)
+    at, names = snapshot.source.at, snapshot.names.values
+    return [{"name": name, "at": at(span), "values": names(values)} for (name, span), values in flows.items()]
+
+
+def _users_primitives(snapshot: Snapshot) -> set[str]:
+    terms = (term for term in snapshot.states_of if not term.procedure.library)
+    return {"%unknown"} | {
+        atom.name for term in terms for atom in atoms_of(term) if isinstance(atom, Builtin)
+    }
+
+
+def user_callees(snapshot: Snapshot) -> Iterator[tuple[int, int]]:
+    """`snapshot.calls` without the calls that built-in code makes of its own parts."""
+    values, named = snapshot.domain.values, cache(partial(_users_primitives, snapshot))
+    for state, callee in snapshot.calls:
+        term = snapshot.term(state)
+        if term.procedure.library:
+            value = values[max(callee, ~callee)]
+            if (
+                isinstance(value, AbstractClosure)
+                and value.code.procedure.library
+                and value.code.span == term.span
+            ):
+                continue
+            if isinstance(value, PrimitiveName) and value.name not in named():
+                continue
+        yield state, callee
 
 
 def callees_of(snapshot: Snapshot) -> tuple[dict[Term, int], dict[Span, int]]:
     """The values that each call calls itself, and those that a built-in calls on its behalf."""
+    states, values = snapshot.states, snapshot.domain.values
+    called: defaultdict[Term, set[int]] = defaultdict(set)
+    for state, callee in snapshot.calls:
+        called[states[state].term].add(callee)
+    inner: defaultdict[Procedure, set[int]] = defaultdict(set)
+    for term, callees in called.items():
+        if term.procedure.library:
+            inner[term.procedure].update(max(callee, ~callee) for callee in callees)
+    callbacks: defaultdict[Procedure, int] = defaultdict(int)
+    for state, callee in user_callees(snapshot) if inner else ():
+        if (procedure := states[state].term.procedure).library:
+            callbacks[procedure] |= 1 << max(callee, ~callee)
+    built_in = {
+        number: value.code.procedure
+        for number, value in enumerate(list(values))
+        if isinstance(value, AbstractClosure) and value.code.procedure.library
+    }
+
+    @cache
+    def behind(procedure: Procedure) -> int:
+        found, reached = 0, [procedure]
+        for current in reached:
+            found |= callbacks[current]
+            reached += {built_in[number] for number in inner[current] & built_in.keys()}.difference(reached)
+        return found
+
     direct: defaultdict[Term, int] = defaultdict(int)
     indirect: defaultdict[Span, int] = defaultdict(int)
-    for state, callee in snapshot.calls:
-        term = snapshot.term(state)
-        if callee >= 0 and not term.procedure.library:
-            direct[term] |= 1 << callee
-        elif callee < 0 or _is_callback(term):
-            indirect[term.span] |= 1 << max(callee, ~callee)
+    for term, callees in called.items():
+        for callee in () if term.procedure.library else callees:
+            if callee >= 0:
+                direct[term] |= 1 << callee
+            else:
+                indirect[term.span] |= 1 << ~callee
+            if (number := max(callee, ~callee)) in built_in:
+                indirect[term.span] |= behind(built_in[number])
     return direct, indirect
 
 
 def call_flows(snapshot: Snapshot) -> list[CallFlow]:
     direct, indirect = callees_of(snapshot)
-    returns, names, flows = return_flow(snapshot), snapshot.names, []
-    for call in snapshot.program.calls:
-        if isinstance(call, Operate):
-            callees = [f"primitive:{call.primitive}"] if call in snapshot.states_of else []
-            went_on = any(snapshot.graph.outgoing[state] for state in snapshot.states_of.get(call, ()))
-            receivers = [call.span] if went_on else []
-        else:
-            callees, receivers = names.values(direct[call]), returns.get(call, [])
-        through = [name for name in names.values(indirect[call.span]) if name not in callees]
-        returns_to = (
-            None if call.span in snapshot.program.tail_calls else list(map(snapshot.source.at, receivers))
-        )
-        flows.append(CallFlow(call.span, callees, through, returns_to))
+    returns, names, program = return_flow(snapshot), snapshot.names.values, snapshot.program
+    states, entries = snapshot.states, snapshot.entries
+    went_on = {states[edge.source].term for edge in snapshot.graph.edges if edge.target not in entries}
+    at = cache(snapshot.source.at)
+    positions: dict[int, tuple[list[Span], list[str]]] = {}
+    copies: defaultdict[Span, list[Call | Operate]] = defaultdict(list)
+    for call in program.calls:
+        copies[call.span].append(call)
+    flows = []
+    for span, calls in copies.items():
+        values, applied, receivers = 0, [], []
+        for call in calls:
+            if isinstance(call, Call):
+                values |= direct[call]
+                receivers.append(returns.get(call, _NOWHERE))
+            elif call in snapshot.states_of:
+                applied.append(f"primitive:{PRIMITIVES[call.primitive].label}")
+                receivers += [[span]] * (call in went_on)
+        callees = list(dict.fromkeys(applied + names(values))) if applied else names(values)
+        through = [name for name in names(indirect[span]) if name not in callees]
+        returns_to = None
+        if span not in program.tail_calls or any(isinstance(c, Call) and not c.tail for c in calls):
+            spans = (
+                receivers[0] if len(receivers) == 1 else sorted({each for one in receivers for each in one})
+            )
+            # Under a finite stack, thousands of calls can share one long list.
+            if id(spans) not in positions:
+                positions[id(spans)] = spans, list(map(at, spans))
+            returns_to = positions[id(spans)][1]
+        flows.append(CallFlow(span, callees, through, returns_to))
     return flows
 
 
-def _is_callback(term: Term) -> bool:
-    return isinstance(term, Call) and not (
-        isinstance(term.operator, Reference) and term.operator.variable.declared
-    )
+def alarms(snapshot: Snapshot) -> list[tuple[int, str]]:
+    """Each state that may fail, with how."""
+    if not snapshot.domain.kinds.get("handler"):
+        return snapshot.faults
+    from engine.clients import exceptions
+
+    return exceptions.alarms(snapshot)
+
+
+def early_uses(snapshot: Snapshot) -> list[Remark]:
+    return undefined.early_uses(snapshot) if hasattr(snapshot.system, "reentry") else []
+
+
+def admitted(snapshot: Snapshot, state: int, atom: Atom) -> int:
+    return snapshot.evaluate(state, atom)
+
+
+def error_at(term: Term, message: str) -> Remark:
+    library = term.procedure.library
+    return Remark(term.span, f"in {library}: {message}" if library else str(message))
 
 
 def possible_errors(snapshot: Snapshot) -> list[Remark]:
-    found = set()
-    for state, message in snapshot.faults:
-        term = snapshot.term(state)
-        library = term.procedure.library
-        found.add(Remark(term.span, f"in {library}: {message}" if library else message))
-    if snapshot.conclusive:
-        for state, (term, *_) in enumerate(snapshot.states):
-            for atom in atoms_of(term):
-                declared = isinstance(atom, Reference) and atom.variable.declared
-                if declared and not snapshot.evaluate(state, atom):
-                    found.add(
-                        Remark(
-                            atom.span, f"{snapshot.source.snippet(atom.span)} is used before its definition"
-                        )
-                    )
-    return sorted(found)
+    found = {error_at(snapshot.term(state), message) for state, message in alarms(snapshot)}
+    return sorted(found.union(early_uses(snapshot)))
 
 
 def warnings(snapshot: Snapshot) -> list[Remark]:
@@ -104,16 +195,18 @@ def unreached(snapshot: Snapshot) -> list[Remark]:
     """The largest pieces of source that no run gets to. An inconclusive result cannot tell."""
     if not snapshot.conclusive:
         return []
-    reached, source = snapshot.states_of, snapshot.source
+    reached, source, program = snapshot.states_of, snapshot.source, snapshot.program
+    called = {code.span for code in program.lambdas if code.procedure.written and code.body in reached}
+    passed = {span for span, term in program.regions if term in reached}
     remarks = [
         Remark(code.span, f"{procedure_label(code.procedure, source)} is never called")
-        for code in snapshot.program.lambdas
-        if code.procedure.written and code.body not in reached
+        for code in program.lambdas
+        if code.procedure.written and code.span not in called
     ]
     remarks += [
         Remark(span, "this is never reached")
-        for span, term in snapshot.program.regions
-        if term not in reached and not term.procedure.library
+        for span, term in program.regions
+        if span not in passed and not term.procedure.library
     ]
     outermost: list[Remark] = []
     for remark in sorted(remarks, key=lambda r: (r.span.start, -r.span.end, r.message.startswith("this is"))):
@@ -151,6 +244,22 @@ def envelope(snapshot: Snapshot) -> dict[str, Any]:
     }
 
 
+def assumptions(snapshot: Snapshot) -> list[Remark]:
+    if not snapshot.program.open:
+        return []
+    from engine.clients.assumptions import assumptions
+
+    return assumptions(snapshot)
+
+
+def _raises(snapshot: Snapshot) -> list[dict[str, Any]]:
+    if not snapshot.domain.kinds.get("handler"):
+        return []
+    from engine.clients import exceptions
+
+    return exceptions.report(snapshot)
+
+
 def report(snapshot: Snapshot) -> dict[str, Any]:
     at = snapshot.source.at
     return envelope(snapshot) | {
@@ -169,4 +278,6 @@ def report(snapshot: Snapshot) -> dict[str, Any]:
         "errors": located(snapshot, possible_errors(snapshot)),
         "warnings": located(snapshot, warnings(snapshot)),
         "unreached": located(snapshot, unreached(snapshot)),
+        "raises": _raises(snapshot),
+        "assumptions": located(snapshot, assumptions(snapshot)),
     }

@@ -6,10 +6,25 @@ from typing import Any, NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.clients.flows import envelope
+from engine.machine.domain import FALSE
+from engine.pushdown.graph import EPSILON
 from engine.pushdown.paths import Path
 from engine.pushdown.stacks import Word
+from engine.syntax.passages import Passage, passages
 from engine.syntax.source import Span
-from engine.syntax.terms import Bind, Let, Program, Term, Variable
+from engine.syntax.terms import (
+    Atom,
+    Bind,
+    Branch,
+    Lambda,
+    Let,
+    Program,
+    Reference,
+    Term,
+    Variable,
+    atoms_of,
+    successors_of,
+)
 
 
 class Stacks(NamedTuple):
@@ -19,31 +34,67 @@ class Stacks(NamedTuple):
     more: bool
 
 
-def terms_at(program: Program, offset: int) -> list[Term]:
-    """The terms of the smallest expression around an offset.
+def written_atoms(term: Term) -> list[Atom]:
+    """The atoms that a term evaluates and that stand in the source: no temporaries, no hoisted built-ins."""
+    return [
+        atom
+        for atom in atoms_of(term)
+        if not (isinstance(atom, Reference) and not atom.variable.name)
+        and not (isinstance(atom, Lambda) and atom.procedure.library)
+    ]
+
+
+def passages_at(program: Program, offset: int) -> list[Passage]:
+    """Where a run evaluates the smallest expression around an offset.
 
     A call that has no name of its own shares its text with the push before it; the call is meant.
     """
+    around: list[Passage] = []
+    for term in program.terms:
+        if term.span.holds(offset) and not term.procedure.library:
+            atoms = written_atoms(term)
+            around += [Passage(atom.span, term, None) for atom in atoms if atom.span.holds(offset)]
+            hoisted = isinstance(term, Bind) and term.bindings and not atoms and term.bindings[0][0].top_level
+            if not (hoisted or (isinstance(term, Let) and term.span == term.call.span)):
+                around.append(Passage(term.span, term, None))
+    if not any(each.span.start == offset and not _joins_tests(each.term) for each in around):
+        owned = {each.span for each in around if not _joins_tests(each.term)}
+        around += [each for each in passages(program) if each.span.holds(offset) and each.span not in owned]
+    least = min((each.span.end - each.span.start for each in around), default=0)
+    found = [each for each in dict.fromkeys(around) if each.span.end - each.span.start == least]
+    # An `or` evaluates its first operand once, although it both tests it and passes it on.
+    tests = [each.term for each in found if isinstance(each.term, Branch)]
+    again = {test.then for test in tests if test.test in atoms_of(test.then)}
+    return [each for each in found if each.term not in again]
 
-    def spans(term: Term) -> list[Span]:
-        return (
-            [term.span, *(atom.span for _, atom in term.bindings)] if isinstance(term, Bind) else [term.span]
-        )
 
-    around = [
-        (span.end - span.start, term)
-        for term in program.terms
-        if term.span.holds(offset) and not term.procedure.library
-        if not (isinstance(term, Let) and term.span == term.call.span)
-        for span in spans(term)
-        if span.holds(offset)
-    ]
-    least = min((size for size, _ in around), default=0)
-    return list(dict.fromkeys(term for size, term in around if size == least))
+def _joins_tests(term: Term) -> bool:
+    """An `and` or an `or` within a test lends its span to the branch of its last operand alone."""
+    return isinstance(term, Branch) and term.test.span.end + 1 >= term.span.end > term.test.span.end
+
+
+def terms_at(program: Program, offset: int) -> list[Term]:
+    return list(dict.fromkeys(each.term for each in passages_at(program, offset)))
+
+
+def may_leave(snapshot: Snapshot, state: int, way: int) -> bool:
+    """Whether a state goes on to that one of its term's successors."""
+    term = snapshot.term(state)
+    if isinstance(term, Branch) and term.then is term.otherwise:
+        return bool(snapshot.evaluate(state, term.test) & (FALSE if way else ~FALSE))
+    wanted = successors_of(term)[way]
+    return any(snapshot.term(after) is wanted for _, after in snapshot.graph.forward(state, EPSILON))
 
 
 def states_at(snapshot: Snapshot, offset: int) -> list[int]:
-    return sorted(s for term in terms_at(snapshot.program, offset) for s in snapshot.states_of.get(term, ()))
+    return sorted(
+        {
+            state
+            for _, term, way in passages_at(snapshot.program, offset)
+            for state in snapshot.states_of.get(term, ())
+            if way is None or may_leave(snapshot, state, way)
+        }
+    )
 
 
 def variable_at(program: Program, offset: int) -> Variable | None:
@@ -83,7 +134,10 @@ def report(snapshot: Snapshot, position: str, count: int) -> dict[str, Any]:
     offset = snapshot.source.offset(position)
     if not terms_at(snapshot.program, offset):
         raise snapshot.source.error("there is no expression here", Span(offset, offset + 1))
-    states = states_at(snapshot, offset)
+    return report_on(snapshot, states_at(snapshot, offset), count)
+
+
+def report_on(snapshot: Snapshot, states: list[int], count: int) -> dict[str, Any]:
     found = stacks_of(snapshot, states, count)
     return envelope(snapshot) | {
         "states": states,

@@ -1,30 +1,36 @@
-"""Can a run match a pattern? The pattern becomes a finite automaton over the graph's edges."""
+"""Can a run match a pattern? The pattern becomes a finite automaton over the graph's edges.
+
+A state is read as those of its events that the pattern names, in order, or as one blank if it has
+none. An element of the pattern takes one or more of them, but never passes over one that the
+pattern forbids with `not`. So `any` can be a whole state, and one state can match several elements.
+"""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.errors import PdcfaError
 from engine.base.shipped import RESOURCES
-from engine.clients.flows import envelope
-from engine.clients.places import describe_path, states_at, terms_at
-from engine.machine.domain import Allocated
-from engine.machine.primitives import PRIMITIVES
+from engine.clients.events import PUSHED, Event, Events, Occurrence, Phase, Step
+from engine.clients.flows import doubt, envelope
+from engine.clients.jumps import Jumps
+from engine.clients.places import describe_path
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.pushdown.paths import Path
 from engine.pushdown.pda import START
 from engine.syntax.source import Source, Span
-from engine.syntax.terms import Call, Lambda, Operate, Return
+from engine.syntax.terms import Call, Term
 
+T = TypeVar("T")
 _MAX_LENGTH = 600
-_Test = Callable[[int, int, int], bool]
-"""Takes the edge, the state that it enters, and the watched procedures that are live there."""
 _HELP = "try: enter f ... call 3:5 to g, or: enter g within f"
+_WAITING, _MATCHED = 0, 1
 
 
 @cache
@@ -32,34 +38,67 @@ def _parser() -> Lark:
     return Lark((RESOURCES / "pattern.lark").read_text(encoding="utf-8"), parser="lalr")
 
 
-def _anything(*_: int) -> bool:
-    return True
+class _Element(NamedTuple):
+    event: int = 0
+    """Its bit. With none, the element is `any`, or `not any`."""
+    negated: bool = False
+    within: int = 0
+    """The marks of the procedures that must be live."""
+
+
+class _Symbol(NamedTuple):
+    """The events of one instant."""
+
+    possible: int = 0
+    sure: int = 0
+    entry: bool = False
+
+
+_BLANK = (_Symbol(),)
 
 
 class Pattern:
-    """Thompson's construction. Mode 0 waits for the match to begin, and mode 1 accepts."""
+    """Thompson's construction, and a monitor that runs it."""
 
     def __init__(self, snapshot: Snapshot, text: str) -> None:
-        self._snapshot, self._text = snapshot, Source(text, "pattern")
-        self._arcs: list[list[tuple[_Test | None, int]]] = [[(_anything, 0)], []]
-        self._watched: list[set[int]] = []
-        """For each `within`, the entry states of its procedure."""
-        self._pushed = 0
-        """1 if the pattern has `end`, for which bit 0 of `local` tells that the stack is not empty."""
+        self._snapshot, self._text, self._events = snapshot, Source(text, "pattern"), Events(snapshot)
+        self._arcs: list[list[tuple[_Element | None, int]]] = [
+            [(_Element(), _WAITING)],
+            [(_Element(), _MATCHED)],
+        ]
+        self._occurrences: defaultdict[Term, list[tuple[int, Occurrence]]] = defaultdict(list)
+        self._named = self._forbidden = self._present = 0
+        self._build(self._parse(text), _WAITING, _MATCHED)
+        self._free = [self._reachable(mode, lambda _: False) for mode in range(len(self._arcs))]
+        self.hopeless = _MATCHED not in self._reachable(_WAITING, self._can_match)
+        """Whether it needs an event that no state has."""
+        self.notes = list(self._events.notes)
+        self._live = [
+            (
+                mark,
+                entries,
+                set(snapshot.graph.closure(entries, EPSILON, PUSH)) if not snapshot.matched else None,
+            )
+            for mark, entries in self._events.live.items()
+        ]
+        self._behalf = sum(self._events.behalf)
+        self._jumps = Jumps(snapshot)
+        self._thrown: defaultdict[Term, dict[int, None]] = defaultdict(dict)
+        """For each capture, the modes in which a run has thrown to it."""
+        self._moves: dict[tuple[int, tuple[_Symbol, ...], int, int], list[int]] = {}
+
+    # Building
+
+    def _parse(self, text: str) -> Any:
         if len(text) > _MAX_LENGTH or text.count("(") + text.count("not") > 50:
             raise self._text.error("the pattern is too long", Span(0, 1))
         try:
-            tree = _parser().parse(text)
+            return _parser().parse(text)
         except UnexpectedInput as error:
             ended = getattr(getattr(error, "token", None), "type", "") == "$END"
             offset = len(text) if ended else error.pos_in_stream or 0
             problem = "the pattern ends too soon" if ended else "this is not part of a pattern"
             raise self._text.error(f"{problem}; {_HELP}", Span(offset, offset + 1)) from None
-        self._build(tree, 0, 1)
-        self._free = [self._reachable(mode, free=True) for mode in range(len(self._arcs))]
-        self._live = [set(snapshot.graph.closure(entries, EPSILON, PUSH)) for entries in self._watched]
-        callees = (snapshot.domain.values[max(callee, ~callee)] for _, callee in snapshot.calls)
-        self._resumed = {value.site for value in callees if isinstance(value, Allocated)}
 
     def _mode(self) -> int:
         self._arcs.append([])
@@ -75,154 +114,187 @@ class Pattern:
             for part, before, after in zip(parts, modes, modes[1:], strict=False):
                 self._build(part, before, after)
         elif tree.data == "event":
-            test, needed = self._test(parts[0]), 0
-            for target in parts[1:]:
-                needed |= 2 << len(self._watched)
-                self._watched.append(self._entries(target))
-            self._arcs[start].append(
-                (lambda edge, s, live: live & needed == needed and test(edge, s, live), end)
-            )
+            element = self._element(parts[0])
+            within = sum(self._read(target, self._events.watch) for target in parts[1:])
+            self._arcs[start].append((element._replace(within=within), end))
         else:
             first, last = self._mode(), self._mode()
             sign = "*" if tree.data == "gap" else parts[1]
             if tree.data == "gap":
-                self._arcs[first].append((_anything, last))
+                self._arcs[first].append((_Element(), last))
             else:
                 self._build(parts[0], first, last)
             self._arcs[start] += [(None, first)] + [(None, end)] * (sign != "+")
             self._arcs[last] += [(None, end)] + [(None, first)] * (sign != "?")
 
-    def _test(self, tree: Tree[Token]) -> _Test:
-        snapshot, edges = self._snapshot, self._snapshot.graph.edges
+    def _element(self, tree: Any) -> _Element:
+        negated = False
+        while tree.data == "negated":
+            tree, negated = tree.children[0], not negated
+        if tree.data == "any":
+            return _Element(0, negated)
+        bit, self._named = 1 << self._named, self._named + 1
+        self._forbidden |= bit * negated
+        for term, occurrences in self._event(tree).items():
+            self._occurrences[term] += [(bit, occurrence) for occurrence in occurrences]
+            self._present |= bit * (term in self._snapshot.states_of)
+        return _Element(bit, negated)
+
+    def _event(self, tree: Tree[Token]) -> Event:
+        events = self._events
         parts: list[Any] = tree.children
-        states: set[int]
         match tree.data:
-            case "any":
-                return _anything
-            case "negated":
-                inner = self._test(parts[0])
-                return lambda *given: not inner(*given)
-            case "return_to":
-                span = self._call_span(parts[0])
-                return lambda e, *_: (
-                    e != START and edges[e][1] == POP and snapshot.names.frame_span(edges[e][2]) == span
-                )
-            case "call_to" if parts[1] not in PRIMITIVES or self._named(parts[1]):
-                callers, entries = self._call_states(parts[0]), self._entries(parts[1])
-                return lambda edge, state, _: state in entries and edges[edge][0] in callers
-            case "call_to":
-                bit = snapshot.domain.find_primitive(parts[1])
-                states = {s for s, callee in snapshot.calls if 1 << max(callee, ~callee) == bit}
-                states |= {
-                    s
-                    for s, (t, *_) in enumerate(snapshot.states)
-                    if isinstance(t, Operate) and t.primitive == parts[1]
-                }
-                states &= self._call_states(parts[0])
             case "call":
-                states = {s for s in self._call_states(parts[0]) if not snapshot.term(s).procedure.library}
-            case "enter":
-                states = self._entries(parts[0])
-            case "return_from":
-                procedures = {code.procedure for code in self._lambdas(parts[0])}
-                states = {
-                    s
-                    for s, (t, *_) in enumerate(snapshot.states)
-                    if isinstance(t, Return) and t.procedure in procedures
-                }
-            case "at":
-                offset = self._offset(parts[0])
-                if not terms_at(snapshot.program, offset):
-                    raise self._error(f"there is no expression at {parts[0]}", parts[0])
-                states = set(states_at(snapshot, offset))
-            case "line":
-                self._offset(parts[0], ":1")
-                on_line = [
-                    t for t in snapshot.states_of if snapshot.source.locate(t.span.start)[0] == int(parts[0])
-                ]
-                states = {state for term in on_line for state in snapshot.states_of[term]}
-            case _:
-                self._pushed, states = 1, snapshot.finals
-                return lambda _edge, state, live: state in states and not live & 1
-        return lambda _edge, state, _live: state in states
-
-    def _error(self, message: str, token: Token) -> PdcfaError:
-        return self._text.error(message, Span(token.start_pos or 0, token.end_pos or 0))
-
-    def _offset(self, token: Token, suffix: str = "") -> int:
-        try:
-            return self._snapshot.source.offset(token + suffix)
-        except PdcfaError:
-            raise self._error(f"{token} is not a place in the program", token) from None
-
-    def _call_span(self, token: Token) -> Span:
-        offset = self._offset(token)
-        for call in self._snapshot.program.calls:
-            if call.span.start == offset:
-                return call.span
-        raise self._error(f"no call starts at {token}", token)
-
-    def _call_states(self, token: Token) -> set[int]:
-        span, states_of = self._call_span(token), self._snapshot.states_of
-        return {
-            s for t in states_of if t.span == span and isinstance(t, Call | Operate) for s in states_of[t]
+                return events.call(self._read(parts[0], events.calls))
+            case "call_to":
+                calls = self._read(parts[0], events.calls)
+                return self._read(parts[1], lambda target: events.call_to(calls, target))
+            case "return_to":
+                return events.return_to(self._read(parts[0], events.calls))
+            case "end":
+                return events.end()
+        makers = {
+            "enter": events.enter,
+            "return_from": events.return_from,
+            "at": events.at,
+            "line": events.line,
         }
+        return self._read(parts[0], makers[tree.data])
 
-    def _named(self, token: Token) -> list[Lambda]:
-        at, name = self._snapshot.source.at, token.removeprefix("lambda@").removeprefix("λ@")
-        return [
-            code
-            for code in self._snapshot.program.lambdas
-            if (name == code.procedure.name == code.procedure.library)
-            or (not code.procedure.library and name in (code.procedure.name, at(code.span)))
-        ]
+    def _read(self, token: Token, meaning: Callable[[str], T]) -> T:
+        try:
+            return meaning(str(token))
+        except PdcfaError as error:
+            raise self._text.error(str(error), Span(token.start_pos or 0, token.end_pos or 0)) from None
 
-    def _lambdas(self, token: Token) -> list[Lambda]:
-        if found := self._named(token):
-            return found
-        raise self._error(f"no procedure is named {token} or starts there", token)
+    def _can_match(self, element: _Element) -> bool:
+        return element.negated or not element.event or bool(element.event & self._present)
 
-    def _entries(self, token: Token) -> set[int]:
-        return {s for code in self._lambdas(token) for s in self._snapshot.states_of.get(code.body, ())}
-
-    def _reachable(self, mode: int, free: bool) -> list[int]:
+    def _reachable(self, mode: int, passes: Callable[[_Element], bool]) -> list[int]:
         reached = [mode]
         for current in reached:
-            reached += {after for test, after in self._arcs[current] if not (free and test)} - set(reached)
+            onward = {after for element, after in self._arcs[current] if not element or passes(element)}
+            reached += sorted(onward - set(reached))
         return reached
 
-    def step(self, mode: int, local: int, edge: int) -> Iterator[tuple[int, int]]:
+    # Running
+
+    def _symbols(self, step: Step) -> tuple[_Symbol, ...]:
+        instants: dict[tuple[Phase, int], _Symbol] = {}
+        for bit, (phase, offset, when, sure) in self._occurrences[self._snapshot.term(step.state)]:
+            if when is None or when(step):
+                old = instants.get((phase, offset), _BLANK[0])
+                certain = (sure is None or sure(step)) and self._jumps.skips.isdisjoint(
+                    (step.source, step.state)
+                )
+                instants[phase, offset] = _Symbol(
+                    old.possible | bit, old.sure | bit * certain, phase == Phase.ENTRY
+                )
+        symbols: list[_Symbol] = []
+        for _, symbol in sorted(instants.items()):
+            if symbols[-1:] != [symbol]:
+                symbols.append(symbol)
+        return tuple(symbols) or _BLANK
+
+    def _takes(self, element: _Element, symbols: tuple[_Symbol, ...], before: int, after: int) -> bool:
+        """A procedure is not yet live at its own entry, so `enter f within f` asks for recursion."""
+        if element.negated or not element.event:
+            barred = element.negated and (not element.event or any(s.sure & element.event for s in symbols))
+            return not barred and after & element.within == element.within
+        return any(
+            symbol.possible & element.event
+            and (before if symbol.entry else after) & element.within == element.within
+            and not any(other.sure & self._forbidden for other in symbols[:index] + symbols[index + 1 :])
+            for index, symbol in enumerate(symbols)
+        )
+
+    def _modes(self, mode: int, symbols: tuple[_Symbol, ...], before: int, after: int) -> list[int]:
+        key = (mode, symbols, before, after)
+        if key not in self._moves:
+            reached: list[dict[int, None]] = [{mode: None}, *({} for _ in symbols)]
+            for start in range(len(symbols)):
+                arcs = [
+                    arc for each in reached[start] for free in self._free[each] for arc in self._arcs[free]
+                ]
+                for end in range(start + 1, len(symbols) + 1):
+                    for element, target in arcs:
+                        if element and self._takes(element, symbols[start:end], before, after):
+                            reached[end][target] = None
+            self._moves[key] = list(reached[-1])
+        return self._moves[key]
+
+    def _marks(self, marks: int, action: int, before: Term | None, state: int) -> list[int]:
+        """What is known of the stack after a step. A finite one cannot say for whom built-in code resumes."""
         snapshot = self._snapshot
-        source, action, _, state = (0, EPSILON, 0, 0) if edge == START else snapshot.graph.edges[edge]
-        for bit, (entries, live) in enumerate(zip(self._watched, self._live, strict=True), 1):
+        for mark, entries, live in self._live:
             if state in entries:
-                local |= 1 << bit
-            elif state not in live:
-                local &= ~(1 << bit)
-        if action == PUSH and snapshot.matched:
-            local |= self._pushed
-        # Between a capture and a throw, the run does things that this edge leaves out.
-        call = snapshot.term(source)
-        resumes = call in self._resumed and isinstance(call, Call) and snapshot.term(state) is call.result
-        for current in self._reachable(mode, free=False) if resumes else self._free[mode]:
-            for test, after in self._arcs[current]:
-                if test and test(edge, state, local):
-                    yield after, local
+                marks |= mark
+            elif live is not None and state not in live:
+                marks &= ~mark
+        if action == PUSH and self._events.watches_height and snapshot.matched:
+            marks |= PUSHED
+        if not self._behalf:
+            return [marks]
+        plain, behalf = marks & ~self._behalf, self._events.behalf
+        if not snapshot.term(state).procedure.library:
+            return [plain]
+        if action == POP and not snapshot.matched:
+            return [plain, *(plain | mark for mark, (_, inner) in behalf.items() if state in inner)]
+        if before and not before.procedure.library:
+            return [plain | sum(mark for mark, (calls, _) in behalf.items() if before in calls)]
+        return [marks]
+
+    def step(self, mode: int, local: int, edge: int) -> Iterator[tuple[int, int]]:
+        snapshot, jumps = self._snapshot, self._jumps
+        source, action, state, before = None, EPSILON, 0, None
+        if edge != START:
+            source, action, frame, state = snapshot.graph.edges[edge]
+            before = snapshot.built.frames[frame].let if action == POP else snapshot.term(source)
+        term, modes = snapshot.term(state), [mode]
+        if source in jumps.captures and isinstance(before, Call) and term is before.result:
+            # This edge stands for the run from the capture to a throw, so it goes on as that throw left off.
+            later = self._reachable(mode, self._can_match)
+            modes = [each for each in self._thrown[before] if each in later] + modes * (
+                source in jumps.answering
+            )
+        for marks in self._marks(local, action, before, state):
+            named = term in self._occurrences
+            symbols = self._symbols(Step(source, before, state, local, marks)) if named else _BLANK
+            for start in modes:
+                for after in self._modes(start, symbols, local, marks):
+                    for capture in jumps.throws.get(state, ()):
+                        self._thrown[capture][after] = None
+                    yield after, marks
 
     def accepts(self, mode: int) -> bool:
-        return 1 in self._free[mode]
+        return _MATCHED in self._free[mode]
+
+    def witness(self) -> Path | None:
+        """A path from the root that ends with a match. Each new way to throw calls for another search."""
+        known = -1
+        while not self.hopeless and known < (known := sum(map(len, self._thrown.values()))):
+            if (path := self._snapshot.traces.witness(self)) is not None:
+                return path
+        return None
 
 
-def find(snapshot: Snapshot, pattern: str) -> Path | None:
-    """A path from the root that ends with a match, if there is one."""
-    return snapshot.traces.witness(Pattern(snapshot, pattern))
+class Answer(NamedTuple):
+    word: str
+    """`possible`, `never` or `unknown`."""
+    path: Path | None
+    notes: list[str]
 
 
-def answer(snapshot: Snapshot, path: Path | None) -> str:
-    return "possible" if path is not None else "never" if snapshot.conclusive else "unknown"
+def ask(snapshot: Snapshot, pattern: str) -> Answer:
+    automaton = Pattern(snapshot, pattern)
+    if (path := automaton.witness()) is not None:
+        return Answer("possible", path, automaton.notes)
+    if snapshot.conclusive:
+        return Answer("never", None, automaton.notes)
+    return Answer("unknown", None, [doubt(snapshot), *automaton.notes])
 
 
 def report(snapshot: Snapshot, pattern: str) -> dict[str, Any]:
-    path = find(snapshot, pattern)
+    word, path, notes = ask(snapshot, pattern)
     witness = None if path is None else describe_path(snapshot, path)
-    return envelope(snapshot) | {"pattern": pattern, "answer": answer(snapshot, path), "witness": witness}
+    return envelope(snapshot) | {"pattern": pattern, "answer": word, "witness": witness, "notes": notes}

@@ -30,7 +30,6 @@ class SpuriousReturn(NamedTuple):
     receiver: Span
     state: int
     """A state at the call, from which such a path starts."""
-    push: int
 
 
 class SpuriousReturns(Sequence[SpuriousReturn]):
@@ -39,7 +38,6 @@ class SpuriousReturns(Sequence[SpuriousReturn]):
     def __init__(self, snapshot: Snapshot) -> None:
         self._graph, self._edges = snapshot.graph, snapshot.graph.edges
         self._starts: defaultdict[Span, list[int]] = defaultdict(list)
-        self._first_edge = snapshot.built.first_edge
         self._frames: dict[int, Span] = {}
         if not snapshot.matched:
             self._find_calls(snapshot)
@@ -99,7 +97,7 @@ class SpuriousReturns(Sequence[SpuriousReturn]):
         if len(starts) > 1:
             tables = (self._near, self._paths.ahead)
             starts = [next(s for exits in tables for s in starts if self._receivers_at(exits[s]) & bit)]
-        return SpuriousReturn(call, receiver, starts[0], self._first_edge[starts[0]])
+        return SpuriousReturn(call, receiver, starts[0])
 
     @cached_property
     def direct(self) -> list[SpuriousReturn]:

@@ -7,22 +7,21 @@ as it then was, until nothing more can be taken away. No primitive has to explai
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from operator import itemgetter
+from typing import NamedTuple, TypeVar
 
 from engine.analysis.history import Moment
 from engine.analysis.snapshot import Snapshot
 from engine.base.bits import members
-from engine.clients.flows import envelope
-from engine.clients.places import variable_at
 from engine.clients.replay import Replay
-from engine.machine.domain import origin_of
-from engine.machine.stores import NONE
+from engine.machine.stores import NONE, Growth
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.pushdown.paths import Hop
 from engine.syntax.source import Span
-from engine.syntax.terms import Assign, Bind, Branch, Call, Let, Literal, Operate, Return, atoms_of
+from engine.syntax.terms import Assign, Bind, Branch, Call, Fail, Let, Operate, Return
 
 T = TypeVar("T")
 _STEPS: dict[type, str] = {
@@ -33,6 +32,7 @@ _STEPS: dict[type, str] = {
     Operate: "primitive",
     Branch: "branch",
     Assign: "assignment",
+    Fail: "failure",
 }
 
 
@@ -72,15 +72,18 @@ class Derivation(NamedTuple):
 class Explainer:
     def __init__(self, snapshot: Snapshot) -> None:
         assert snapshot.history, "derivations need a watched analysis"
-        self._snapshot, self._history, self._graph = snapshot, snapshot.history, snapshot.graph
+        self.snapshot, self._history, self._graph = snapshot, snapshot.history, snapshot.graph
         self._growths: dict[int, list[int]] = {}
         for number, growth in enumerate(self._history.growths[: snapshot.moment.growths]):
             self._growths.setdefault(growth.address, []).append(number)
 
     def growth_of(self, fact: ValueFact) -> int:
-        return next(
-            n for n in self._growths[fact.address] if self._history.growths[n].values >> fact.value & 1
-        )
+        numbers, growths = self._growths[fact.address], self._history.growths
+        return numbers[bisect_left(numbers, 1, key=lambda number: growths[number].values >> fact.value & 1)]
+
+    def cause(self, fact: ValueFact) -> Growth:
+        """The growth that first put a value at an address."""
+        return self._history.growths[self.growth_of(fact)]
 
     def tick(self, fact: Fact) -> int:
         match fact:
@@ -97,8 +100,20 @@ class Explainer:
             case _:
                 return self._history.tick_of("growths", self.growth_of(fact))
 
+    def iteration(self, fact: Fact) -> int:
+        return self._history.iteration_of(self.tick(fact))
+
+    def step(self, fact: ValueFact) -> str:
+        """The step that put a value at an address, for people."""
+        if (state := self.cause(fact).state) == NONE:
+            return "quoted"
+        term = self.snapshot.term(state)
+        if isinstance(term, Return):
+            return f"returned by {self.snapshot.names.labels.procedure(term.procedure)}"
+        return f"by {self.snapshot.source.snippet(term.span, 40)}"
+
     def describe(self, fact: Fact) -> str:
-        names = self._snapshot.names
+        names = self.snapshot.names
         match fact:
             case StateFact(state):
                 return f"state {names.state(state)}"
@@ -109,9 +124,16 @@ class Explainer:
             case ValueFact(address, value):
                 return f"{names.address(address)} holds {names.value(value)}"
 
+    def label(self, fact: Fact) -> str:
+        """The same for people, in the program's names."""
+        if not isinstance(fact, ValueFact):
+            return self.describe(fact)
+        labels = self.snapshot.names.labels
+        return f"{labels.address(fact.address)} holds {labels.value(fact.value)}"
+
     def span(self, fact: Fact) -> Span:
         if isinstance(fact, ValueFact):
-            return self._snapshot.names.address_span(fact.address)
+            return self.snapshot.names.address_span(fact.address)
         state = (
             fact.state
             if isinstance(fact, StateFact)
@@ -119,7 +141,7 @@ class Explainer:
             if isinstance(fact, PairFact)
             else self._graph.ends(fact.hop)[0]
         )
-        return self._snapshot.term(state).span
+        return self.snapshot.term(state).span
 
     def pair(self, source: int, target: int) -> PairFact | None:
         found = self._graph.search_back(target, source.__eq__, EPSILON)
@@ -130,7 +152,7 @@ class Explainer:
             case StateFact(0):
                 return Derivation("inject: the program starts here", [])
             case StateFact(state):
-                return self._edge(self._snapshot.built.first_edge[state])
+                return self._edge(self.snapshot.built.first_edge[state])
             case HopFact(hop):
                 return self._summary(~hop) if hop < 0 else self._edge(hop)
             case PairFact(_, _, hops):
@@ -142,19 +164,20 @@ class Explainer:
         return self._history.moments[self.tick(fact) - 1]
 
     def _edge(self, edge: int) -> Derivation:
-        snapshot = self._snapshot
+        snapshot = self.snapshot
         source, action, frame, target = self._graph.edges[edge]
         before = self._before(HopFact(edge))
         if action == POP:
             return self._pop(source, frame, before)
-        wanted = snapshot.states[target][:3]
+        wanted = snapshot.states[target].control
 
         def moves(replay: Replay) -> bool:
-            return any(state[:3] == wanted for _, state in replay.moves)
+            return any(state.control == wanted for _, state in replay.moves)
 
         # A step can read what it has just written to a global store.
         moments = (before, self._history.moments[self.tick(HopFact(edge))])
-        needed = next(n for m in moments if (n := self._needed(source, NONE, m.growths, moves)) is not None)
+        tries = (self._needed(source, NONE, moment.growths, moves) for moment in (*moments, snapshot.moment))
+        needed = next((each for each in tries if each is not None), [])
         return Derivation(f"sprout: {_STEPS[type(snapshot.term(source))]}", [StateFact(source), *needed])
 
     def _pop(self, source: int, frame: int, before: Moment) -> Derivation:
@@ -165,13 +188,17 @@ class Explainer:
 
         def pushes(state: int) -> list[int]:
             return [
-                hop for hop, _ in graph.backward(state, PUSH) if earlier(hop) and graph.edges[hop][2] == frame
+                hop
+                for hop, _ in graph.backward(state, PUSH)
+                if earlier(hop) and graph.edges[hop].frame == frame
             ]
 
         if found := graph.search_back(source, lambda state: bool(pushes(state)), EPSILON, allowed=earlier):
             premises: list[Fact] = [HopFact(pushes(found[0])[0]), PairFact(found[0], source, tuple(found[1]))]
             return Derivation("return: the frame is on top here", premises)
-        push = next(number for number, edge in enumerate(graph.edges) if edge[1:3] == (PUSH, frame))
+        push = next(
+            number for number, edge in enumerate(graph.edges) if (edge.action, edge.frame) == (PUSH, frame)
+        )
         return Derivation(
             "return: the frame is stored at this state's continuation address",
             [HopFact(push), StateFact(source)],
@@ -183,7 +210,7 @@ class Explainer:
         between = (
             []
             if hops is None
-            else [PairFact(self._graph.edges[push][3], self._graph.edges[pop][0], tuple(hops))]
+            else [PairFact(self._graph.edges[push].target, self._graph.edges[pop].source, tuple(hops))]
         )
         return Derivation(
             "summary: a push, then the pop of its frame", [HopFact(push), *between, HopFact(pop)]
@@ -191,63 +218,69 @@ class Explainer:
 
     def _value(self, fact: ValueFact) -> Derivation:
         number = self.growth_of(fact)
-        *_, state, frame = self._history.growths[number]
+        state, frame = self._history.growths[number].state, self._history.growths[number].frame
         if state == NONE:
             return Derivation("inject: it is quoted in the program", [])
         needed = self._needed(
             state, frame, number, lambda replay: bool(replay.table[fact.address] >> fact.value & 1)
         )
-        pops = (hop for hop, _ in self._graph.forward(state, POP) if self._graph.edges[hop][2] == frame)
+        pops = (hop for hop, _ in self._graph.forward(state, POP) if self._graph.edges[hop].frame == frame)
         step = StateFact(state) if frame == NONE else HopFact(next(pops))
-        rule = f"{_STEPS[type(self._snapshot.term(state))]} at {self._snapshot.names.position(state)}"
+        rule = f"{_STEPS[type(self.snapshot.term(state))]} at {self.snapshot.names.position(state)}"
         return Derivation(rule, [step, *(needed or [])])
 
     def _needed(
         self, state: int, frame: int, growths: int, concludes: Callable[[Replay], bool]
     ) -> list[ValueFact] | None:
+        shared = self.snapshot.options.shares_store
+        store = (
+            _EarlierStore(self._growths, self._history.growths, growths)
+            if shared
+            else self.snapshot.store_of(state)
+        )
+        return self.needed(state, frame, store, concludes)
+
+    def needed(
+        self, state: int, frame: int, store: Mapping[int, int], concludes: Callable[[Replay], bool]
+    ) -> list[ValueFact] | None:
         """A least set of store entries from which the step draws its conclusion."""
-        snapshot = self._snapshot
-        store = snapshot.store_at(growths) if snapshot.options.shares_store else snapshot.store_of(state)
 
         def enough(contents: Mapping[int, int]) -> bool:
-            return concludes(Replay(snapshot, state, contents, frame))
+            return concludes(Replay(self.snapshot, state, contents, frame))
 
-        whole = Replay(snapshot, state, store, frame)
+        whole = Replay(self.snapshot, state, store, frame)
         if not concludes(whole):
             return None
-        addresses = _least(
-            [a for a in whole.reads if a in store], lambda some: enough({a: store[a] for a in some})
-        )
-        facts = [ValueFact(address, value) for address in addresses for value in members(store[address])]
-        return _least(sorted(facts, key=self.growth_of), lambda some: enough(as_store(some)))
-
-    def trail(self, fact: ValueFact) -> list[ValueFact]:
-        """The addresses that a value passed through, from its origin to this one."""
-        trail = [fact]
-        while earlier := [
-            p for p in self._value(trail[-1]).premises if isinstance(p, ValueFact) and p.value == fact.value
-        ]:
-            trail.append(earlier[-1])
-        return trail[::-1]
-
-    def origin(self, first: ValueFact) -> Span:
-        """Where the value at the start of a trail is written or computed."""
-        snapshot, state = self._snapshot, self._history.growths[self.growth_of(first)].state
-        if made := origin_of(snapshot.domain.values[first.value]):
-            return made
-        if state == NONE:
-            return self.span(first)
-        literals = (a for a in atoms_of(snapshot.term(state)) if isinstance(a, Literal))
-        return next(
-            (a.span for a in literals if snapshot.evaluate(state, a) >> first.value & 1),
-            snapshot.term(state).span,
+        read = {address: values for address in whole.reads if (values := store.get(address))}
+        addresses = _least(list(read), lambda some: enough({address: read[address] for address in some}))
+        facts = [fact for address in addresses for fact in self._by_growth(address, read[address])]
+        return _least(
+            [fact for _, fact in sorted(facts, key=itemgetter(0))], lambda some: enough(as_store(some))
         )
 
-    def merge(self, trail: list[ValueFact]) -> ValueFact | None:
-        """The first address on a trail that holds other values too."""
-        return next(
-            (f for f in trail if len(self._snapshot.names.values(self._snapshot.store[f.address])) > 1), None
-        )
+    def _by_growth(self, address: int, values: int) -> Iterator[tuple[int, ValueFact]]:
+        for number in self._growths[address]:
+            for value in members(self._history.growths[number].gained & values):
+                yield number, ValueFact(address, value)
+
+
+class _EarlierStore(Mapping[int, int]):
+    """The global store as it was before a growth, looked up and not built."""
+
+    def __init__(self, numbers: dict[int, list[int]], growths: list[Growth], before: int) -> None:
+        self._numbers, self._growths, self._before = numbers, growths, before
+
+    def __getitem__(self, address: int) -> int:
+        numbers = self._numbers[address]
+        if not (count := bisect_left(numbers, self._before)):
+            raise KeyError(address)
+        return self._growths[numbers[count - 1]].values
+
+    def __iter__(self) -> Iterator[int]:
+        return (address for address, numbers in self._numbers.items() if numbers[0] < self._before)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
 
 
 def as_store(facts: Iterable[ValueFact]) -> dict[int, int]:
@@ -267,49 +300,3 @@ def _least(items: list[T], enough: Callable[[list[T]], bool]) -> list[T]:
             low, high = (low, middle) if enough([*items[: middle + 1], *kept]) else (middle + 1, high)
         kept, items = [items[low], *kept], items[:low]
     return kept
-
-
-def report(snapshot: Snapshot, position: str, value: str, depth: int) -> dict[str, Any]:
-    source, names = snapshot.source, snapshot.names
-    offset = source.offset(position)
-    variable = variable_at(snapshot.program, offset)
-    if variable is None:
-        raise source.error("there is no variable here", Span(offset, offset + 1))
-    explainer, history = Explainer(snapshot), snapshot.history
-    facts = [
-        ValueFact(address, number)
-        for address in snapshot.addresses_of.get(variable, ())
-        for number in members(snapshot.store[address])
-        if names.value(number) in (value, f"'{value}")
-    ]
-    if not facts:
-        held = names.value_set(snapshot.flow(variable)) or "nothing"
-        verb = "never holds" if snapshot.conclusive else "is not known to hold"
-        raise source.error(f"{variable.name} {verb} {value}; it holds {held}", variable.span)
-    shown: set[Fact] = set()
-
-    def tree(fact: Fact, levels: int) -> dict[str, Any]:
-        assert history
-        rule, premises = explainer.derive(fact)
-        opened = levels > 0 and fact not in shown
-        shown.update([fact] if opened else [])
-        return {
-            "fact": explainer.describe(fact),
-            "at": source.at(explainer.span(fact)),
-            "rule": rule,
-            "iteration": history.iteration_of(explainer.tick(fact)),
-            "premises": [tree(premise, levels - 1) for premise in premises]
-            if opened or not premises
-            else None,
-        }
-
-    trail = explainer.trail(min(facts, key=explainer.growth_of))
-    merge = explainer.merge(trail)
-    return envelope(snapshot) | {
-        "origin": source.at(explainer.origin(trail[0])),
-        "trail": [
-            {"address": names.address(f.address), "at": source.at(explainer.span(f)), "merges": f == merge}
-            for f in trail
-        ],
-        "derivation": tree(trail[-1], depth),
-    }

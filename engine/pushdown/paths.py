@@ -69,15 +69,19 @@ class DyckGraph:
 
     def closure(self, starts: Iterable[int], *actions: int, backward: bool = False) -> list[int]:
         """The states that such hops reach, nearest first. Over ε alone, this is the ε-closure."""
+        return list(self.reached(starts, *actions, backward=backward))
+
+    def reached(self, starts: Iterable[int], *actions: int, backward: bool = False) -> Iterator[int]:
+        """The same, found as they are asked for."""
         step = self.backward if backward else self.forward
-        reached = list(starts)
-        seen = set(reached)
-        for state in reached:
+        queue = list(starts)
+        seen = set(queue)
+        for state in queue:
+            yield state
             for _, other in step(state, *actions):
                 if other not in seen:
                     seen.add(other)
-                    reached.append(other)
-        return reached
+                    queue.append(other)
 
     def successors(self, *actions: int) -> list[list[int]]:
         table: list[list[int]] = [[] for _ in range(self.size)]

@@ -7,23 +7,31 @@ from functools import partial
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from engine.analysis.snapshot import Snapshot
-from engine.clients.escape import Escapes, Verdict
-from engine.syntax.printer import procedure_label
+from engine.clients.escape import TAIL_CALL, Escapes, Verdict
 from engine.syntax.source import Span
 from explorer.model.selection import Selection, Walk
 from explorer.model.workspace import Workspace
+from explorer.widgets.caveat import Caveat
 from explorer.widgets.pane import NOTHING_YET, Pane
 from explorer.widgets.plain import column
 from explorer.widgets.table import Row, Table
 
-_WORDS = {True: ("escapes", "path"), False: ("stack", "real"), None: ("unknown", "")}
+_COLOURS = {"escapes": "path", "tail call": "", "unknown": "", "stack": "real"}
+"""In the order of the rows."""
+
+
+def _word(verdict: Verdict) -> str:
+    if verdict.how == TAIL_CALL:
+        return TAIL_CALL
+    return {True: "escapes", False: "stack", None: "unknown"}[verdict.escapes]
 
 
 class EscapePane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Escape")
-        self.table = Table(model.appearance, "Escape", {"λ": 24, "At": 8, "Closures": 10, "Why": 0})
-        self.setLayout(column(self.table))
+        self.caveat = Caveat("no closure is known to be safe on the stack")
+        self.table = Table(model.appearance, "Escape", {"λ": 24, "Closures": 10, "Why": 0})
+        self.setLayout(column(self.caveat, self.table))
 
     def showEvent(self, event: QShowEvent) -> None:
         self.invalidate()
@@ -32,46 +40,39 @@ class EscapePane(Pane):
         self.model.show_spans(())
 
     def empty(self) -> None:
+        self.caveat.about(None)
         self.table.fill([], placeholder=NOTHING_YET)
 
     def refresh(self, snapshot: Snapshot) -> None:
         def work() -> tuple[Escapes, list[Verdict]]:
             escapes = Escapes(snapshot)
-            return escapes, escapes.verdicts()
+            return escapes, sorted(escapes.verdicts(), key=lambda each: list(_COLOURS).index(_word(each)))
 
         def done(answer: tuple[Escapes, list[Verdict]]) -> None:
             escapes, verdicts = answer
+            self.caveat.about(snapshot)
             self.table.fill(verdicts, partial(self._row, escapes), "The program has no λ.")
-            heads = (
-                (Span(v.code.span.start, v.code.span.start + 7), _WORDS[v.escapes][1])
-                for v in verdicts
-                if v.escapes is not None
-            )
-            self.model.show_spans(tuple(heads) if self.isVisible() else ())
+            heads = ((v.code.span, colour) for v in verdicts if (colour := _COLOURS[_word(v)]))
+            marks = tuple((Span(span.start, min(span.start + 7, span.end)), colour) for span, colour in heads)
+            self.model.show_spans(marks if self.isVisible() else ())
 
         self.table.fill([], placeholder="Working…")
         if not self.model.run.progress:
             self.ask(work, done)
 
     def _row(self, escapes: Escapes, verdict: Verdict) -> Row:
-        snapshot, code = escapes.snapshot, verdict.code
-        lit = Selection(spans=((code.span, "selection"),))
+        snapshot, code, labels = escapes.snapshot, verdict.code, escapes.snapshot.names.labels
 
         def show(path: list[int] | None) -> None:
             if path is not None:
-                self.model.follow(
-                    Walk("How it escapes", snapshot, tuple(path)), Selection(spans=((code.span, "path"),))
-                )
+                walk = Walk("How it escapes", snapshot, tuple(path))
+                self.model.follow(walk, Selection(spans=((code.span, "path"),), focus=code.span))
 
         def choose() -> None:
-            self.model.select(lit)
+            self.model.select(Selection(spans=((code.span, "selection"),), focus=code.span))
             if verdict.escapes:
-                self.ask(lambda: verdict.path or escapes.witness(code), show, "witness")
+                self.ask(partial(escapes.witness, verdict), show, "witness")
 
-        cells = (
-            procedure_label(code.procedure, snapshot.source),
-            snapshot.source.at(code.span),
-            _WORDS[verdict.escapes][0],
-            verdict.reason,
-        )
-        return Row(cells, choose, ink="warning" if verdict.escapes else "")
+        reason = verdict.reason(lambda state: f"on {labels.line(snapshot.term(state).span)}")
+        cells = (labels.procedure(code.procedure), _word(verdict), "" if verdict.escapes is None else reason)
+        return Row(cells, choose, ink="warning" if _word(verdict) == "escapes" else "")

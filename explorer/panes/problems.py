@@ -1,71 +1,116 @@
-"""What may go wrong, and what is never reached."""
+"""What the analysis does not know, what may go wrong, and what is never reached."""
 
 from __future__ import annotations
 
+from functools import partial
+
+from PySide6.QtWidgets import QPushButton
+
 from engine.analysis.snapshot import Snapshot
 from engine.base.errors import SourceError
-from engine.clients.flows import problems
+from engine.clients.flows import assumptions, problems
 from engine.clients.places import states_at
 from engine.syntax.terms import Remark
 from explorer.model.selection import Selection
 from explorer.model.workspace import Workspace
+from explorer.widgets.caveat import Caveat
 from explorer.widgets.pane import NOTHING_YET, Pane
-from explorer.widgets.plain import column
+from explorer.widgets.plain import ElidedLabel, column, row
 from explorer.widgets.table import Row, Table
 
 _KINDS = {
+    "gap": ("gap", "warning"),
     "error": ("may fail", "error"),
     "warning": ("warning", "warning"),
     "unreached": ("unreached", "muted"),
+    "assumption": ("assumed", "muted"),
 }
+
+
+def _listed(snapshot: Snapshot) -> list[tuple[str, Remark]]:
+    gaps = {gap.span for gap in snapshot.gaps}
+    found = [(kind, each) for kind, each in problems(snapshot) if kind != "error" or each.span not in gaps]
+    return [
+        *(("gap", gap) for gap in snapshot.gaps),
+        *found,
+        *(("assumption", each) for each in assumptions(snapshot)),
+    ]
 
 
 class ProblemsPane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Problems")
-        self.table = Table(
-            model.appearance, "Problems", {"Kind": 10, "At": 8, "Problem": 0, "Expression": 40}
-        )
+        self.caveat = Caveat("there may be more problems, and nothing is known to be unreached")
+        self.table = Table(model.appearance, "Problems", {"Kind": 9, "Expression": 28, "Problem": 0})
+        self.place = ElidedLabel("muted")
+        self.why = QPushButton("Why?", toolTip="Follow the offending value back to where it starts")
+        self._chosen: Remark | None = None
         self._error = model.run.error
-        self.setLayout(column(self.table))
+        footer = row(self.place, self.why, margins=(8, 2))
+        footer.setStretchFactor(self.place, 1)
+        self.setLayout(column(self.caveat, self.table, footer))
+        self.why.clicked.connect(self._ask_why)
+        self.table.doubleClicked.connect(self._ask_why)
         model.run.status_changed.connect(self._check)
+        self._point_at("", None)
 
     def _check(self) -> None:
         if self._error is not self.model.run.error:
             self.invalidate()
 
+    def _point_at(self, place: str, error: Remark | None) -> None:
+        self._chosen = error
+        self.place.say(place)
+        self.place.setVisible(bool(place))
+        self.why.setVisible(error is not None)
+
+    def _ask_why(self) -> None:
+        if self._chosen and not self.table.outdated:
+            self.model.ask_why(self._chosen)
+
     def _refusal(self) -> list[Row]:
         self._error = error = self.model.run.error
         if isinstance(error, SourceError):
             return [
-                Row(
-                    ("error", f"{error.line}:{error.column}", error.message, error.text.strip()[:80]),
-                    ink="error",
-                )
+                Row(("error", error.text.strip()[:80], f"line {error.line}: {error.message}"), ink="error")
             ]
         return [Row(("error", "", str(error)), ink="error")] if error else []
 
     def empty(self) -> None:
+        self.caveat.about(None)
+        self._point_at("", None)
         self.table.fill(self._refusal(), placeholder=NOTHING_YET)
 
     def refresh(self, snapshot: Snapshot) -> None:
-        source = snapshot.source
+        refusal = self._refusal()
 
-        def make(problem: tuple[str, Remark]) -> Row:
-            kind, (span, message) = problem
-
-            def choose() -> None:
-                states = states_at(snapshot, span.start) if kind == "error" else []
-                self.model.select(Selection(tuple(states), spans=((span, "selection"),)))
-
-            return Row(
-                (_KINDS[kind][0], source.at(span), message, source.snippet(span)), choose, ink=_KINDS[kind][1]
+        def done(found: list[tuple[str, Remark]]) -> None:
+            nothing = "Nothing can go wrong, of the kinds that the analysis checks."
+            self.caveat.about(snapshot)
+            self._point_at("", None)
+            self.table.fill(
+                [*refusal, *found],
+                partial(self._row, snapshot),
+                nothing if snapshot.conclusive else "None so far.",
             )
 
-        nothing = (
-            "Nothing can go wrong, of the kinds that the analysis checks."
-            if snapshot.complete
-            else "None so far."
-        )
-        refusal = self._refusal()
-        self.ask(lambda: problems(snapshot), lambda found: self.table.fill([*refusal, *found], make, nothing))
+        if not self.model.run.progress:
+            self.ask(partial(_listed, snapshot), done)
+
+    def _row(self, snapshot: Snapshot, problem: tuple[str, Remark]) -> Row:
+        kind, remark = problem
+        span, source = remark.span, snapshot.source
+
+        def choose() -> None:
+            states = states_at(snapshot, span.start) if kind in ("error", "gap") else []
+            labels = snapshot.names.labels
+            procedure = snapshot.term(states[0]).procedure if states else None
+            within = f" in {labels.procedure(procedure)}" if procedure and procedure.parent else ""
+            self._point_at(
+                f"{labels.line(span)}{within}: {remark.message}", remark if kind == "error" else None
+            )
+            self.model.select(Selection(tuple(states), spans=((span, "selection"),), focus=span))
+
+        cells = (_KINDS[kind][0], source.snippet(span, 60), remark.message)
+        menu = [("Why may this fail?", partial(self.model.ask_why, remark))] if kind == "error" else []
+        return Row(cells, choose, menu, ink=_KINDS[kind][1], copied=lambda: (*cells, source.at(span)))

@@ -8,24 +8,23 @@ from PySide6.QtWidgets import QLineEdit, QPushButton
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.errors import SourceError
-from engine.clients.query import answer, find
+from engine.clients.query import Answer, ask
 from explorer.model.selection import Selection, Walk
+from explorer.model.worker import Cancelled
 from explorer.model.workspace import Workspace
+from explorer.widgets.caveat import Sentence
 from explorer.widgets.pane import Pane
-from explorer.widgets.plain import ElidedLabel, column, row
+from explorer.widgets.plain import column, row
 from explorer.widgets.table import Row, Table
 
 _HELP = (
     "Events: enter f · call 3:5 · call 3:5 to f · return from f · return to 3:5 · "
     "at 3:5 · line 3 · end · any · not E · E within f\n"
-    "Join them with spaces, ... (a gap), |, ( ), *, + and ?. "
+    "Is f recursive? Ask enter f within f. "
+    "Join events with spaces, ... (a gap), |, ( ), *, + and ?. "
     "Or right-click a call or a procedure in the source."
 )
-_ANSWERS = {
-    "possible": "Possible, along this path.",
-    "never": "Never.",
-    "unknown": "Not so far; run to the end for an answer.",
-}
+_ANSWERS = {"possible": "Possible, along this path", "never": "Never", "unknown": "Unknown"}
 
 
 class QueriesPane(Pane):
@@ -33,15 +32,14 @@ class QueriesPane(Pane):
         super().__init__(model, "Queries")
         self.pattern = QLineEdit(placeholderText="enter g within f")
         self.pattern.setAccessibleName("Pattern")
-        self.answer = ElidedLabel("heading")
-        self.table = Table(model.appearance, "Witness", {"Step": 24, "At": 8, "State": 0})
+        self.answer = Sentence("heading")
+        self.table = Table(model.appearance, "Witness", {"Step": 18, "Expression": 0, "In": 22})
         self._asked = ""
         self._follows = False
         button = QPushButton("Ask")
-        top = row(self.pattern, button, self.answer)
-        top.setStretchFactor(self.pattern, 1)
-        top.setStretchFactor(self.answer, 1)
-        self.setLayout(column(top, self.table))
+        self.cancel = QPushButton("Cancel", visible=False, toolTip="Stop searching")
+        self.cancel.clicked.connect(self._cancel)
+        self.setLayout(column(row(self.pattern, button, self.cancel), self.answer, self.table))
         for signal in (self.pattern.returnPressed, button.clicked):
             signal.connect(lambda: self._put(self.pattern.text()))
         model.query_asked.connect(self._put)
@@ -54,6 +52,7 @@ class QueriesPane(Pane):
 
     def empty(self) -> None:
         self.answer.say("")
+        self.cancel.hide()
         self.table.fill([], placeholder=_HELP)
 
     def refresh(self, snapshot: Snapshot) -> None:
@@ -61,22 +60,33 @@ class QueriesPane(Pane):
         self.empty()
         if pattern.strip() and not self.model.run.progress:
             self.answer.say("Searching…")
-            self.ask(
-                lambda: [find(snapshot, pattern)],
-                lambda found: self._show(snapshot, found[0]),
-                failed=self._failed,
-            )
+            self.cancel.show()
+            self.ask(partial(ask, snapshot, pattern), partial(self._show, snapshot), failed=self._failed)
+        else:
+            self.stop_asking()
+
+    def _cancel(self) -> None:
+        self.stop_asking()
+        self._failed(Cancelled("Cancelled."))
 
     def _failed(self, error: Exception) -> None:
+        self.cancel.hide()
+        if isinstance(error, Cancelled):
+            self._asked = ""
+            self.answer.say("Cancelled.")
+            return
         if not isinstance(error, SourceError):
+            self.answer.say("")
             self.model.report(error)
             return
         self.answer.say(f"Column {error.column}: {error.message}")
         if self._follows:
             self.pattern.setSelection(error.column - 1, error.length)
 
-    def _show(self, snapshot: Snapshot, path: list[int] | None) -> None:
-        self.answer.say(_ANSWERS[answer(snapshot, path)])
+    def _show(self, snapshot: Snapshot, answer: Answer) -> None:
+        word, path, notes = answer
+        self.cancel.hide()
+        self.answer.say(f"{_ANSWERS[word]}{': ' * bool(notes)}{'; '.join(notes)}.")
         follows, self._follows = self._follows, False
         if path is None:
             if follows and self.model.selection.walk:
@@ -88,11 +98,12 @@ class QueriesPane(Pane):
             state = walk.state_at(step)
             cells = (
                 names.action(path[step - 1]) if step else "start",
-                names.position(state),
-                names.state(state),
+                names.expression(state, 60),
+                names.labels.procedure(snapshot.term(state).procedure),
             )
             return Row(cells, partial(self.model.follow, walk, step=step))
 
         self.table.fill(range(len(path) + 1), make)
+        self.table.scrollToBottom()
         if follows:
             self.model.follow(walk)

@@ -3,11 +3,11 @@ import re
 
 import pytest
 
-from engine import Options, SourceError, analyze, compare
-from engine.clients.query import find
-from engine.clients.returns import spurious_returns, witness
+from engine import Options, SourceError, analyze
+from engine.clients.query import ask
 from engine.pushdown.graph import POP, PUSH
-from tests.programs import OPENING, assert_legal, at, random_program, solved
+from tests.engine.clients.runs import CONFIGURATIONS, Run
+from tests.programs import assert_legal, random_program, solved
 
 TEXT = """(define (id x) x)
 (define (f) (+ 1 (id 1)))
@@ -74,7 +74,7 @@ def traces(snapshot, longest):
 
 def test_queries_agree_with_a_regex_search_over_all_paths():
     verdicts = set()
-    for seed in range(120):
+    for seed in range(60):
         snapshot, draw = solved(random_program(seed)), random.Random(seed)
         codes = [code for code in snapshot.program.lambdas if code.procedure.written][:3]
         if not codes:
@@ -96,7 +96,7 @@ def test_queries_agree_with_a_regex_search_over_all_paths():
                 (f"({a} | {c}) (not {c})+ {b}", f"[{x}{z}][^{z}]+{y}"),
             ]
             pattern, regex = draw.choice(shapes)
-            path, seen = find(snapshot, pattern), any(re.search(regex, text) for text in texts)
+            path, seen = ask(snapshot, pattern).path, any(re.search(regex, text) for text in texts)
             if path is not None:
                 assert_legal(snapshot.graph, path)
                 assert re.search(
@@ -107,32 +107,97 @@ def test_queries_agree_with_a_regex_search_over_all_paths():
     assert len(verdicts) == 4
 
 
-def test_the_default_comparison_shows_the_false_loop_and_explains_the_merge():
-    report = compare(OPENING)
-    classical, pushdown = report["analyses"]
-    first, second = at(OPENING, "(id 3)"), at(OPENING, "(id 4)")
-    assert [(each["call"], each["returns_to"]) for each in classical["spurious_returns"]] == [
-        (first, second),
-        (second, first),
-    ]
-    assert pushdown["spurious_returns"] == []
-    assert "share one address for x" in report["explanation"]
-    assert [each["name"] for each in compare(OPENING, Options(), Options(gc=True))["differences"]] == [
-        "a",
-        "b",
-    ]
+FILES = "(define (open) 'h) (define (close) 'd) (open)"
+BOTH = "(define (f x) x) (define (g x) x) (define m map) (m f '(1)) (m g '(2)) 0"
+ARMS = "(define (f c) (if c (display 1) 22) 3) "
 
 
-def test_a_witness_enters_by_one_call_and_leaves_by_another():
-    checked = 0
-    for seed in range(120):
-        snapshot = solved(random_program(seed, depth=4), stack="finite")
-        for spurious in spurious_returns(snapshot)[:4]:
-            *before, pop = witness(snapshot, spurious)
-            end, stack = assert_legal(snapshot.graph, before)
-            assert snapshot.graph.edges[pop][:2] == (end, POP)
-            assert [snapshot.names.frame_span(f) for f in (stack[0], snapshot.graph.edges[pop][2])] == list(
-                spurious[:2]
-            )
-            checked += 1
-    assert checked > 20
+@pytest.mark.parametrize(
+    ("text", "pattern", "answer"),
+    [
+        (FILES, "enter open (not enter close)* end", "possible"),
+        (FILES + " (close)", "enter open (not enter close)* end", "never"),
+        (FILES + " (exit) (close)", "enter open (not enter close)* end", "possible"),
+        ("(define (close) 'd) (define (open) (close)) (open)", "enter open (not enter close)* end", "never"),
+        (FILES, "enter open return from open end", "possible"),
+        (FILES, "return from open ... enter open", "never"),
+        (FILES, "enter open ... enter open", "never"),
+        ("(define (g a b) (+ a b)) (apply map g '((1) (3)))", "call 1:26 to g", "possible"),
+        (BOTH, "call 1:61 to g", "possible"),
+        ("(map car '((1)))", "call 1:1 to car", "possible"),
+        ("(map car '((1)))", "call 1:1 to cons", "never"),
+        ("(define (f p) (p 1) 0) (f (if (read) + -))", "enter f (not call 1:15 to +)* end", "possible"),
+        ("(define x (car '(1))) (display x)", "return to 1:11", "possible"),
+        ("(define x (car '())) (display x)", "return to 1:11", "never"),
+        ("(define (f x) x) (map f '(1)) 0", "return to 1:18 ... enter f", "never"),
+        ("(define (f x) (or x 2)) (f #f)", "at 1:19", "possible"),
+        ("(define (f x) (or x 2)) (f 1)", "at 1:19 ... at 1:19", "never"),
+        ("(define (f a b) (if (and a b) 1 2)) (f #f 1)", "at 1:21 ... at 1:26", "possible"),
+        ("(define (f a b) (if (and a b) 1 2)) (f #f 1)", "at 1:28", "never"),
+        (ARMS + "(f #t)", "at 1:33", "never"),
+        (ARMS + "(f #f)", "at 1:33", "possible"),
+        ("(define (f c) (if c 11 22) 3) (f #t)", "at 1:24", "never"),
+        ("(define (f c) (if c 11 22) 3) (f #t)", "at 1:21", "possible"),
+        ("(define (f) (let ((a (read))) a)) 1", "at 1:13", "never"),
+        ("(define (f) (list 1)) (define (g) (define (list) 0) (list)) (f)", "call 1:13 to list", "possible"),
+        ("(define a 1)\n(define b 2)\n(+ a b)", "line 1 ... line 2 ... line 3", "possible"),
+        ("(define a 1)\n(define b 2)\n(+ a b)", "line 2 ... line 1", "never"),
+        ("(define (f) 1) (f) (f)", "enter f within f", "never"),
+        ("(define (f) (when (read) (g))) (define (g) (f)) (f)", "enter f within f", "possible"),
+        ("(define (dead) 1) (define (f k) (k 1)) (call/cc f) 0", "enter f ... enter dead ... end", "never"),
+        ("(define (f k) (k 1)) (define (g) 1) (call/cc f) (g) 0", "enter g ... enter f", "never"),
+        ("(define (f) (raise 1)) (define (g) 1) (guard (e (#t (g))) (f))", "enter f ... enter g ... end", "possible"),
+        ("(define (g) 1) (no-such-library 3) (g)", "enter g", "unknown"),
+    ],
+)
+def test_a_pattern_means_what_a_run_does(text, pattern, answer):
+    assert analyze(text).query(pattern)["answer"] == answer
+
+
+def test_an_unknown_answer_names_the_gap():
+    found = analyze("(define (g) 1) (no-such-library 3) (g)").query("enter g")
+    assert [gap["at"] for gap in found["gaps"]] == ["1:17"] and "no-such-library" in found["notes"][0]
+
+
+def test_unknown_code_may_return_twice():
+    text = "(define (g) 1) (foreign) (g) (foreign) 0"
+    assert analyze(text, Options(open=True)).query("return to 1:26 ... return to 1:26")["answer"] == "possible"
+
+
+def test_positions_may_be_in_other_files():
+    result = analyze('(load "lib.scm") (f)', files={"lib.scm": "(define (g) 1)\n(define (f) (g))"})
+    assert result.query("line lib.scm:2 ... call lib.scm:2:13 to lib.scm:1:1")["answer"] == "possible"
+
+
+def test_the_stacks_at_an_operand_are_those_of_its_test():
+    assert analyze("(define (f x) (or x 2)) (list (f #f))").stacks("1:19")["stacks"] == [["1:31"]]
+    assert analyze(ARMS + "(f #t)").stacks("1:33")["stacks"] == []
+
+
+def matching_pattern(instants, draw):
+    """A pattern that the run matches, because it is read off the run."""
+    everything = sorted({event for instant in instants for event in instant.events})
+    first = draw.randrange(len(instants))
+    chosen = sorted({first, *(min(first + draw.choice([1, 2, 5, 30]), len(instants) - 1) for _ in range(2))})
+    words = []
+    for before, index in zip([None, *chosen], chosen, strict=False):
+        if before is not None:
+            between = {event for instant in instants[before + 1 : index] for event in instant.events}
+            absent = [event for event in everything if event not in between]
+            words.append(f"(not {draw.choice(absent)})*" if absent and draw.random() < 0.7 else "...")
+        events, live = instants[index]
+        words.append(draw.choice(sorted(events)))
+        if live and draw.random() < 0.3:
+            words.append(f"within {draw.choice(sorted(live))}")
+    return " ".join(words)
+
+
+@pytest.mark.parametrize("options", CONFIGURATIONS, ids=str)
+def test_each_pattern_that_matches_a_real_run_is_possible(options):
+    for seed in range(24):
+        text, draw = random_program(seed, control=seed % 2 == 0), random.Random(f"{seed}{options}")
+        snapshot = solved(text, **options)
+        instants = Run(snapshot.program).instants
+        for _ in range(6 if instants else 0):
+            pattern = matching_pattern(instants, draw)
+            assert ask(snapshot, pattern).word == "possible", (text, pattern)

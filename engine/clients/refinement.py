@@ -1,0 +1,53 @@
+"""What to split so that a value may no longer take its trail, and whether that helped."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from engine.analysis.snapshot import Snapshot
+from engine.clients.story import Story, values_named
+from engine.clients.flows import doubt, possible_errors
+from engine.clients.trail import Trail, facts_of
+from engine.clients.why import Explainer, Fact, ValueFact
+from engine.machine.domain import VariableAddress
+from engine.syntax.source import Span
+from engine.syntax.terms import Remark
+
+
+class Claim(NamedTuple):
+    """That a variable holds a value, or an error may happen, in terms that outlast one analysis."""
+
+    span: Span
+    value: str = ""
+    message: str = ""
+
+
+def remedy(explainer: Explainer, trail: Trail) -> tuple[str, str] | None:
+    return None
+
+
+def claim_of(snapshot: Snapshot, story: Story) -> Claim | None:
+    if story.error:
+        return Claim(story.error.span, message=story.error.message)
+    place = snapshot.domain.addresses[story.fact.address] if isinstance(story.fact, ValueFact) else None
+    if isinstance(place, VariableAddress) and place.variable.written and story.value is not None:
+        return Claim(place.variable.span, snapshot.names.value(story.value))
+    return None
+
+
+def outcome(snapshot: Snapshot, claim: Claim) -> tuple[Fact | Remark | None, str]:
+    """What to ask why of, if the claim still holds in another analysis, and a clause that says so."""
+    text = snapshot.source.snippet(claim.span, 32)
+    unsure = "" if snapshot.conclusive else f", but {doubt(snapshot)}"
+    if claim.message:
+        if (error := Remark(claim.span, claim.message)) in possible_errors(snapshot):
+            return error, "the error is possible"
+        return None, f"{text} no longer has this error{unsure}"
+    explainer, values = Explainer(snapshot), values_named(snapshot, claim.value)
+    variables = [variable for variable in snapshot.program.variables if variable.span == claim.span]
+    if facts := [fact for variable in variables for fact in facts_of(explainer, variable, values)]:
+        return facts[0], f"{text} holds {snapshot.names.labels.value(facts[0].value)}"
+    held = 0
+    for variable in variables:
+        held |= snapshot.flow(variable)
+    return None, f"{text} holds only {snapshot.names.labels.value_set(held) or 'nothing'}{unsure}"
