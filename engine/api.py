@@ -262,6 +262,6 @@ def run(
     """Runs a program on the concrete machine. An error in it raises `SourceError`."""
     from engine.machine.concrete import ConcreteMachine
 
-    machine = ConcreteMachine(parse(text, name, files=files))
+    machine = ConcreteMachine(parse(text, name, files=files, echo=True))
     machine.run(max_steps)
     return machine.report()

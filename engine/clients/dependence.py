@@ -15,8 +15,9 @@ from engine.analysis.snapshot import Snapshot
 from engine.base.bits import members
 from engine.clients.assumptions import kept, surroundings
 from engine.clients.effects import PrimitiveStep, Reach, primitive_steps
-from engine.clients.flows import alarms, doubt, early_uses, envelope
+from engine.clients.flows import alarms, doubt, envelope
 from engine.clients.jumps import Jumps
+from engine.clients.undefined import early_uses
 from engine.machine.domain import Allocated
 from engine.pushdown.graph import EPSILON, PUSH
 from engine.syntax.printer import procedure_label

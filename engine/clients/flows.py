@@ -6,29 +6,21 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.options import FORMAT
-from engine.clients import undefined
+from engine.clients import splits
 from engine.clients.returns import return_flow
+from engine.clients.undefined import early_uses
 from engine.machine.domain import AbstractClosure, PrimitiveName
 from engine.machine.primitives import PRIMITIVES
 from engine.syntax.printer import procedure_label
 from engine.syntax.source import Span
-from engine.syntax.terms import (
-    Atom,
-    Builtin,
-    Call,
-    Fail,
-    Operate,
-    Procedure,
-    Remark,
-    Return,
-    Term,
-    atoms_of,
-)
+from engine.syntax.terms import Builtin, Call, Fail, Operate, Procedure, Remark, Return, Term, atoms_of
 
 _NOWHERE: list[Span] = []
+_ALARMS: WeakKeyDictionary[Snapshot, list[tuple[int, str]]] = WeakKeyDictionary()
 
 
 class CallFlow(NamedTuple):
@@ -159,20 +151,17 @@ def call_flows(snapshot: Snapshot) -> list[CallFlow]:
 
 
 def alarms(snapshot: Snapshot) -> list[tuple[int, str]]:
-    """Each state that may fail, with how."""
-    if not snapshot.domain.kinds.get("handler"):
-        return snapshot.faults
-    from engine.clients import exceptions
+    """Each state that may fail, with how: the faults that no test rules out and no handler surely catches."""
+    if snapshot.faults and snapshot not in _ALARMS:
+        from engine.clients import guards
 
-    return exceptions.alarms(snapshot)
+        found = guards.faults(snapshot)
+        if snapshot.domain.kinds.get("handler"):
+            from engine.clients import exceptions
 
-
-def early_uses(snapshot: Snapshot) -> list[Remark]:
-    return undefined.early_uses(snapshot) if hasattr(snapshot.system, "reentry") else []
-
-
-def admitted(snapshot: Snapshot, state: int, atom: Atom) -> int:
-    return snapshot.evaluate(state, atom)
+            found = list(filter(set(exceptions.alarms(snapshot)).__contains__, found))
+        _ALARMS[snapshot] = found
+    return _ALARMS.get(snapshot, [])
 
 
 def error_at(term: Term, message: str) -> Remark:
@@ -278,6 +267,7 @@ def report(snapshot: Snapshot) -> dict[str, Any]:
         "errors": located(snapshot, possible_errors(snapshot)),
         "warnings": located(snapshot, warnings(snapshot)),
         "unreached": located(snapshot, unreached(snapshot)),
+        "splitting": splits.report(snapshot),
         "raises": _raises(snapshot),
         "assumptions": located(snapshot, assumptions(snapshot)),
     }

@@ -36,6 +36,6 @@ class Jumps:
         states_of = snapshot.states_of
         self.captures = {s: values for site, values in continuations.items() for s in states_of.get(site, ())}
         """For each state that captures a continuation which is invoked, such continuations."""
-        skipped = snapshot.system.reentry.skips if hasattr(snapshot.system, "reentry") else ()
+        skipped = snapshot.system.reentry.skips
         self.skips = {state for term in list(skipped) for state in states_of.get(term, ())}
         """The starts of top-level forms that a run passes over after a throw to an earlier form."""

@@ -1,13 +1,13 @@
-"""What to split so that a value may no longer take its trail, and whether that helped."""
+"""Asks of a second analysis what was asked of a first, to tell whether a split has helped."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 from engine.analysis.snapshot import Snapshot
-from engine.clients.story import Story, values_named
 from engine.clients.flows import doubt, possible_errors
-from engine.clients.trail import Trail, facts_of
+from engine.clients.story import Story, values_named
+from engine.clients.trail import facts_of
 from engine.clients.why import Explainer, Fact, ValueFact
 from engine.machine.domain import VariableAddress
 from engine.syntax.source import Span
@@ -20,10 +20,6 @@ class Claim(NamedTuple):
     span: Span
     value: str = ""
     message: str = ""
-
-
-def remedy(explainer: Explainer, trail: Trail) -> tuple[str, str] | None:
-    return None
 
 
 def claim_of(snapshot: Snapshot, story: Story) -> Claim | None:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from functools import reduce
 from operator import or_
 from typing import Any, NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.bits import members
-from engine.clients.flows import admitted, alarms, doubt, envelope, error_at, located, possible_errors
+from engine.clients.flows import alarms, doubt, envelope, error_at, located, possible_errors
+from engine.clients.guards import values_at
 from engine.clients.places import states_at, variable_at
 from engine.clients.replay import Replay
+from engine.clients.splits import Proposal, proposal
 from engine.clients.trail import Trail, Trails, facts_of
 from engine.clients.why import Explainer, Fact, StateFact, ValueFact, as_store
 from engine.machine.stores import NONE
@@ -27,6 +30,12 @@ class Story(NamedTuple):
     value: int | None = None
     trail: Trail | None = None
     error: Remark | None = None
+
+
+def remedy(snapshot: Snapshot, trail: Trail) -> Proposal | None:
+    """The split that would keep the value apart where it first merges, or failing that further on."""
+    later = trail.steps[trail.steps.index(trail.merge) :] if trail.merge else []
+    return next(filter(None, (proposal(snapshot, fact.address) for fact in later[:_LISTED])), None)
 
 
 def story_of(explainer: Explainer, fact: Fact) -> Story:
@@ -48,62 +57,62 @@ def story_of_error(explainer: Explainer, error: Remark, wanted: int = -1) -> Sto
 
 
 def _offender(explainer: Explainer, trails: Trails, state: int, message: str, wanted: int) -> Story | None:
-    """Of the least premises of the fault, the last one read that another value could replace without it."""
+    """An operand of the wrong kind or an operator that cannot be called so, or else something inside one."""
     snapshot, term = explainer.snapshot, explainer.snapshot.term(state)
     if not isinstance(term, Call | Operate):
         return None
+    kinds, suspects = snapshot.domain.kinds, []
+    for primitive in trails.primitives(state):
+        for index, atom in enumerate(term.operands if primitive.kinds else ()):
+            kind = primitive.kinds[min(index, len(primitive.kinds) - 1)]
+            if re.fullmatch(rf"{re.escape(primitive.label)}: \w+ argument may not be an? {kind}", message):
+                suspects.append((atom, ~(kinds.get(kind, 0) | snapshot.domain.unknown)))
+    if isinstance(term, Call) and message.startswith("the operator"):
+        suspects.append((term.operator, ~kinds["procedure"]))
+    for atom, wrong in suspects:
+        if values := values_at(snapshot, state, atom) & wrong & wanted:
+            if not isinstance(atom, Reference):
+                return Story(StateFact(state), values.bit_length() - 1, Trail(atom.span, [], None))
+            address = snapshot.environment(state)[atom.variable]
+            return story_of(
+                explainer, min((ValueFact(address, n) for n in members(values)), key=explainer.growth_of)
+            )
+    return _culprit(explainer, state, term, message, wanted)
+
+
+def _culprit(
+    explainer: Explainer, state: int, term: Call | Operate, message: str, wanted: int
+) -> Story | None:
+    """Of the least premises of the fault, the last one read that another value could replace without it."""
+    snapshot = explainer.snapshot
 
     def fails(replay: Replay) -> bool:
         return message in replay.faults
 
     store, addresses = snapshot.store_of(state), snapshot.environment(state)
-    whole = Replay(snapshot, state, store)
-    contents = {address: store.get(address, 0) for address in whole.reads}
+    contents = {address: store.get(address, 0) for address in Replay(snapshot, state, store).reads}
     for atom in atoms_of(term):
         if isinstance(atom, Reference) and (address := addresses.get(atom.variable)) in contents:
-            contents[address] &= admitted(snapshot, state, atom)
-    premises = explainer.needed(state, NONE, contents, fails)
-    if premises is None:
-        return None
-    least, order = as_store(premises), list(whole.reads)
+            contents[address] &= values_at(snapshot, state, atom)
+    premises = explainer.needed(state, NONE, contents, fails) or []
+    least, order = as_store(premises), list(contents)
     others = [values & -values for kind in _KINDS if (values := snapshot.domain.kinds.get(kind))]
     operator = term.operator if isinstance(term, Call) else None
     callee = addresses.get(operator.variable) if isinstance(operator, Reference) else None
-    about_callee = "may not be a procedure" in message or "number of arguments" in message
+    miscounted = "number of arguments" in message
 
-    def fails_with(address: int, values: int) -> bool:
-        return fails(Replay(snapshot, state, least | {address: values}))
+    def fails_with(fact: ValueFact, values: int) -> bool:
+        return fails(
+            Replay(snapshot, state, least | {fact.address: least[fact.address] ^ 1 << fact.value | values})
+        )
 
     for fact in sorted(premises, key=lambda fact: -order.index(fact.address)):
-        rest = least[fact.address] ^ 1 << fact.value
-        if (about_callee or fact.address != callee) and not all(
-            fails_with(fact.address, rest | o) for o in others
-        ):
-            choices = members(contents[fact.address] & wanted)
-            chosen = (
-                n
-                for n in [fact.value] * (fact.value in choices) + choices
-                if fails_with(fact.address, rest | 1 << n)
-            )
-            return next((story_of(explainer, ValueFact(fact.address, value)) for value in chosen), None)
-    return _constant(explainer, trails, state, term, message, wanted)
-
-
-def _constant(
-    explainer: Explainer, trails: Trails, state: int, term: Call | Operate, message: str, wanted: int
-) -> Story | None:
-    """An offending value that stands in the call itself has no trail to follow."""
-    snapshot, suspects = explainer.snapshot, []
-    for primitive in trails.primitives(state):
-        for index, atom in enumerate(term.operands if primitive.kinds else ()):
-            kind = primitive.kinds[min(index, len(primitive.kinds) - 1)]
-            if message.endswith(f" {kind}"):
-                suspects.append((atom, ~snapshot.domain.kinds.get(kind, 0)))
-    if isinstance(term, Call) and ("the operator" in message or "number of arguments" in message):
-        suspects.append((term.operator, -1))
-    for atom, wrong in suspects:
-        if not isinstance(atom, Reference) and (values := snapshot.evaluate(state, atom) & wrong & wanted):
-            return Story(StateFact(state), values.bit_length() - 1, Trail(atom.span, [], None))
+        if miscounted if fact.address == callee else not all(fails_with(fact, each) for each in others):
+            choices = sorted(members(contents[fact.address] & wanted), key=fact.value.__ne__)
+            found = (ValueFact(fact.address, value) for value in choices if fails_with(fact, 1 << value))
+            return next((story_of(explainer, each) for each in found), None)
+    if miscounted and operator and callee is None and (values := snapshot.evaluate(state, operator) & wanted):
+        return Story(StateFact(state), values.bit_length() - 1, Trail(operator.span, [], None))
     return None
 
 
@@ -194,5 +203,6 @@ def report(snapshot: Snapshot, position: str, value: str | None, depth: int) -> 
             }
             for f in trail.steps
         ],
+        "split": split.position if (split := remedy(snapshot, trail)) else None,
         "derivation": tree(story.fact or StateFact(0), depth),
     }

@@ -155,10 +155,13 @@ class Trails:
         )
         if origin_of(value) or isinstance(value, PrimitiveName):
             return not (isinstance(value, Allocated) and value.site is term)
+        place = self._snapshot.domain.addresses[fact.address]
+        if isinstance(place, FieldAddress):
+            return isinstance(getattr(self._snapshot.domain.values[place.owner], "site", None), Lambda)
         result = (
             term.variable if isinstance(term, Operate) else term.value if isinstance(term, Call) else None
         )
-        if variable and variable is not result:
+        if variable is not result:
             return True
         return any(primitive.path for primitive in self.primitives(state))
 

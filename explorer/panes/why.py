@@ -10,8 +10,9 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from engine.analysis.snapshot import Snapshot
-from engine.clients.story import Story, story_of, story_of_error
-from engine.clients.refinement import Claim, claim_of, outcome, remedy
+from engine.clients.refinement import Claim, claim_of, outcome
+from engine.clients.splits import Proposal
+from engine.clients.story import Story, remedy, story_of, story_of_error
 from engine.clients.trail import Trail
 from engine.clients.why import Explainer, Fact, HopFact, PairFact, StateFact, ValueFact
 from engine.syntax.source import Span
@@ -32,8 +33,7 @@ class _Answer(NamedTuple):
     text: str
     rows: list[Row]
     selection: Selection | None
-    split: tuple[str, str] | None
-    """A position to split, and what stands there."""
+    split: Proposal | None
     claim: Claim | None
 
 
@@ -69,8 +69,8 @@ class WhyPane(Pane):
 
     def _split(self) -> None:
         if (answer := self._answer) and answer.split and not self.table.outdated:
-            self._tested = answer.claim and (answer.claim, answer.split[0])
-            self.model.run.split(answer.split[0])
+            self._tested = answer.claim and (answer.claim, answer.split.position)
+            self.model.run.split(answer.split.position)
 
     def empty(self) -> None:
         self._question = self._shown = None
@@ -106,7 +106,7 @@ class WhyPane(Pane):
         self.trail.say(answer.text)
         self.split.setVisible(answer.split is not None)
         if answer.split:
-            self.split.setToolTip(tip(f"Analyse again with {answer.split[1]} kept apart for each call"))
+            self.split.setToolTip(tip(f"Analyse again with {answer.split.subject} kept apart for each call"))
         self.undo.setVisible(bool(answer.text and self.model.run.options.splits))
         self._head.setVisible(bool(answer.text))
         self.table.fill(answer.rows, placeholder="" if answer.text else _PROMPT)
@@ -129,7 +129,7 @@ class WhyPane(Pane):
             return _Answer(text, rows, None, None, claim)
         steps = [Row(("The value's way",), heading=True), *self._steps(explainer, story, trail)]
         rows = [*steps, Row(("Derivation",), heading=True), *rows]
-        return _Answer(text, rows, _lit(explainer, story, trail), remedy(explainer, trail), claim)
+        return _Answer(text, rows, _lit(explainer, story, trail), remedy(snapshot, trail), claim)
 
     def _steps(self, explainer: Explainer, story: Story, trail: Trail) -> list[Row]:
         snapshot, whole = explainer.snapshot, _lit(explainer, story, trail)

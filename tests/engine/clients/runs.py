@@ -11,7 +11,14 @@ from engine.syntax.terms import Call, Reference
 
 READERS = {"car", "cdr", "vector-ref", "length", "append", "memv", "reverse"}
 WRITERS = {"set-car!", "set-cdr!", "vector-set!"}
-CONFIGURATIONS = [{}, {"stack": "finite"}, {"context": "1cfa"}, {"store": "frames"}, {"precise": True}, {"context": "mcfa"}]
+CONFIGURATIONS = [
+    {},
+    {"stack": "finite"},
+    {"context": "1cfa"},
+    {"store": "frames"},
+    {"precise": True},
+    {"context": "mcfa"},
+]
 
 
 class Instant(NamedTuple):
@@ -115,7 +122,7 @@ class Run(ConcreteMachine, Observer):
         work = [value]
         while work:
             if isinstance(value := work.pop(), Pair | Compound) and value.origin is None:
-                value.origin = site
+                value.origin = site.span
                 work += parts_of(value)
 
     def called(self, procedure, arguments):
@@ -125,13 +132,15 @@ class Run(ConcreteMachine, Observer):
             code = procedure.code
             if code.procedure.written:
                 self.note(f"enter {self.at(code)}", *[f"call {behalf} to {self.at(code)}"] * bool(behalf))
-            self.now = Activation(object(), self.now.live | {code} if code.procedure.written else self.now.live, behalf)
+            self.now = Activation(
+                object(), self.now.live | {code} if code.procedure.written else self.now.live, behalf
+            )
         elif getattr(procedure, "name", "") in READERS | WRITERS:
             if term in self.written:
                 self.note(f"call {behalf} to {procedure.name}")
             subject = arguments[procedure.name == "memv"]
             for code in self.now.live if isinstance(subject, Pair | Compound) and subject.origin else ():
-                name = f"{'pair' if isinstance(subject, Pair) else 'vector'}@{self.at(subject.origin)}"
+                name = f"{'pair' if isinstance(subject, Pair) else 'vector'}@{self.program.source.at(subject.origin)}"
                 (self.reads if procedure.name in READERS else self.writes)[code].add(name)
 
     def captured(self, continuation):

@@ -87,7 +87,9 @@ def calling_program(seed):
     """Each procedure calls only earlier ones, so real stacks are low, and makes its last call in tail position."""
     draw, lines = random.Random(seed), []
     for number in range(draw.randrange(2, 5)):
-        calls = [f"(f{draw.randrange(number)} {draw.choice('x12')})" for _ in range(number and draw.randrange(3))]
+        calls = [
+            f"(f{draw.randrange(number)} {draw.choice('x12')})" for _ in range(number and draw.randrange(3))
+        ]
         lines.append(f"(define (f{number} x) {' '.join(calls)} {draw.choice(['x', '']) if calls else 'x'})")
     return "\n".join([*lines, *(f"(f{draw.randrange(len(lines))} {n})" for n in range(draw.randrange(2, 4)))])
 

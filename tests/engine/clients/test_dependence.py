@@ -35,8 +35,16 @@ def outcome(text):
         machine.run(5000)
     except SourceError as error:
         machine.result = error.message
-    kept = {v.name: show(cell.value) for v, cell in machine.top_level.items() if v.written and v.name in STATE.split()}
-    return str(machine.result if machine.failure else show(machine.result)), machine.world.output.written, kept
+    kept = {
+        v.name: show(cell.value)
+        for v, cell in machine.top_level.items()
+        if v.written and v.name in STATE.split()
+    }
+    return (
+        str(machine.result if machine.failure else show(machine.result)),
+        machine.world.output.written,
+        kept,
+    )
 
 
 @pytest.mark.parametrize("options", [{}, {"precise": True}], ids=str)
@@ -103,7 +111,11 @@ def test_a_procedure_that_is_never_called_is_said_to_be_and_is_independent_of_no
 
 def test_past_a_gap_nothing_is_independent_or_never_called():
     found = procedures("(define (a) 1) (define (b) 2) (define (c) 3) (a) (b) (no-such-library) (c)")
-    assert [(each["called"], each["independent_of"]) for each in found.values()] == [(True, []), (True, []), (None, [])]
+    assert [(each["called"], each["independent_of"]) for each in found.values()] == [
+        (True, []),
+        (True, []),
+        (None, []),
+    ]
 
 
 def test_a_case_lambda_is_a_procedure_like_any_other():
@@ -118,7 +130,10 @@ def test_unknown_values_may_be_the_same_object():
 
 
 def procedures(text, **options):
-    return {procedure["name"]: procedure for procedure in analyze(text, Options(**options)).depends()["procedures"]}
+    return {
+        procedure["name"]: procedure
+        for procedure in analyze(text, Options(**options)).depends()["procedures"]
+    }
 
 
 def test_dependence_counts_calls_that_never_return_and_tail_callers():

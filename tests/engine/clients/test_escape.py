@@ -60,7 +60,11 @@ def ways(text, **options):
         ("(define kept 0) (define (mk) (set! kept (lambda () 1)) 0) (mk)", "(lambda", "mutation"),
         ("(define (mk box) (set-car! box (lambda () 1)) 0) (mk (list 0))", "(lambda", "mutation"),
         ("(define (mk k) (k (lambda () 1)) 0) (define kept (call/cc mk))", "(lambda", "continuation"),
-        ("(define (mk) (raise (lambda () 1))) (define kept (guard (e (#t e)) (mk)))", "(lambda", "continuation"),
+        (
+            "(define (mk) (raise (lambda () 1))) (define kept (guard (e (#t e)) (mk)))",
+            "(lambda",
+            "continuation",
+        ),
         ("(define (f n) (let loop ((i 0)) (if (< i n) (loop (+ i 1)) i))) (f 3)", "(let", "tail call"),
         ("(define (f xs) (for-each (lambda (x) (display x)) xs)) (f '(1))", "(lambda", "tail call"),
         ("(define (f) (let ((c #f)) (set! c (lambda () 1)) (+ 1 (c)))) (f)", "(lambda", None),

@@ -107,7 +107,13 @@ def test_a_partial_result_claims_no_negatives():
 
 def test_nothing_is_said_to_be_unreached_past_a_gap_and_every_answer_names_it():
     result = analyze("(define (g x) 1) (define a 1) (no-such-library 3) (g 2)")
-    answers = [result.report(), result.stacks("1:15"), result.escape(), result.depends(), result.why("1:26", "1")]
+    answers = [
+        result.report(),
+        result.stacks("1:15"),
+        result.escape(),
+        result.depends(),
+        result.why("1:26", "1"),
+    ]
     assert {(gap["at"], gap["message"]) for each in answers for gap in each["gaps"]} == {
         ("1:32", "unbound variable no-such-library")
     }
@@ -124,5 +130,7 @@ def test_what_a_macro_copies_is_listed_once():
     text = "(define-syntax-rule (both e) (if (pair? '()) e e)) (both (let ((y (- 1))) ((lambda () y))))"
     report = analyze(text).report()
     assert [(v["name"], v["values"]) for v in report["variables"] if v["name"] == "y"] == [("y", ["number"])]
-    assert [call["callees"] for call in report["calls"] if call["at"] == at(text, "(- 1")] == [["primitive:-"]]
+    assert [call["callees"] for call in report["calls"] if call["at"] == at(text, "(- 1")] == [
+        ["primitive:-"]
+    ]
     assert report["unreached"] == []

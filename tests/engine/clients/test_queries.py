@@ -146,7 +146,11 @@ ARMS = "(define (f c) (if c (display 1) 22) 3) "
         ("(define (f) (when (read) (g))) (define (g) (f)) (f)", "enter f within f", "possible"),
         ("(define (dead) 1) (define (f k) (k 1)) (call/cc f) 0", "enter f ... enter dead ... end", "never"),
         ("(define (f k) (k 1)) (define (g) 1) (call/cc f) (g) 0", "enter g ... enter f", "never"),
-        ("(define (f) (raise 1)) (define (g) 1) (guard (e (#t (g))) (f))", "enter f ... enter g ... end", "possible"),
+        (
+            "(define (f) (raise 1)) (define (g) 1) (guard (e (#t (g))) (f))",
+            "enter f ... enter g ... end",
+            "possible",
+        ),
         ("(define (g) 1) (no-such-library 3) (g)", "enter g", "unknown"),
     ],
 )
@@ -161,7 +165,9 @@ def test_an_unknown_answer_names_the_gap():
 
 def test_unknown_code_may_return_twice():
     text = "(define (g) 1) (foreign) (g) (foreign) 0"
-    assert analyze(text, Options(open=True)).query("return to 1:26 ... return to 1:26")["answer"] == "possible"
+    assert (
+        analyze(text, Options(open=True)).query("return to 1:26 ... return to 1:26")["answer"] == "possible"
+    )
 
 
 def test_positions_may_be_in_other_files():

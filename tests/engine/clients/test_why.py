@@ -48,7 +48,9 @@ def assert_replays(snapshot, fact, premises):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"solver": "worklist"}, {"solver": "naive"}, {"context": "1cfa"}, {"gc": True}, {"precise": True}], ids=str
+    "options",
+    [{}, {"solver": "worklist"}, {"solver": "naive"}, {"context": "1cfa"}, {"gc": True}, {"precise": True}],
+    ids=str,
 )
 def test_each_premise_came_earlier_and_replaying_the_rule_gives_the_conclusion(options):
     checked = 0
@@ -143,7 +145,11 @@ def test_a_trail_follows_the_real_flow_among_equal_values(options):
         holders = Holders(7)
         ConcreteMachine(parse(text.replace("@", "7")), holders).run(2000)
         why = analyze(text.replace("@", "0"), Options(**options)).why(at(text, "r "), "0")
-        names = [step["address"].split(" ")[0].split("@")[0] for step in why["trail"] if " in " not in step["address"].split(" [")[0]]
+        names = [
+            step["address"].split(" ")[0].split("@")[0]
+            for step in why["trail"]
+            if " in " not in step["address"].split(" [")[0]
+        ]
         passed = [name for name in names if name in ("zero", "r") or name[1:].isdigit()]
         assert why["origin"] == at(text, "@"), text
         assert list(dict.fromkeys(passed)) == list(dict.fromkeys(holders.variables)), text
