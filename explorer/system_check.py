@@ -27,9 +27,15 @@ _PROBE = "from PySide6.QtGui import QGuiApplication; QGuiApplication([])"
 
 def import_qt() -> None:
     try:
-        import PySide6.QtWidgets  # noqa: F401
+        import PySide6.QtWidgets
     except ImportError as error:
         raise PdcfaError(f"Qt cannot start: {error}\n{LIBRARIES}") from None
+    # Each of its calls loses a reference to None, which only Python 3.12 and later can afford.
+    if PySide6.__version__ == "6.12.0" and sys.version_info < (3, 12):
+        raise PdcfaError(
+            "PySide6 6.12.0 would abort Python 3.11 in the middle of your work. Install another version:\n"
+            '  pip install "PySide6-Essentials!=6.12.0"'
+        )
 
 
 def check_display() -> None:

@@ -2,76 +2,91 @@
 
 from __future__ import annotations
 
-import shlex
+import re
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from itertools import count as counting
+from typing import TYPE_CHECKING
 
 import click
 
+from engine.analysis.snapshot import Snapshot
 from engine.api import Result
-from engine.base.errors import OptionError, SourceError
-from engine.base.options import FORMAT, MAX_STEPS, Options
+from engine.base.errors import PdcfaError
+from engine.base.options import MAX_STEPS, Options
 from explorer.cli import tables
-from explorer.cli.options import (
-    FAILED,
-    PARTIAL,
-    Command,
-    Job,
-    analysing,
-    choice_option,
-    configured,
-    json_option,
-    load,
-    print_json,
-)
+from explorer.cli.deadline import FAILED, PARTIAL
+from explorer.cli.figures import export
+from explorer.cli.job import Answer, Job
+from explorer.cli.options import against_option, analysing, compared, steps_option
+from explorer.cli.page import Page, Report
+from explorer.cli.running import run
 
-_against_option = click.option(
-    "--against", metavar='"OPTIONS"', help='The other analysis, such as --against="--context 1cfa --gc".'
-)
+if TYPE_CHECKING:
+    from explorer.model.saved.finding import Found
+
 _ROW_SECONDS = 10
 
 
-def _steps_option(default: int) -> Callable[[Command], Command]:
-    meaning = "Stop the run after this many steps."
-    return click.option(
-        "--max-steps", type=click.IntRange(1), default=default, show_default=True, help=meaning
-    )
-
-
-def _position(_context: click.Context, _parameter: click.Parameter, value: str) -> str:
-    line, _, column = value.partition(":")
-    if not (line.isdecimal() and column.isdecimal()):
-        raise click.BadParameter("write line:column, such as 3:14")
+def _position(_context: click.Context, _parameter: click.Parameter, value: str | None) -> str | None:
+    if value is not None and not re.fullmatch(r"(?!\d+:\d+:\d+$)(.+:)?\d+:\d+", value):
+        raise click.BadParameter("write line:column, such as 3:14, or file:line:column")
     return value
 
 
-def _other(job: Job, against: str | None) -> tuple[Options, Options]:
-    """The two sides of a comparison, by default with the classical one first."""
-    from engine.clients.comparison import counterpart
+def _asking(job: Job, ask: Callable[[Snapshot], Report], watched: bool = False) -> Callable[[], Answer]:
+    def answer() -> Answer:
+        snapshot = job.at_moment(watched)
+        if job.saved:
+            _selected(job, snapshot)
+        return Answer(ask(snapshot), snapshot)
 
-    if against is None:
-        other = counterpart(job.options)
-        return (job.options, other) if job.options.stack == "finite" else (other, job.options)
-    reader = click.command("--against")(configured(lambda options: options))
-    try:
-        return reader.main(shlex.split(against), "--against", standalone_mode=False), job.options
-    except ValueError as error:
-        raise OptionError(f"--against: {error}") from None
+    return answer
+
+
+def _selected(job: Job, snapshot: Snapshot) -> Found:
+    """What an exploration has selected. The user is told if its graph has changed."""
+    from explorer.model.saved.finding import Finder
+
+    assert job.saved
+    finder = Finder(snapshot)
+    found = finder.selection(job.saved.selection)
+    if not snapshot.stopped and (note := finder.note(job.saved)):
+        job.notes[f"{job.file}: note: {note}"] = None
+    return found
+
+
+def _need_position(job: Job, at: str | None) -> None:
+    if at is None and not job.is_exploration:
+        raise click.MissingParameter(param_hint="'--at'", param_type="option")
 
 
 @click.command()
 @analysing
 def analyze(job: Job) -> int:
     """Flow sets, calls, possible errors and unreached code."""
-    return job.answer(Result(job.analyse()).report(), tables.analysis)
+    blank: Report = {
+        key: []
+        for key in (
+            "result",
+            "variables",
+            "calls",
+            "errors",
+            "warnings",
+            "unreached",
+            "raises",
+            "assumptions",
+            "splitting",
+        )
+    }
+    blank["stats"] = {"states": 0, "edges": 0, "iterations": 0, "seconds": 0.0}
+    return job.answer(_asking(job, lambda snapshot: Result(snapshot).report()), tables.analysis, blank)
 
 
 @click.command()
 @analysing
 @click.option(
-    "--at", required=True, metavar="L:C", callback=_position, help="The position of the expression."
+    "--at", metavar="L:C", callback=_position, help="The expression; by default an exploration's selection."
 )
 @click.option(
     "--count",
@@ -80,127 +95,107 @@ def analyze(job: Job) -> int:
     show_default=True,
     help="How many of the shortest stacks to list.",
 )
-def stacks(job: Job, at: str, count: int) -> int:
-    """The stacks of the states at an expression."""
-    return job.answer(Result(job.analyse()).stacks(at, count), tables.stacks)
+def stacks(job: Job, at: str | None, count: int) -> int:
+    """The stacks of the states at an expression, as backtraces."""
+    from engine.clients import places
 
+    def ask(snapshot: Snapshot) -> Report:
+        most = min(count, 10) if job.in_haste else count
+        if at is not None:
+            job.limited |= most < count
+            return Result(snapshot).stacks(at, most)
+        assert job.saved
+        if not job.saved.selection.states:
+            raise click.UsageError(f"{job.file} has no state selected; say where with --at")
+        states = list(_selected(job, snapshot).states)
+        if not (states or snapshot.stopped):
+            where = job.saved.selection.states[0].at
+            raise PdcfaError(f"{job.file}: the selected state at {where} is not in today's graph; use --at")
+        job.limited |= most < count
+        return places.report_on(snapshot, states, most)
 
-@click.command()
-@click.argument("file")
-@_steps_option(MAX_STEPS)
-@click.option("--timeout", type=click.FloatRange(0), metavar="SECONDS", help="Stop the run after this long.")
-@json_option
-def run(file: str, max_steps: int, timeout: float | None, as_json: bool) -> int:
-    """Run the program on the concrete machine."""
-    from time import monotonic
+    def show(page: Page, report: Report) -> None:
+        from explorer.cli import backtraces
 
-    from engine.base.pauses import collector_running
-    from engine.machine.concrete import ConcreteMachine
-    from engine.syntax.data import VOID
+        backtraces.stacks(page, report)
 
-    machine, started = ConcreteMachine(load(file)), monotonic()
-    output, ended_line = machine.world.output.written, True
-    try:
-        with collector_running():
-            while (
-                not machine.finished
-                and machine.steps < max_steps
-                and (timeout is None or monotonic() - started < timeout)
-            ):
-                try:
-                    machine.run(min(20_000, max_steps - machine.steps))
-                finally:
-                    if not as_json and (text := "".join(output)):
-                        click.echo(text, nl=False, color=True)
-                        ended_line = text.endswith("\n")
-                        output.clear()
-    except SourceError as error:
-        if as_json:
-            print_json(
-                machine.report() | {"error": {"at": f"{error.line}:{error.column}", "message": error.message}}
-            )
-        raise
-    finally:
-        click.echo("" if ended_line else "\n", nl=False)
-    report = machine.report()
-    if as_json:
-        print_json(report)
-    elif machine.finished and machine.result is not VOID:
-        click.echo(report["result"])
-    if not machine.finished:
-        click.echo(
-            f"Stopped after {machine.steps:,} steps; raise --max-steps or --timeout to go on.", err=True
-        )
-    return 0 if machine.finished else PARTIAL
+    _need_position(job, at)
+    blank: Report = {"states": [], "finite": False, "regex": None, "stacks": [], "more": True, "paths": []}
+    return job.answer(_asking(job, ask), show, blank)
 
 
 @click.command()
 @analysing
-@_steps_option(MAX_STEPS // 10)
+@steps_option(MAX_STEPS // 10)
 def check(job: Job, max_steps: int) -> int:
     """Run the program, and confirm that the analysis covers all that happened."""
     from engine.base.pauses import collector_running
+    from engine.clients import coverage
 
-    result = Result(job.analyse())
-    with collector_running():
-        report = result.check(max_steps)
-    if status := job.answer(report, tables.check):
+    def ask() -> Answer:
+        snapshot = job.analyse()
+        with collector_running():
+            report = coverage.report(snapshot, max_steps, lambda: job.deadline.left() > 0)
+        if not report["finished"] and report["steps"] < max_steps:
+            job.limited, report["stopped"] = True, str(job.deadline)
+        return Answer(report, snapshot)
+
+    blank: Report = dict.fromkeys(("steps", "bindings", "calls", "real_states", "states"), 0)
+    blank |= {"covered": True, "finished": False, "missed": None, "error": None, "gap": None}
+    if status := job.answer(ask, tables.check, blank):
         return status
-    return FAILED if not report["covered"] else 0 if report["finished"] else PARTIAL
+    return FAILED if not job.report["covered"] else 0 if job.report["finished"] else PARTIAL
 
 
 @click.command()
 @analysing
-@_against_option
+@against_option
 @click.option(
     "--all",
     "everything",
     is_flag=True,
-    help=f"One row for each standard configuration; each gets --timeout or {_ROW_SECONDS} s.",
+    help=f"One row for each standard configuration; they share --timeout, or get {_ROW_SECONDS} s each.",
 )
 def compare(job: Job, against: str | None, everything: bool) -> int:
     """Two analyses side by side; by default classical against pushdown."""
     from engine.clients import comparison
-    from engine.clients.returns import spurious_returns
+
+    def two() -> Answer:
+        first, second = compared(job, against)
+        left, right = job.analyse(first, shares=2), job.analyse(second)
+        return Answer(comparison.report(left, right, job.analyse), left)
+
+    def every() -> Answer:
+        shares = counting(len(comparison.STANDARD) + 1, -1)
+
+        def analyse(options: Options) -> Snapshot:
+            return job.analyse(replace(options, open=job.options.open), shares=max(next(shares), 1))
+
+        report = comparison.standard(analyse)
+        job.notes.clear()
+        return Answer(report, None)
 
     if not everything:
-        return job.answer(comparison.report(*map(job.analyse, _other(job, against))), tables.comparison)
-    job = replace(job, limits=replace(job.limits, timeout=job.limits.timeout or _ROW_SECONDS))
-    rows: list[dict[str, Any]] = []
-    for options in comparison.STANDARD:
-        try:
-            snapshot = job.analyse(options, explain=False)
-        except OptionError as error:
-            rows.append(
-                {
-                    "name": str(options),
-                    "options": options.as_json(),
-                    "complete": False,
-                    "totals": None,
-                    "refused": str(error),
-                }
-            )
-        else:
-            rows.append(comparison.summary(snapshot, comparison.totals(snapshot, spurious_returns(snapshot))))
-    complete = all(row["complete"] or "refused" in row for row in rows)
-    return job.answer(
-        {"format": FORMAT, "complete": complete, "analyses": rows},
-        lambda report: tables.totals(report["analyses"]),
-    )
+        return job.answer(two, tables.comparison, {"analyses": [], "differences": [], "explanation": ""})
+    job.limits = replace(job.limits, timeout=_ROW_SECONDS)
+    return job.answer(every, tables.totals, {"analyses": []})
 
 
 @click.command()
 @analysing
 def escape(job: Job) -> int:
     """For each λ, whether its closures can live on the stack."""
-    return job.answer(Result(job.analyse()).escape(), tables.escape)
+    return job.answer(
+        _asking(job, lambda snapshot: Result(snapshot).escape()), tables.escape, {"lambdas": []}
+    )
 
 
 @click.command()
 @analysing
 def depends(job: Job) -> int:
     """What each procedure may read and write."""
-    return job.answer(Result(job.analyse()).depends(), tables.dependence)
+    ask = _asking(job, lambda snapshot: Result(snapshot).depends())
+    return job.answer(ask, tables.dependence, {"procedures": []})
 
 
 @click.command()
@@ -208,13 +203,19 @@ def depends(job: Job) -> int:
 @click.argument("pattern")
 def query(job: Job, pattern: str) -> int:
     """Can a run match PATTERN? For example: "enter g within f"."""
-    return job.answer(Result(job.analyse()).query(pattern), tables.query)
+    blank: Report = {"pattern": pattern, "answer": "unknown", "witness": None, "notes": []}
+    return job.answer(_asking(job, lambda snapshot: Result(snapshot).query(pattern)), tables.query, blank)
 
 
 @click.command()
 @analysing
-@click.option("--at", required=True, metavar="L:C", callback=_position, help="The position of a variable.")
-@click.option("--value", required=True, help="One of its values, as analyze prints it.")
+@click.option(
+    "--at",
+    metavar="L:C",
+    callback=_position,
+    help="A variable or a possible error; by default an exploration's selection.",
+)
+@click.option("--value", help="One of the variable's values, as analyze prints it.")
 @click.option(
     "--depth",
     type=click.IntRange(0, 200),
@@ -222,50 +223,38 @@ def query(job: Job, pattern: str) -> int:
     show_default=True,
     help="How many levels of the derivation to open.",
 )
-def why(job: Job, at: str, value: str, depth: int) -> int:
-    """Where a value in a variable's flow set came from."""
-    return job.answer(Result(job.analyse(watched=True)).why(at, value, depth), tables.why)
+def why(job: Job, at: str | None, value: str | None, depth: int) -> int:
+    """Where a variable's value came from, or the value behind a possible error."""
+
+    def ask(snapshot: Snapshot) -> Report:
+        position, name = at, value
+        if position is None:
+            found = _selected(job, snapshot)
+            if found.address is None:
+                raise click.UsageError(f"{job.file} has no address selected; say where with --at")
+            position = snapshot.source.at(snapshot.names.address_span(found.address))
+            newest = snapshot.store[found.address].bit_length() - 1
+            name = name or snapshot.names.value(newest if found.value is None else found.value)
+        return Result(snapshot).why(position, name and _as_reported(snapshot, name), depth)
+
+    _need_position(job, at)
+    blank: Report = {
+        "origin": None,
+        "trail": [],
+        "derivation": None,
+        "value": None,
+        "error": None,
+        "split": None,
+    }
+    return job.answer(_asking(job, ask, watched=True), tables.why, blank)
 
 
-@click.command()
-@analysing
-@click.option(
-    "-o",
-    "--output",
-    required=True,
-    type=click.Path(path_type=Path),
-    help="svg, pdf, png, dot, tex (TikZ), graphml or json.",
-)
-@choice_option("--graph", ["dsg", "ecg"], "The Dyck state or ε-closure graph.")
-@choice_option("--fold", ["auto", "states", "procedures"], "What a node is. auto folds large pictures.")
-@click.option(
-    "--compare", "compared", is_flag=True, help="Draw the classical analysis, or --against, beside this one."
-)
-@_against_option
-@choice_option("--theme", ["light", "dark"])
-def export(
-    job: Job, output: Path, graph: str, fold: str, compared: bool, against: str | None, theme: str
-) -> int:
-    """Write a graph to a file; its extension picks the format."""
-    from engine.drawing.figures import DATA_FORMATS, panel
-    from engine.drawing.picture import View
-    from engine.drawing.shapes import colours
-    from explorer import export as files
-
-    whole = files.format_of(output) in DATA_FORMATS
-    view = View(graph, "states" if whole and fold == "auto" else fold)
-    sides = [
-        job.analyse(options) for options in (_other(job, against) if compared or against else [job.options])
-    ]
-    files.export(
-        [panel(side, view, str(side.options) * (len(sides) > 1), not whole) for side in sides],
-        output,
-        colours(theme),
-    )
-    return job.answer(
-        {"format": FORMAT, "complete": all(side.complete for side in sides), "file": str(output)},
-        lambda _: None,
-    )
+def _as_reported(snapshot: Snapshot, value: str) -> str:
+    """JSON's name for a value that is given as the tables show it."""
+    names, numbers = snapshot.names, range(len(snapshot.domain.values))
+    if any(names.value(number) == value for number in numbers):
+        return value
+    return next((names.value(number) for number in numbers if names.labels.value(number) == value), value)
 
 
 COMMANDS = (analyze, stacks, run, check, compare, escape, depends, query, why, export)

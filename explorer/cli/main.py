@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import io
 import os
 import sys
 from dataclasses import replace
+from time import monotonic, process_time
 from typing import NoReturn
 
 import click
 
 from engine.base.errors import OptionError, PdcfaError, SourceError
 from engine.base.options import Options
+from explorer.cli import streams
 from explorer.cli.commands import COMMANDS
-from explorer.cli.options import FAILED, WRONG_USAGE, configured, stated
+from explorer.cli.deadline import FAILED, WRONG_USAGE
+from explorer.cli.job import Invocation
+from explorer.cli.options import configured, stated
 
 
 class _Commands(click.Group):
@@ -33,7 +38,8 @@ class _Commands(click.Group):
 def pdcfa() -> None:
     """Pushdown control-flow analysis of Scheme programs.
 
-    `pdcfa` alone, or `pdcfa FILE`, opens the explorer. In the commands, - is standard input.
+    `pdcfa` alone, or `pdcfa FILE`, opens the explorer. In the commands, FILE is a program,
+    a saved exploration, or - for standard input.
     """
 
 
@@ -50,26 +56,36 @@ def window(file: str | None, options: Options) -> int:
     return open_window(file, options if flags else None)
 
 
-def invoke(arguments: list[str]) -> int:
+def invoke(arguments: list[str], invocation: Invocation | None = None) -> int:
     """Runs one command and returns its exit status."""
     try:
-        return int(pdcfa.main(arguments, "pdcfa", standalone_mode=False) or 0)
+        return int(pdcfa.main(arguments, "pdcfa", standalone_mode=False, obj=invocation or Invocation()) or 0)
     except click.ClickException as error:
-        error.show()
+        error.show(message := io.StringIO())
+        streams.tell(message.getvalue().rstrip())
         return error.exit_code
     except click.Abort:
         return 130
     except PdcfaError as error:
-        click.echo(error.excerpt() if isinstance(error, SourceError) else str(error), err=True)
+        streams.tell(error.excerpt() if isinstance(error, SourceError) else str(error))
         return WRONG_USAGE if isinstance(error, OptionError) else FAILED
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EBADF, errno.EIO):
+            raise
+        streams.tell(str(streams.lost(error)))  # click prints the help and the version by itself.
+        return FAILED
 
 
 def main() -> NoReturn:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
     # An analysis keeps all that it allocates, so the cycle collector would only slow it.
     gc.disable()
-    status = invoke(sys.argv[1:])
-    gc.freeze()
-    sys.exit(status)
+    streams.prepare()
+    invocation = Invocation(monotonic() - process_time(), owns_process=True)
+    try:
+        sys.exit(invoke(sys.argv[1:], invocation))
+    finally:
+        streams.finish()
+        # A cycle that the collector may not touch is never freed.
+        cycle: list[object] = [invocation]
+        cycle.append(cycle)
+        gc.freeze()

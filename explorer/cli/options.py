@@ -1,25 +1,19 @@
-"""What the subcommands share: their options, reading the program, and running an analysis."""
+"""The options that the subcommands share."""
 
 from __future__ import annotations
 
 import functools
-import json
-import sys
+import shlex
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import click
 
-from engine.analysis.fixpoint import Fixpoint
-from engine.analysis.program import parse
-from engine.analysis.snapshot import Snapshot
 from engine.base.errors import OptionError
 from engine.base.options import CONTEXTS, MAX_K, SOLVERS, STACKS, STORES, Limits, Options
-from engine.syntax.files import read_file, read_stream
-from engine.syntax.terms import Program
+from explorer.cli.job import Invocation, Job
 
-FAILED, WRONG_USAGE, PARTIAL = 1, 2, 3
 Command = Callable[..., Any]
 _DEFAULT = Limits()
 
@@ -32,6 +26,9 @@ def choice_option(
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+timeout_option = click.option(
+    "--timeout", type=click.FloatRange(0), metavar="SECONDS", help="End the whole command after this long."
+)
 _CONFIGURATION = [
     choice_option("--context", CONTEXTS, "The allocator."),
     click.option(
@@ -68,7 +65,7 @@ _LIMITS = [
         show_default=True,
         help="Stop past this many states.",
     ),
-    click.option("--timeout", type=click.FloatRange(0), metavar="SECONDS", help="Stop after this long."),
+    timeout_option,
     click.option(
         "--max-memory",
         type=click.IntRange(1),
@@ -77,6 +74,7 @@ _LIMITS = [
         show_default=True,
         help="Stop past this much memory.",
     ),
+    click.option("--to-end", is_flag=True, help="Analyse a saved exploration to its end, past its moment."),
 ]
 
 
@@ -107,66 +105,58 @@ def configured(command: Command) -> Command:
     return decorated
 
 
-@dataclass(frozen=True)
-class Job:
-    program: Program
-    options: Options
-    limits: Limits
-    as_json: bool
-
-    def analyse(
-        self, options: Options | None = None, watched: bool = False, explain: bool = True
-    ) -> Snapshot:
-        from explorer.cli.progress import Progress
-
-        with Progress() as progress:
-            snapshot = Fixpoint(self.program, options or self.options, watched).run(
-                self.limits, progress.update
-            )
-        if explain and not snapshot.complete:
-            from engine.clients.explosion import culprits
-
-            advice = "Raise the limit to go on" + ", or use --store global" * (
-                not snapshot.options.shares_store
-            )
-            click.echo(
-                f"Stopped at the limit of {snapshot.stopped}; the result is partial. "
-                f"{culprits(snapshot)} {advice}.",
-                err=True,
-            )
-        return snapshot
-
-    def answer(self, report: dict[str, Any], show: Callable[[dict[str, Any]], None]) -> int:
-        if self.as_json:
-            print_json(report)
-        else:
-            if not report["complete"]:
-                click.echo("PARTIAL RESULT: more may be possible than is listed here.\n")
-            show(report)
-        return 0 if report["complete"] else PARTIAL
-
-
-def print_json(report: dict[str, Any]) -> None:
-    sys.stdout.write(json.dumps(report) + "\n")
-
-
-def load(path: str) -> Program:
-    name = "<stdin>" if path == "-" else path
-    text, saved = read_stream(sys.stdin.buffer, name) if path == "-" else read_file(path)
-    if saved.note:
-        click.echo(f"{name}: note: {saved.note}", err=True)
-    return parse(text, name)
+def invocation() -> Invocation:
+    return click.get_current_context().ensure_object(Invocation)
 
 
 def analysing(command: Command) -> Command:
     """Adds FILE, the options, the limits and --json, and passes them on as a `Job`."""
 
     @functools.wraps(command)
-    def wrapper(file: str, options: Options, as_json: bool, **given: Any) -> Any:
+    def wrapper(file: str, options: Options, as_json: bool, to_end: bool, **given: Any) -> Any:
         limits = Limits(**{name: given.pop(name) for name in Limits.__dataclass_fields__})
-        return command(Job(load(file), options, limits, as_json), **given)
+        written = {name: getattr(options, name) for name in stated() & Options.__dataclass_fields__.keys()}
+        return command(Job(invocation(), file, options, written, limits, as_json, to_end), **given)
 
     decorated: Command = json_option(wrapper)
     for option in reversed(_LIMITS):
         decorated = option(decorated)
     return click.argument("file")(configured(decorated))
+
+
+def steps_option(default: int) -> Callable[[Command], Command]:
+    meaning = "Stop the run after this many steps."
+    return click.option(
+        "--max-steps", type=click.IntRange(1), default=default, show_default=True, help=meaning
+    )
+
+
+against_option = click.option(
+    "--against", metavar='"OPTIONS"', help='The other analysis, such as --against="--context 1cfa --gc".'
+)
+
+
+def compared(job: Job, against: str | None) -> tuple[Options, Options]:
+    """The two sides of a comparison, by default with the classical one first.
+
+    Both are of one reading of the program, so if either is open, both are.
+    """
+    from engine.clients.comparison import counterpart
+
+    saved = job.reading.saved
+    if against is not None:
+        reader = click.command("--against")(configured(lambda options: options))
+        try:
+            other = reader.main(shlex.split(against), "--against", standalone_mode=False)
+        except ValueError as error:
+            raise OptionError(f"--against: {error}") from None
+        if not isinstance(other, Options):
+            raise click.exceptions.Exit
+    elif saved and (saved.against or saved.tab == "Compare"):
+        other = saved.against or counterpart(job.options)
+    elif job.options.stack == "finite":
+        return job.options, counterpart(job.options)
+    else:
+        other = counterpart(job.options)
+    job.options = replace(job.options, open=job.options.open or other.open)
+    return replace(other, open=job.options.open), job.options

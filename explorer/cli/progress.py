@@ -25,7 +25,7 @@ class Progress:
             self._status.stop()
 
     def update(self, fixpoint: Fixpoint) -> None:
-        if fixpoint.seconds < _PATIENCE or not sys.stderr.isatty():
+        if fixpoint.seconds < _PATIENCE or not (sys.stderr and sys.stderr.isatty()):
             return
         if self._status is None:
             from rich.console import Console

@@ -1,127 +1,105 @@
-"""Each command's answer as readable text.
-
-Tables are aligned here and not by rich, whose import alone would double the time of a small
-analysis, and which needs minutes for the tens of thousands of rows of a large one.
-"""
+"""Each command's answer as readable text."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import Any
-
-import click
-
-Report = dict[str, Any]
-_WIDEST, _MOST_VALUES = 44, 16
+from explorer.cli.page import Page, Report, listed
 
 
-def _plain(text: str) -> str:
-    """A program's text must not reach the terminal as control codes."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+def _conclusive(report: Report) -> bool:
+    return bool(report["complete"] and not report["gaps"])
 
 
-def say(text: str = "", bold: bool = False) -> None:
-    click.secho(_plain(text), bold=bold or None)
-
-
-def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    cells = [[_plain(str(cell)) for cell in row] for row in rows]
-    if not cells:
-        return
-    widths = [min(max(map(len, column)), _WIDEST) for column in zip(headings, *cells, strict=True)]
-    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in (headings, *cells)]
-    say(lines[0], bold=True)
-    click.echo("\n".join(lines[1:]) + "\n")
-
-
-def listed(values: Sequence[str], nothing: str = "-") -> str:
-    more = f" … {len(values) - _MOST_VALUES} more (see --json)" if len(values) > _MOST_VALUES else ""
-    return " ".join(values[:_MOST_VALUES]) + more or nothing
-
-
-def analysis(report: Report) -> None:
-    table(
-        ("Variable", "At", "Values"), ((v["name"], v["at"], listed(v["values"])) for v in report["variables"])
-    )
-    table(
-        ("Call", "Returns to", "Callees"),
+def analysis(page: Page, report: Report) -> None:
+    page.table(
+        ("Variable", "At", "Values"),
         (
-            (
-                call["at"],
-                "(tail call)" if call["returns_to"] is None else listed(call["returns_to"]),
-                listed(call["callees"])
-                + (f", which calls {listed(call['through'])}" if call["through"] else ""),
-            )
-            for call in report["calls"]
+            (page.variables[v["name"], v["at"]], v["at"], page.values(v["values"]))
+            for v in report["variables"]
         ),
     )
+    calls = (call for call in report["calls"] if not _is_plain(page, call))
+    page.table(("Call", "At", "Callees", "Returns"), (_call(page, call) for call in calls))
+    page.table(
+        ("Procedure", "At", "Split into", "Had to merge"),
+        (_split(page, each) for each in report["splitting"]),
+    )
+    page.table(("At", "Raise", "Handled by"), (_raise(page, each) for each in report["raises"]))
     for key, heading in (("errors", "May go wrong"), ("warnings", "Warning"), ("unreached", "Not reached")):
-        table(("At", heading), ((remark["at"], remark["message"]) for remark in report[key]))
-    nothing = "none; the program never returns" if report["complete"] else "none so far"
-    say(f"Result: {listed(report['result'], nothing)}", bold=True)
+        page.table(("At", heading), ((remark["at"], remark["message"]) for remark in report[key]))
+    nothing = "none; the program never returns" if _conclusive(report) else "none so far"
+    page.say(f"Result: {page.values(report['result'], nothing)}", bold=True)
     stats = report["stats"]
-    say(
+    page.say(
         f"{stats['states']:,} states, {stats['edges']:,} edges, "
         f"{stats['iterations']:,} iterations, {stats['seconds']:.3f} s"
     )
 
 
-def stacks(report: Report) -> None:
-    if not report["states"]:
-        say(
-            "No state is at this expression"
-            + (": it is never reached." if report["complete"] else " so far.")
-        )
-        return
-    paths = (
-        " ".join(f"s{state}" for state in (p if len(p) < 16 else p[:14])) + " …" * (len(p) > 15)
-        for p in report["paths"]
-    )
-    table(
-        ("Stack, top first", "Path from the root"),
-        ((f"⟨{' '.join(s)}⟩", p) for s, p in zip(report["stacks"], paths, strict=True)),
-    )
-    amount = (
-        "Infinitely many stacks"
-        if not report["finite"]
-        else "Finitely many stacks"
-        if report["more"]
-        else "These are all the stacks"
-    )
-    say(
-        f"{amount}{'' if report['complete'] else ' so far'}: "
-        f"{report['regex'] or '(the regular expression is too large to print)'}"
+def _split(page: Page, found: Report) -> tuple[str, ...]:
+    count = found["activations"]
+    name = page.procedures.get(found["at"]) or found["name"]
+    return name, found["at"], f"{count:,} activations" if count > 1 else "-", found["merged"] or ""
+
+
+def _raise(page: Page, found: Report) -> tuple[str, str, str]:
+    handlers = [f"{page.procedures.get(at) or page.excerpt(at)} at {at}" for at in found["handlers"]]
+    if found["uncaught"]:
+        handlers.append("or nothing" if handlers else "nothing")
+    return found["at"], page.calls.get(found["at"]) or found["message"], listed(handlers, "none so far")
+
+
+def _is_plain(page: Page, call: Report) -> bool:
+    """A built-in that is called by its own name, and calls nothing, would only be named twice."""
+    operator = page.calls.get(call["at"], "")[1:].split(" ")[0].rstrip(")]")
+    return call["callees"] == [f"primitive:{operator}"] and not call["through"] and not _strays(call)
+
+
+def _strays(call: Report) -> list[str]:
+    return [at for at in call["returns_to"] or () if at != call["at"]]
+
+
+def _call(page: Page, call: Report) -> tuple[str, ...]:
+    through = f", which calls {page.values(call['through'], width=40)}" if call["through"] else ""
+    if strays := _strays(call):
+        others = ", ".join(map(page.call, strays)) if len(strays) < 3 else f"{len(strays):,} other calls"
+        returns = f"{'here, and ' * (call['at'] in call['returns_to'])}to {others}"
+    else:
+        returns = "(tail call)" if call["returns_to"] is None else "here" if call["returns_to"] else "-"
+    return (
+        page.calls.get(call["at"], ""),
+        call["at"],
+        page.values(call["callees"], width=44) + through,
+        returns,
     )
 
 
-def path(steps: list[Report], indent: str = "") -> None:
+def path(page: Page, steps: list[Report]) -> None:
     shown = steps if len(steps) <= 60 else [*steps[:20], None, *steps[-39:]]
     rows = (
-        (indent + "…", "", "", "")
-        if s is None
-        else (indent + s["action"], f"s{s['state']}", s["at"], s["text"])
-        for s in shown
+        ("…", "", "", "") if s is None else (s["action"], f"s{s['state']}", s["at"], s["text"]) for s in shown
     )
-    table((indent + "Step", "State", "At", "Expression"), rows)
+    page.table(("Step", "State", "At", "Expression"), rows)
 
 
-def check(report: Report) -> None:
+def check(page: Page, report: Report) -> None:
     if missed := report["missed"]:
-        say(f"{missed['at']}: {missed['message']}", bold=True)
+        page.say(f"{missed['at']}: {missed['message']}", bold=True)
         return
-    say(
+    page.say(
         f"Covered: {report['bindings']:,} bindings, {report['calls']:,} calls "
         f"and the stacks of {report['steps']:,} steps.",
         bold=True,
     )
-    say(f"The run visited {report['real_states']:,} of the {report['states']:,} states.")
-    if error := report["error"]:
-        say(f"It ended in an error at {error['at']}: {error['message']}")
+    page.say(f"The run visited {report['real_states']:,} of the {report['states']:,} states.")
+    if gap := report["gap"]:
+        page.say(f"It could not go past {gap['at']}, so the rest is not checked: {gap['message']}")
+    elif error := report["error"]:
+        page.say(f"It ended in an error at {error['at']}: {error['message']}")
     elif not report["finished"]:
-        say("It was stopped at the step limit.")
+        page.say(f"It was stopped at the limit of {report['stopped'] or 'steps'}.")
 
 
-def totals(analyses: list[Report]) -> None:
+def totals(page: Page, report: Report) -> None:
     from engine.clients.comparison import HEADINGS
 
     def row(side: Report) -> list[str]:
@@ -129,78 +107,121 @@ def totals(analyses: list[Report]) -> None:
             return [side["name"], "refused", *["-"] * (len(HEADINGS) - 1)]
         *counts, seconds = side["totals"].values()
         if side["complete"]:
-            return [side["name"], *(f"{count:,}" for count in counts), f"{seconds:.3f}"]
-        return [side["name"], *(f">{count:,}" for count in counts[:2]), "-", "-", "-", f"{seconds:.3f}"]
+            figures = ["unknown" if count is None else f"{count:,}" for count in counts]
+        else:
+            figures = [*(f">{count:,}" for count in counts[:2]), *["-"] * len(counts[2:])]
+        return [side["name"] + " *" * bool(side["note"]), *figures, f"{seconds:.3f}"]
 
-    table(("Analysis", *HEADINGS), map(row, analyses))
+    page.table(("Analysis", *HEADINGS), map(row, report["analyses"]))
+    for note in dict.fromkeys(filter(None, (side["note"] for side in report["analyses"]))):
+        page.say(f"* {note[0].upper()}{note[1:]}.")
+        page.say()
 
 
-def comparison(report: Report) -> None:
-    names = [side["name"] for side in report["analyses"]]
-    totals(report["analyses"])
-    table(
-        ("Variable", "At", *names),
-        ((d["name"], d["at"], *map(listed, d["values"])) for d in report["differences"]),
+def comparison(page: Page, report: Report) -> None:
+    totals(page, report)
+    page.table(
+        ("Variable", "At", "Both", *(f"Only {side['name']}" for side in report["analyses"])),
+        (_difference(page, each) for each in report["differences"]),
     )
     if not report["differences"]:
-        say("The flow sets are the same." if report["complete"] else "The flow sets are the same so far.")
-        say()
+        page.say(f"The flow sets are the same{'' if _conclusive(report) else ' so far'}.")
+        page.say()
     for side in report["analyses"]:
         if spurious := side["spurious_returns"]:
-            table(
-                ("Call", f"Spurious return to ({side['name']})"),
-                ((s["call"], s["returns_to"]) for s in spurious[:200]),
-            )
-            say(f"A witness, in by {spurious[0]['call']} and out by {spurious[0]['returns_to']}:")
-            path(spurious[0]["witness"])
-    say(report["explanation"])
+            rows = [(page.call(each["call"]), page.call(each["returns_to"])) for each in spurious[:40]]
+            more = side["totals"]["spurious_returns"] - len(rows)
+            rows += [(f"and {more:,} more", "")] * (more > 0)
+            page.table(("Call", f"Spurious return to ({side['name']})"), rows)
+            page.say(f"A witness, in by {spurious[0]['call']} and out by {spurious[0]['returns_to']}:")
+            path(page, spurious[0]["witness"])
+    page.say(report["explanation"])
 
 
-def escape(report: Report) -> None:
-    verdicts = {True: "escapes", False: "stack", None: "unknown"}
-    table(
-        ("λ", "At", "Closures", "Why"),
-        ((e["name"], e["at"], verdicts[e["escapes"]], e["reason"]) for e in report["lambdas"]),
+def _difference(page: Page, difference: Report) -> tuple[str, ...]:
+    """Two sets that are summed up could read the same, so what they share is set apart."""
+    left, right = difference["values"]
+    both = set(left) & set(right)
+    parts = (
+        [v for v in left if v in both],
+        [v for v in left if v not in both],
+        [v for v in right if v not in both],
     )
-    for entry in [entry for entry in report["lambdas"] if entry["witness"]][:5]:
-        say(f"How {entry['name']} escapes:")
-        path(entry["witness"])
-    if not report["lambdas"]:
-        say("The program has no λ.")
+    name = page.variables[difference["name"], difference["at"]]
+    return name, difference["at"], *(page.values(part, width=40) for part in parts)
 
 
-def dependence(report: Report) -> None:
-    names = {procedure["at"]: procedure["name"] for procedure in report["procedures"]}
+def escape(page: Page, report: Report) -> None:
+    def name(entry: Report) -> str:
+        return page.procedures.get(entry["at"]) or entry["name"]
+
+    def verdict(entry: Report) -> str:
+        if entry["escapes"] and entry["how"] == "tail call":
+            return "only by a tail call"
+        return {True: "escapes", False: "stack", None: "unknown"}[entry["escapes"]]
+
+    lambdas = report["lambdas"]
+    page.table(("λ", "At", "Closures", "Why"), ((name(e), e["at"], verdict(e), e["reason"]) for e in lambdas))
+    for entry in [e for e in lambdas if e["witness"] and e["how"] != "tail call"][:5]:
+        page.say(f"How {name(entry)} escapes:")
+        path(page, entry["witness"])
+    if not lambdas:
+        page.say("The program has no λ.")
+
+
+def dependence(page: Page, report: Report) -> None:
+    names = {each["at"]: page.procedures.get(each["at"]) or each["name"] for each in report["procedures"]}
     for procedure in report["procedures"]:
-        say(f"{procedure['name']} at {procedure['at']}", bold=True)
-        say(f"  reads           {listed(procedure['reads'])}")
-        say(f"  writes          {listed(procedure['writes'])}")
-        say(f"  independent of  {listed([names[at] for at in procedure['independent_of']])}")
+        page.say(f"{names[procedure['at']]} at {procedure['at']}", bold=True)
+        if not procedure["called"]:
+            page.say(f"  {procedure['note']}")
+            continue
+        page.say(f"  reads           {listed([page.thing(each) for each in procedure['reads']])}")
+        page.say(f"  writes          {listed([page.thing(each) for each in procedure['writes']])}")
+        if effects := procedure["effects"]:
+            page.say(f"  effects         {listed(effects)}")
+        others = [names[at] for at in procedure["independent_of"]]
+        page.say(f"  independent of  {listed(others, '-' if _conclusive(report) else 'unknown')}")
     if not names:
-        say("The program has no procedure.")
+        page.say("The program has no procedure.")
 
 
-def query(report: Report) -> None:
-    say(
-        {"possible": "Possible, along this path:", "never": "Never.", "unknown": "Not so far."}[
-            report["answer"]
-        ],
-        bold=True,
+def query(page: Page, report: Report) -> None:
+    unknown = "Unknown: no path matches, but " + (
+        "there is a gap." if report["gaps"] else "the result is partial."
     )
+    answers = {"possible": "Possible, along this path:", "never": "Never.", "unknown": unknown}
+    page.say(answers[report["answer"]], bold=True)
     if report["witness"]:
-        path(report["witness"])
+        path(page, report["witness"])
+    for note in report["notes"]:
+        page.say(note)
 
 
-def why(report: Report) -> None:
-    say(f"The value starts at {report['origin']} and goes through:", bold=True)
-    table(
-        ("Address", "At", ""),
-        ((s["address"], s["at"], "merges with other values here" * s["merges"]) for s in report["trail"]),
+def why(page: Page, report: Report) -> None:
+    snapshot = page.snapshot
+    addresses = {snapshot.names.address(address): address for address in snapshot.store}
+
+    def stop(step: Report) -> tuple[str, ...]:
+        address = addresses.get(step["address"])
+        name = step["address"] if address is None else page.labels.address(address)
+        return name, step["at"], "merges with other values here" * step["merges"]
+
+    if error := report["error"]:
+        page.say(f"{error['at']}: {error['message']}", bold=True)
+    value = f" {page.thing(report['value'])}" if report["value"] else ""
+    page.say(
+        f"The value{value} starts at {report['origin']}{' and goes through:' if report['trail'] else '.'}",
+        True,
     )
-    work = [(report["derivation"], 0)]
+    page.table(("Address", "At", ""), map(stop, report["trail"]))
+    if split := report["split"]:
+        page.say(f"To keep it apart from those, try --split {split}.")
+        page.say()
+    work = [(report["derivation"], 0)] if report["derivation"] else []
     while work:
         node, depth = work.pop()
-        say(
+        page.say(
             f"{'  ' * depth}{node['fact']}  [{node['rule']}; iteration {node['iteration']}]"
             f"{' …' * (node['premises'] is None)}"
         )

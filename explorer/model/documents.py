@@ -16,6 +16,7 @@ from engine.syntax.files import read_file
 from engine.syntax.folder import Disk
 from engine.syntax.terms import Program
 from explorer.model.document import Document, Lookout
+from explorer.model.saved import Exploration
 
 
 class Documents(QObject):
@@ -65,8 +66,29 @@ class Documents(QObject):
             return self.main
         return next((self._others[name] for name in self._others if self._path(name) == error.file), None)
 
-    def add(self, name: str) -> Document:
-        """An empty document for another file, to be filled before `listed` is emitted."""
+    def unpack(self, saved: Exploration) -> None:
+        """Takes an exploration's texts, which belong to no files, whatever it may say."""
+        self.main.replace(saved.source, saved.name)
+        self.sealed = True
+        for name, text in saved.files.items():
+            self._add(name).replace(text, name)
+        self.listed.emit()
+
+    def recover(self, lost: Exploration) -> None:
+        """Takes the texts of a recovery copy, each with the file and the format that it had."""
+        for name, text in {"": lost.source, **lost.files}.items():
+            document, origin = self._add(name) if name else self.main, lost.origins.get(name)
+            if origin is None:
+                document.replace(text, name or lost.name, kept=False)
+            else:
+                path = Path(origin.path) if origin.path else None
+                document.replace(
+                    text, name or lost.name, path, origin.format, not origin.modified, origin.on_disk
+                )
+        self.sealed = self.main.path is None and any(each.path is None for each in self._others.values())
+        self.listed.emit()
+
+    def _add(self, name: str) -> Document:
         self._others[name] = self._made()
         return self._others[name]
 
@@ -77,8 +99,9 @@ class Documents(QObject):
         text, name = self.main.text, self._name
         texts = {known: document.text for known, document in self._others.items()}
         self._disk = Disk({self._path(known): text for known, text in texts.items()})
-        files = texts if self.sealed else self._disk
-        return lambda: parse(text, name, files=files, open=open)
+        sealed = self.sealed
+        files = texts if sealed else self._disk
+        return lambda: parse(text, name, files=files, open=open, missing_is_gap=sealed)
 
     def follow(self, program: Program | None) -> None:
         """Opens the files that the last reading met. After a good one, it closes those that it did not."""
@@ -91,7 +114,7 @@ class Documents(QObject):
                 with suppress(PdcfaError):
                     path = Path(self._path(name)).absolute()
                     text, form = read_file(path)
-                    self.add(name).replace(text, name, path, form)
+                    self._add(name).replace(text, name, path, form)
         if program:
             self._programs.add(program)
             unsaved = [name for name, document in self._others.items() if document.modified]

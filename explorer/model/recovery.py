@@ -5,12 +5,16 @@ from __future__ import annotations
 import uuid
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer
 
 from engine.base.errors import PdcfaError
 from explorer.model import saved
+from explorer.model.document import Document
+from explorer.model.saved.capture import outset
+from explorer.model.saved.record import Origin
 from explorer.model.workspace import Notice, Workspace
 
 _DELAY = 400
@@ -31,7 +35,7 @@ class Recovery(QObject):
         self._warned = False
         self._timer = QTimer(self, singleShot=True, interval=_DELAY)
         self._timer.timeout.connect(self._keep)
-        for signal in (model.document.edited, model.document.saved, model.document.replaced):
+        for signal in (model.documents.edited, model.documents.saved, model.document.replaced):
             signal.connect(self._schedule)
 
     def _schedule(self) -> None:
@@ -41,13 +45,15 @@ class Recovery(QObject):
 
     def _keep(self) -> None:
         try:
-            if not self._model.document.modified:
+            if not self._model.documents.modified:
                 self._path.unlink(missing_ok=True)
                 return
             self._folder.mkdir(parents=True, exist_ok=True)
             if not self._lock.isLocked():
                 self._lock.tryLock(0)
-            saved.write(saved.capture(self._model, ""), self._path)
+            documents = self._model.documents
+            origins = {name: _origin(each) for name, each in {"": documents.main, **documents.others}.items()}
+            saved.write(replace(outset(self._model), origins=origins), self._path)
         except (OSError, PdcfaError) as error:
             if not self._warned:
                 self._model.noticed.emit(
@@ -57,7 +63,7 @@ class Recovery(QObject):
 
     def _orphans(self) -> Iterator[tuple[Path, saved.Exploration]]:
         """The readable copies that crashes left, newest first."""
-        for path in sorted(self._folder.glob(f"*{saved.SUFFIX}"), key=lambda each: -each.stat().st_mtime):
+        for path in sorted(self._folder.glob(f"*{saved.SUFFIX}"), key=_age):
             lock = _lock_for(path)
             if path != self._path and lock.tryLock(0):
                 lock.unlock()
@@ -87,3 +93,15 @@ def _lock_for(path: Path) -> QLockFile:
     lock = QLockFile(f"{path}.lock")
     lock.setStaleLockTime(0)
     return lock
+
+
+def _age(path: Path) -> float:
+    """Another window may remove its copy at any moment."""
+    with suppress(OSError):
+        return -path.stat().st_mtime
+    return 0
+
+
+def _origin(document: Document) -> Origin:
+    form, path = document.format, str(document.path) if document.path else None
+    return Origin(path, form.encoding, form.mark.hex(), form.newline, document.on_disk, document.modified)

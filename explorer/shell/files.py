@@ -9,19 +9,25 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from engine.base.errors import PdcfaError
+from engine.base.errors import PdcfaError, SourceError
 from engine.base.options import Options
 from engine.drawing.shapes import Panel
-from engine.syntax.files import FileFormat, read_file
-from explorer.export import export
-from explorer.model import saved
+from engine.syntax.files import FileFormat, read_file, write_atomically
+from explorer.model import exporting, saved
+from explorer.model.document import Document
 from explorer.model.examples import FOLDER, Example, examples
 from explorer.model.recovery import Recovery
-from explorer.model.run import Goal
+from explorer.model.run import QUICKLY, Goal
+from explorer.model.saved.capture import capture
+from explorer.model.saved.names import MomentName
+from explorer.model.saved.restoration import Restoration, Viewer
 from explorer.model.workspace import Notice, Workspace
+from explorer.shell.banner import Conflict
 
 _RECENT = 10
-_SCHEME = "Scheme (*.scm *.ss *.sch *.sld *.rkt)"
+_FOR_OWN_FILES = Options(precise=True)
+_PROGRAMS = "*.scm *.ss *.sch *.sld *.sls *.rkt"
+_SCHEME = f"Scheme ({_PROGRAMS})"
 _EXPLORATIONS = f"Explorations (*{saved.SUFFIX})"
 _FIGURES = ";;".join(
     f"{name} (*.{extension})"
@@ -45,34 +51,34 @@ class Files(QObject):
         model: Workspace,
         settings: QSettings,
         tab: Callable[[], str],
-        views: Callable[[], Sequence[object]] = list,
+        views: Callable[[], Sequence[Viewer]],
     ) -> None:
         super().__init__(window)
-        self._window, self._model, self._settings, self._tab = window, model, settings, tab
-        self._document = model.document
+        self._window, self._model, self._settings = window, model, settings
+        self._tab, self._views = tab, views
+        self._documents, self._document = model.documents, model.document
+        self._restoration = Restoration(model, views)
         self.recovery = Recovery(model)
-        model.document.conflicted.connect(self._conflict)
+        model.documents.conflicted.connect(self._conflict)
 
     def start(self, file: str | None, options: Options | None) -> None:
         """Text that a crash left comes first, unless a file was asked for."""
         if file:
-            self.open(Path(file), options or Options())
+            problem = self.open(Path(file), options)
+            if self.recovery.available():
+                text = f"{problem}. " * bool(problem) + "A window that did not close left unsaved text."
+                self._say(text, "error" if problem else "warning", ("Recover it", self._recover))
         elif lost := self.recovery.adopt():
-            self._document.replace(lost.source, lost.name, kept=False)
-            saved.restore(self._model, replace(lost, iteration=0, tick=None))
-            self._model.noticed.emit(
-                Notice("This unsaved text was recovered from a window that did not close.", "warning")
-            )
+            self._documents.recover(lost)
+            self._restoration.begin(replace(lost, moment=MomentName(), numbers=None))
+            self._say("This unsaved text was recovered from a window that did not close.", "warning")
+            for document in self._documents.all:
+                document.look()
         else:
             self.open_example(examples()[0]._replace(options=options) if options else examples()[0])
-        if file and self.recovery.available():
-            self._model.noticed.emit(
-                Notice(
-                    "A window that did not close left unsaved text.",
-                    "warning",
-                    (("Recover it", self._recover),),
-                )
-            )
+
+    def _say(self, text: str, severity: str = "accent", *choices: tuple[str, Callable[[], object]]) -> None:
+        self._model.noticed.emit(Notice(text, severity, choices))
 
     def _recover(self) -> None:
         if self.may_discard():
@@ -113,25 +119,37 @@ class Files(QObject):
         box.deleteLater()
         return answer
 
+    def _choose_name(self, title: str, filters: str, name: str, *suffixes: str) -> Path | None:
+        """The dialog has asked about the name as typed, which is not the one that gets a suffix here."""
+        path = self._choose(title, filters, name)
+        if path is None or path.suffix.lower() in suffixes:
+            return path
+        path = path.with_name(path.name + suffixes[0])
+        question = f"{path.name} already exists. Replace it?"
+        return (
+            None
+            if path.exists() and self._confirm(question, _Button.Yes | _Button.No) != _Button.Yes
+            else path
+        )
+
+    # Opening
+
     def may_discard(self) -> bool:
-        if not self._document.modified:
+        names = [document.name for document in self._documents.all if document.modified]
+        if not names:
             return True
         answer = self._confirm(
-            f"Save the changes to {self._document.name}?", _Button.Save | _Button.Discard | _Button.Cancel
+            f"Save the changes to {', '.join(names)}?", _Button.Save | _Button.Discard | _Button.Cancel
         )
         return self.save() if answer == _Button.Save else answer == _Button.Discard
 
-    def _conflict(self) -> None:
-        choices = (("Reload it", self._reload),)
-        self._model.noticed.emit(
-            Notice(
-                f"{self._document.name} changed on disk, and you have unsaved changes.", "warning", choices
-            )
-        )
+    def _conflict(self, document: Document) -> None:
+        text = f"{document.name} changed on disk, and you have unsaved changes. Saving replaces the file."
+        self._model.noticed.emit(Conflict(text, "warning", (("Reload it", lambda: self._reload(document)),)))
 
-    def _reload(self) -> None:
+    def _reload(self, document: Document) -> None:
         try:
-            self._document.reload()
+            document.reload()
         except PdcfaError as error:
             self._model.report(error)
 
@@ -142,94 +160,160 @@ class Files(QObject):
 
     def ask_open(self) -> None:
         if path := self._choose(
-            "Open", f"Programs and explorations (*.scm *.ss *.sch *.sld *.rkt *{saved.SUFFIX});;All files (*)"
+            "Open", f"Programs and explorations ({_PROGRAMS} *{saved.SUFFIX});;All files (*)"
         ):
             self.open(path)
 
-    def open(self, path: Path, options: Options | None = None) -> None:
-        """A program opens with the default options, since those of the last one may not suit it."""
+    def open(self, path: Path, options: Options | None = None) -> str:
+        """Returns what went wrong, if anything. The options of the last program may not suit this one."""
         try:
-            if saved.is_exploration(path):
-                exploration = saved.read(path)
-                if not self.may_discard():
-                    return
-                self._document.replace(exploration.source, exploration.name)
-                saved.restore(self._model, exploration)
-            else:
-                text, found = read_file(path)
-                if not self.may_discard():
-                    return
-                self._document.replace(text, path.name, path.absolute(), found)
-                self._model.start(options or Options())
-                if found.note:
-                    self._model.noticed.emit(Notice(f"{path.name} is {found.note}.", "warning"))
-            self._remember(path)
+            if not (
+                self._open_exploration(path)
+                if saved.is_exploration(path)
+                else self._open_program(path, options)
+            ):
+                return ""
         except PdcfaError as error:
             self._model.report(error)
+            return str(error)
+        self._remember(path)
+        return ""
+
+    def _open_exploration(self, path: Path) -> bool:
+        exploration = saved.read(path)
+        if not self.may_discard():
+            return False
+        self._documents.unpack(exploration)
+        self._model.pane_wanted.emit("Inspect")
+        self._restoration.begin(exploration)
+        return True
+
+    def _open_program(self, path: Path, options: Options | None) -> bool:
+        text, found = read_file(path)
+        if self._documents.modified:
+            if not self.may_discard():
+                return False
+            text, found = read_file(path)  # It may be the very file that was just saved.
+        self._document.replace(text, path.name, path.absolute(), found)
+        self._model.start(options or _FOR_OWN_FILES, QUICKLY)
+        self._model.pane_wanted.emit("Inspect")
+        if found.note:
+            self._say(f"{path.name} is {found.note}.", "warning")
+        return True
 
     def open_example(self, example: Example) -> None:
         if not self.may_discard():
             return
         self._document.replace(example.text, example.file)
         self._model.start(example.options, Goal() if example.finished else Goal(0))
-        for pane in ("Source", "Dyck state graph", "This iteration", *example.panes):
+        for pane in ("Inspect" if example.finished else "Step", *example.panes):
             self._model.pane_wanted.emit(pane)
         if example.query:
             self._model.ask_query(example.query)
-
-    def save(self) -> bool:
-        return self._write(self._document.path) if self._document.path else self.save_as()
-
-    def save_as(self) -> bool:
-        path = self._choose("Save the program", f"{_SCHEME};;All files (*)", Path(self._document.name).name)
-        return path is not None and self._write(path)
-
-    def _write(self, path: Path) -> bool:
-        try:
-            self._document.save(path)
-        except UnicodeError:
-            question = "This text cannot be written in this file's encoding. Save it as UTF-8?"
-            if (
-                self._document.format.encoding == "utf-8"
-                or self._confirm(question, _Button.Save | _Button.Cancel) != _Button.Save
-            ):
-                return False
-            self._document.format = FileFormat(newline=self._document.format.newline)
-            return self._write(path)
-        except PdcfaError as error:
-            self._model.report(error)
-            return False
-        self._remember(path)
-        return True
-
-    def save_exploration(self) -> None:
-        if path := self._choose(
-            "Save the exploration", _EXPLORATIONS, Path(self._document.name).stem + saved.SUFFIX
-        ):
-            path = path if saved.is_exploration(path) else path.with_name(path.name + saved.SUFFIX)
-            try:
-                saved.write(saved.capture(self._model, self._tab()), path)
-            except PdcfaError as error:
-                self._model.report(error)
-                return
-            self._remember(path)
-            self._model.noticed.emit(Notice(f"Saved the exploration as {path.name}."))
-
-    def export(self, panels: Sequence[Panel]) -> None:
-        if not panels:
-            self._model.noticed.emit(Notice("There is no graph to export yet.", "warning"))
-        elif path := self._choose(
-            "Export the figure", _FIGURES, Path(self._document.name).stem.replace(".", "-") or "graph"
-        ):
-            try:
-                export(panels, path, self._model.appearance.colours)
-                self._model.noticed.emit(Notice(f"Exported {path.name}."))
-            except PdcfaError as error:
-                self._model.report(error)
 
     def choose_policy(self) -> None:
         folder = self._document.path.parent if self._document.path else FOLDER
         if path := self._choose("Choose an allocator; it is run as Python", "Python (*.py)", folder=folder):
             run = self._model.run
-            run.options = replace(run.options, policy=str(path))
+            store = "global" if run.options.store == "frames" else run.options.store
+            context = "0cfa" if run.options.context in ("mcfa", "adaptive") else run.options.context
+            run.options = replace(run.options, policy=str(path), precise=False, store=store, context=context)
             run.restart(Goal())
+
+    # Saving
+
+    def save(self) -> bool:
+        """Saves every text that has changed or, if none has, the one in view."""
+        changed = [document for document in self._documents.all if document.modified]
+        return all(map(self._save, changed or [self._documents.current]))
+
+    def _save(self, document: Document) -> bool:
+        if document.path is None:
+            return self._save_as(document)
+        warned = document.on_disk
+        document.look()
+        # What has just appeared on disk is not replaced before the user has been told of it.
+        return not (document.conflict and document.on_disk != warned) and self._write(document, document.path)
+
+    def save_as(self) -> bool:
+        return self._save_as(self._documents.current)
+
+    def _save_as(self, document: Document, mark: str = "") -> bool:
+        name = Path(document.name).stem + mark + Path(document.name).suffix
+        path = self._choose("Save the program", f"{_SCHEME};;All files (*)", name or "program")
+        return path is not None and self._write(document, path)
+
+    def _write(self, document: Document, path: Path) -> bool:
+        try:
+            if document is self._document or document.path in (None, path):
+                document.save(path)
+            else:
+                # The program goes on naming the old file, so that is the one that the document stays with.
+                write_atomically(path, document.encoded())
+                self._say(f"Saved a copy of {document.name} as {path.name}.")
+        except UnicodeError:
+            question = f"{document.name} has characters that its encoding cannot hold. Save it as UTF-8?"
+            if self._confirm(question, _Button.Save | _Button.Cancel) != _Button.Save:
+                return False
+            document.format = FileFormat(newline=document.format.newline)
+            return self._write(document, path)
+        except SourceError as error:
+            self._model.report(error)
+            return False
+        except PdcfaError as error:
+            self._say(f"{error}.", "error", ("Save as…", lambda: self._save_as(document, "-copy")))
+            return False
+        if document is self._document:
+            self._remember(path)
+        return True
+
+    def _captured(self) -> saved.Exploration:
+        return capture(self._model, self._tab(), [(view.snapshot, view.camera()) for view in self._views()])
+
+    def save_exploration(self) -> None:
+        name = Path(self._document.name).stem + saved.SUFFIX
+        if path := self._choose_name("Save the exploration", _EXPLORATIONS, name, saved.SUFFIX, ".json"):
+            try:
+                saved.write(self._captured(), path)
+            except PdcfaError as error:
+                self._model.report(error)
+                return
+            self._remember(path)
+            self._say(f"Saved the exploration as {path.name}.")
+
+    # Exporting
+
+    @property
+    def _figure_name(self) -> str:
+        return Path(self._document.name).stem.replace(".", "-") or "graph"
+
+    def export(self, panels: Sequence[Panel]) -> None:
+        if not panels:
+            self._say("There is no graph to export yet.", "warning")
+        elif path := self._choose("Export the figure", _FIGURES, self._figure_name):
+            theme = self._model.appearance.colours
+            self._start_export(path, lambda: exporting.export_panels(panels, path, theme))
+
+    def export_page(self) -> None:
+        self._export_replay("Export a web page", "Web page (*.html)", (".html", ".htm"))
+
+    def export_steps(self) -> None:
+        filters = "PDF, a page for each iteration (*.pdf);;TikZ with Beamer overlays (*.tex)"
+        self._export_replay("Export the steps", filters, (".pdf", ".tex", ".tikz"), "--steps")
+
+    def _export_replay(self, title: str, filters: str, suffixes: tuple[str, ...], *flags: str) -> None:
+        snapshot = self._model.snapshot
+        if snapshot is None or self._model.run.stale:
+            self._say("There is no graph of the present text to export yet.", "warning")
+        elif path := self._choose_name(title, filters, self._figure_name, *suffixes):
+            exploration, policy = self._captured(), snapshot.options.policy
+            if policy or snapshot.tick == 0:
+                exploration = replace(exploration, moment=MomentName(complete=True), policy=None)
+            flags += ("--policy", policy) if policy else ()
+            self._start_export(path, lambda: exporting.export_replay(exploration, path, flags))
+
+    def _start_export(self, path: Path, work: Callable[[], exporting.Progress]) -> None:
+        self._say(f"Exporting {path.name}…")
+        self._model.worker.submit(
+            path, work, lambda _: self._say(f"Exported {path.name}."), self._model.report, lasting=True
+        )

@@ -38,7 +38,7 @@ COMMANDS = [
     (["compare", "--against=--gc --context 1cfa"], {"analyses"}, "pushdown 1CFA, collected"),
     (["compare", "--all"], {"analyses"}, "P4F 0CFA"),
     (["escape"], {"lambdas"}, "stack"),
-    (["depends"], {"procedures"}, "x@1:21"),
+    (["depends"], {"procedures"}, "reads           x"),
     (["query", "call 1:42 ... return to 1:31"], {"answer", "witness"}, "Never."),
     (["why", "--at", "1:29", "--value", "4"], {"derivation", "trail"}, "merges with other values here"),
 ]

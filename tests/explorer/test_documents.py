@@ -120,7 +120,7 @@ def test_opening_an_exploration_never_loads_a_policy(launch, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "newer"),
+        ('"format": 1', '"format": 3', "newer"),
         ('"iteration": 7', '"iteration": "7"', 'damaged: "iteration"'),
         ('"worklist"', '"magic"', "damaged: solver"),
         ('"kind": "pdcfa-exploration",', "", "not a saved exploration"),

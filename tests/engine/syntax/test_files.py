@@ -4,7 +4,7 @@ import os
 import pytest
 
 from engine import PdcfaError
-from engine.syntax.files import read_file, write_atomically
+from engine.syntax.files import FileFormat, read_file, write_atomically
 
 TEXT = '; café\n(display "€")\n'
 SAVED = {
@@ -60,3 +60,28 @@ def test_writing_keeps_links_and_permissions(tmp_path):
     (link := tmp_path / "link.scm").symlink_to(path)
     write_atomically(link, b"new")
     assert (link.is_symlink(), path.read_text(), path.stat().st_mode & 0o777) == (True, "new", 0o750)
+
+
+@pytest.mark.parametrize("text", [b"x", b"longer than it was"])
+def test_writing_keeps_hard_links(tmp_path, text):
+    (path := tmp_path / "a.scm").write_text("old")
+    os.link(path, tmp_path / "b.scm")
+    write_atomically(path, text)
+    assert (tmp_path / "b.scm").read_bytes() == text
+
+
+@pytest.mark.skipif(not hasattr(os, "setxattr"), reason="only Linux has these calls")
+def test_writing_keeps_the_owner_and_extended_attributes(tmp_path):
+    (path := tmp_path / "a.scm").write_text("old")
+    try:
+        os.setxattr(path, "user.origin", b"course")
+    except OSError:
+        pytest.skip("this file system has no extended attributes")
+    owner = (4321, 8765) if os.geteuid() == 0 else (os.geteuid(), os.getgroups()[-1])
+    os.chown(path, *owner)
+    write_atomically(path, b"new")
+    assert (os.getxattr(path, "user.origin"), path.stat().st_uid, path.stat().st_gid) == (b"course", *owner)
+
+
+def test_windows_1252_that_would_pass_for_utf_8_does_not_read_back():
+    assert FileFormat("cp1252").reads_back("é") and not FileFormat("cp1252").reads_back("Ã©")

@@ -1,0 +1,233 @@
+"""One command's way from its FILE to its printed answer, within its limits."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from time import monotonic
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from engine.analysis.fixpoint import Fixpoint
+from engine.analysis.snapshot import Snapshot
+from engine.base.errors import SourceError
+from engine.base.options import FORMAT, Limits, Options
+from engine.clients.flows import located
+from engine.syntax.terms import Program
+from explorer.cli import streams
+from explorer.cli.deadline import PARTIAL, Deadline, OutOfTime
+from explorer.cli.page import Page, Report
+from explorer.cli.progress import Progress
+from explorer.cli.reading import is_exploration, overridden, read
+from explorer.cli.serialising import as_json
+
+if TYPE_CHECKING:
+    from explorer.model.saved import Exploration
+
+_IN_FULL, _READING, _IN_HASTE = 0.3, 0.5, 0.55
+"""Seconds past the limit at which each kind of work is broken off."""
+_HASTY_STATES, _HASTY_SECONDS = 2000, 0.06
+
+
+@dataclass
+class Invocation:
+    """What is known before the arguments are read."""
+
+    started: float = field(default_factory=monotonic)
+    owns_process: bool = False
+    kept: deque[object] = field(default_factory=lambda: deque(maxlen=3))
+    """The latest large results. Freeing one takes long, and the end of the process does it for nothing."""
+
+
+class Answer(NamedTuple):
+    report: Report
+    snapshot: Snapshot | None
+    """Where the names for the text come from."""
+
+
+class Job:
+    """A question is put to the analysis as far as it got. If there is no time for that, it is put
+    again `in_haste` to the start of the analysis, and failing that the answer is a blank one.
+    """
+
+    def __init__(
+        self,
+        invocation: Invocation,
+        file: str,
+        options: Options,
+        stated: Mapping[str, Any],
+        limits: Limits,
+        as_json: bool,
+        to_end: bool = False,
+    ) -> None:
+        self.file, self.options, self.limits, self.as_json = file, options, limits, as_json
+        self.deadline = Deadline(limits.timeout, invocation.started)
+        self.in_haste = False
+        self.notes: dict[str, None] = {}
+        """For standard error."""
+        self._invocation, self._stated, self._to_end = invocation, stated, to_end
+        self._programs: dict[bool, Program] = {}
+        self.limited = False
+        """Some limit has cut the answer short."""
+        self.report: Report = {}
+        self._gaps: list[dict[str, str]] = []
+
+    # Reading
+
+    @property
+    def is_exploration(self) -> bool:
+        return is_exploration(self.file)
+
+    def read(self) -> None:
+        self.reading = read(self.file)
+        if saved := self.reading.saved:
+            self.options = overridden(saved.options, self._stated)
+            if saved.policy and not self.options.policy:
+                streams.tell(f"{self.file}: note: it was made with the policy {saved.policy}; use --policy")
+
+    @property
+    def program(self) -> Program:
+        if (open := self.options.open) not in self._programs:
+            self._programs[open] = self.reading.program(open=open)
+        return self._programs[open]
+
+    @cached_property
+    def saved(self) -> Exploration | None:
+        """The exploration, in today's format. Its moment means nothing to another analysis."""
+        if (saved := self.reading.saved) is None:
+            return None
+        from explorer.model.saved.format_1 import translated
+        from explorer.model.saved.names import MomentName
+
+        saved = next(filter(None, translated(saved)))
+        if self._to_end or self.options != saved.options:
+            return replace(
+                saved, moment=MomentName(complete=True), folding=replace(saved.folding, revealed=())
+            )
+        return saved
+
+    # Analysing
+
+    def analyse(self, options: Options | None = None, watched: bool = False, shares: int = 1) -> Snapshot:
+        """To the end or to a limit. It gets one of so many `shares` of the time that is left."""
+        return self._finished(self._begin(options or self.options, watched), shares)
+
+    def at_moment(self, watched: bool = False) -> Snapshot:
+        """The analysis at an exploration's moment, and otherwise at its end."""
+        saved = self.saved
+        if saved is None or saved.moment.complete:
+            return self.analyse(watched=watched)
+        from explorer.model.saved.finding import Finder
+
+        fixpoint = self._begin(self.options, watched=True)
+        limits = self._limits(fixpoint)
+        while not (fixpoint.finished or fixpoint.stopped) and fixpoint.iterations < saved.moment.iteration:
+            fixpoint.advance(limits, saved.moment.iteration)
+        tick = Finder(fixpoint.snapshot()).tick(saved)
+        if tick is None or (fixpoint.stopped and tick == fixpoint.ticks):
+            last = self._finished(fixpoint, 1)
+            tick = Finder(last).tick(saved, final=True)
+            if tick == last.tick:
+                return last
+        return fixpoint.snapshot(tick)
+
+    def _begin(self, options: Options, watched: bool) -> Fixpoint:
+        self._invocation.kept.append(fixpoint := Fixpoint(self.program, options, watched))
+        return fixpoint
+
+    def _limits(self, fixpoint: Fixpoint, shares: int = 1) -> Limits:
+        if self.in_haste:
+            most = min(self.limits.max_states or _HASTY_STATES, _HASTY_STATES)
+            return replace(self.limits, max_states=most, timeout=fixpoint.seconds + _HASTY_SECONDS / shares)
+        if self.deadline.seconds is None:
+            return self.limits
+        return replace(self.limits, timeout=fixpoint.seconds + self.deadline.for_analysis / shares)
+
+    def _finished(self, fixpoint: Fixpoint, shares: int) -> Snapshot:
+        with Progress() as progress:
+            snapshot = fixpoint.run(self._limits(fixpoint, shares), progress.update)
+        self._gaps = located(snapshot, snapshot.gaps) or self._gaps
+        if snapshot.stopped:
+            from engine.clients.explosion import culprits
+
+            if self.deadline.seconds is not None and (self.in_haste or snapshot.stopped.endswith(" s")):
+                snapshot.stopped = str(self.deadline)
+            advice = "Raise the limit to go on" + ", or use --store global" * (
+                not snapshot.options.shares_store
+            )
+            stop = f"Stopped at the limit of {snapshot.stopped}; the result is partial."
+            self.limited = True
+            if not (self.in_haste and self.notes):
+                self.notes[f"{stop} {culprits(snapshot)} {advice}."] = None
+        return snapshot
+
+    # Answering
+
+    def answer(self, ask: Callable[[], Answer], show: Callable[[Page, Report], None], blank: Report) -> int:
+        """Prints the answer and returns the exit status. `blank` has the keys of one that knows nothing."""
+        deadline = self.deadline
+        self.begin(blank)
+        try:
+            deadline.within(_READING, self.read)
+            deadline.bequeath(self._blank_text(blank))
+            text, self.report = self._attempt(ask, show)
+        except OutOfTime as error:
+            self._invocation.kept.append(error)
+            self.notes[f"Stopped at the limit of {deadline}, before there was an answer."] = None
+            text, self.report, self.limited = self._blank_text(blank), {"complete": False}, True
+        deadline.bequeath("")
+        for note in self.notes:
+            streams.tell(note)
+        streams.emit(text, styled=not self.as_json)
+        return PARTIAL if self.limited else 0
+
+    def begin(self, blank: Report) -> None:
+        if self._invocation.owns_process:
+            self.deadline.supervise()
+            self.deadline.bequeath(self._blank_text(blank))
+
+    def _attempt(self, ask: Callable[[], Answer], show: Callable[[Page, Report], None]) -> tuple[str, Report]:
+        def work() -> tuple[str, Report]:
+            try:
+                answer = ask()
+            except SourceError as error:
+                if self.deadline.left() > 0 or not self.limited:
+                    raise
+                self.notes[str(error)] = None  # What was asked about may only be missing so far.
+                raise OutOfTime from None
+            self._invocation.kept.append(answer)
+            return self._rendered(answer, show), answer.report
+
+        self.deadline.within(_READING, lambda: self.program)
+        try:
+            return self.deadline.within(_IN_FULL, work)
+        except OutOfTime as error:
+            self._invocation.kept = deque([*self._invocation.kept, error])
+            self.in_haste = True
+        return self.deadline.within(_IN_HASTE, work)
+
+    def _rendered(self, answer: Answer, show: Callable[[Page, Report], None]) -> str:
+        if self.as_json:
+            return as_json(answer.report)
+        page = Page(answer.snapshot)
+        page.preface(answer.report, self.limited)
+        show(page, answer.report)
+        return page.text
+
+    def blank(self, keys: Report) -> Report:
+        known: Report = {
+            "format": FORMAT,
+            "complete": False,
+            "stopped": str(self.deadline),
+            "gaps": self._gaps,
+        }
+        return known | {"options": self.options.as_json()} | keys
+
+    def _blank_text(self, keys: Report) -> str:
+        if self.as_json:
+            return as_json(self.blank(keys))
+        page = Page(None)
+        page.preface(self.blank(keys), limited=True)
+        page.say(f"Unknown: there was no answer within {self.deadline}.")
+        return page.text
