@@ -41,5 +41,12 @@ CONFIGURATIONS = (
 )
 
 
+def custom_name(options: Options) -> str:
+    """For options that no configuration has. The classical twin of one goes by its name."""
+    twin = configuration_of(replace(options, stack="pushdown"))
+    stack = "classical" if options.stack == "finite" else "P4F"
+    return f"{twin.name.removeprefix('Pushdown ')}, {stack}" if twin else "Custom"
+
+
 def configuration_of(options: Options) -> Configuration | None:
     return next((each for each in CONFIGURATIONS if each.applied_to(options) == options), None)

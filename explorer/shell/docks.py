@@ -279,7 +279,7 @@ class Docks(QObject):
         left = round(width * shares.get("editor", min(self._editor_width / max(width, 1), _MOST_FOR_EDITOR)))
         side = 0 if self._side.isHidden() else round(width * shares.get("side", _SIDE / max(width, 1) * 1.08))
         self.whole.setSizes([left, width - left - side - self.whole.handleWidth() * (1 + bool(side)), side])
-        roomy = self.shelf.currentWidget() in (self.panes["State"], self.panes["Differences"])
+        roomy = self.shelf.currentWidget() is self.panes["State"]
         shelf = round(height * shares.get("shelf", 0.58 if roomy and height < 800 else 0.4))
         self._left.setSizes([height - shelf, shelf])
         state = round(height * shares.get("state", 0.66))

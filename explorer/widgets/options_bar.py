@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from engine.base.options import MAX_K, Options
-from explorer.model.configurations import CONFIGURATIONS, configuration_of
+from explorer.model.configurations import CONFIGURATIONS, configuration_of, custom_name
 from explorer.widgets.plain import label, row, tip
 
 _CHOICES = {
@@ -183,7 +183,7 @@ class OptionsBar(QWidget):
         assert isinstance(context, _Choice)
         self.named.removeItem(len(CONFIGURATIONS))
         if named is None:
-            self.named.offer("Custom", str(options), len(CONFIGURATIONS))
+            self.named.offer(custom_name(options), str(options), len(CONFIGURATIONS))
         self.named.setCurrentIndex(CONFIGURATIONS.index(named) if named else len(CONFIGURATIONS))
         self.named.setToolTip(tip(f"{self.purpose}\n{options}" if named else self.purpose))
         context.removeItem(len(_CHOICES["context"]))
