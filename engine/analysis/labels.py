@@ -179,7 +179,10 @@ class Labels:
                 if sum(len(part) + 2 for part in parts.values()) - 2 > width:
                     count = "" if f"any {kind}" in parts else _counted(list(kinds[kind]), kind, len(parts))
                     parts[kind] = min(parts[kind], count, key=len)
-            self._sets[bits, width] = ", ".join(filter(None, parts.values()))
+            text = ", ".join(filter(None, parts.values()))
+            if len(text) > 1.5 * width:
+                text = _largest([(len(kinds[kind]), part) for kind, part in parts.items()], width)
+            self._sets[bits, width] = text
         return self._sets[bits, width]
 
     # Addresses
@@ -260,6 +263,18 @@ def _field(owner: Allocated, index: int) -> str:
     names = _FIELDS.get(owner.kind, ())
     name = names[index] if index < len(names) else f"field {index + 1}"
     return f"{name} #{owner.slot + 1}" if owner.slot else name
+
+
+def _largest(parts: list[tuple[int, str]], width: int) -> str:
+    """The kinds with the most values, as far as they fit, and a count of the other values."""
+    shown: list[str] = []
+    others = 0
+    for count, text in sorted(parts, key=lambda part: -part[0]):
+        if text and (not shown or sum(len(each) + 2 for each in (*shown, text)) + 10 <= width):
+            shown.append(text)
+        else:
+            others += count
+    return ", ".join(shown) + f", {others:,} other{'s' * (others > 1)}" * bool(others)
 
 
 def _counted(labels: Sequence[str], kind: str, kinds: int) -> str:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from engine.analysis.snapshot import Snapshot
@@ -14,7 +16,7 @@ from engine.pushdown.stacks import Word
 from engine.syntax.source import Span
 from engine.syntax.terms import Call, Variable
 
-_TEXT, _LARGEST_LOOP = 80, 3
+_TEXT, _LARGEST_LOOP, _MOST_BOXES = 80, 3, 14
 _BOTTOM = 1
 """In a set of letters, the bit that stands for the empty stack."""
 
@@ -214,8 +216,24 @@ def _ordered(groups: list[list[int]], under: list[int]) -> list[list[list[int]]]
     return [[groups[number] for number in sorted(loop)] for loop in components(below)][::-1]
 
 
+def _layers(loops: list[list[list[int]]], under: list[int]) -> list[list[int]]:
+    """The letters by the longest way to them from the top, where a whole loop counts as one step."""
+    depths: defaultdict[int, int] = defaultdict(int)
+    layers: defaultdict[int, list[int]] = defaultdict(list)
+    for loop in loops:
+        letters = [letter for group in loop for letter in group]
+        depth = max(depths[letter] for letter in letters)
+        layers[depth] += letters
+        for other in members(reduce(or_, (under[letter] for letter in letters))):
+            depths[other] = max(depths[other], depth + 1)
+    return [layers[depth] for depth in sorted(layers)]
+
+
 def diagram(snapshot: Snapshot, states: Sequence[int]) -> Diagram:
-    """Calls with the same frames above and below share a box, as do those of a tangled recursion."""
+    """Calls with the same frames above and below share a box, as do those of a tangled recursion.
+
+    Where that still leaves too many, all the calls at one depth share a box.
+    """
     frames, top, under, exact = _adjacent_frames(snapshot, states)
     over = [_BOTTOM * (top >> letter & 1) for letter in range(len(frames))]
     for letter, others in enumerate(under):
@@ -224,17 +242,17 @@ def diagram(snapshot: Snapshot, states: Sequence[int]) -> Diagram:
     alike = defaultdict(list)
     for letter in range(1, len(frames)):
         alike[over[letter], under[letter]].append(letter)
-    groups = []
-    for loop in _ordered(list(alike.values()), under):
+    groups, loops = [], _ordered(list(alike.values()), under)
+    for loop in loops:
         tangled = len(loop) > _LARGEST_LOOP
         groups += [[letter for group in loop for letter in group]] if tangled else loop
         exact = exact and not tangled
+    if len(groups) > _MOST_BOXES and len(layers := _layers(loops, under)) < len(groups):
+        groups, exact = layers, False
     box_of = {letter: number for number, group in enumerate(groups) for letter in group}
     boxes = []
     for group in groups:
-        below = 0
-        for letter in group:
-            below |= under[letter]
+        below = reduce(or_, (under[letter] for letter in group))
         boxes.append(
             Box(
                 tuple(sorted((frame_site(snapshot, frames[each]) for each in group), key=lambda s: s.span)),

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 
 from engine.analysis.snapshot import Snapshot
 from engine.syntax.printer import term_label
-from engine.syntax.terms import Term, Variable
+from engine.syntax.terms import Procedure, Term, Variable
 
 _Trait = Callable[[int], str]
 _SAMPLE, _TRAITS, _ADDRESSES = 60, 2, 24
@@ -20,27 +20,37 @@ class Twins:
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot, self._labels = snapshot, snapshot.names.labels
         self._chosen: dict[Term, list[_Trait]] = {}
+        self._places: dict[Procedure, dict[Term, str]] = {}
 
     def mark(self, state: int) -> str:
         """Such as `x = 3`, `call #2 (id 4)` or `line 9`. Empty if no other state reads alike."""
         term = self._snapshot.term(state)
         if term not in self._chosen:
             self._chosen[term] = self._choose(self._snapshot.states_of[term][:_SAMPLE])
-        parts = [*(trait(state) for trait in self._chosen[term]), self._places.get(term, "")]
+        parts = [*(trait(state) for trait in self._chosen[term]), self._place(term)]
         return "; ".join(filter(None, parts))
 
     @cached_property
-    def _places(self) -> dict[Term, str]:
-        alike, source = defaultdict(list), self._snapshot.source
+    def _terms(self) -> dict[Procedure, list[Term]]:
+        terms = defaultdict(list)
         for term in self._snapshot.states_of:
-            if not term.procedure.library:
-                alike[term.procedure, term_label(term, source, 28)].append(term)
-        places: dict[Term, str] = {}
-        for terms in alike.values():
-            if len(spans := {term.span for term in terms}) > 1:
-                by_line = len(set(map(self._labels.line, spans))) == len(spans)
-                places |= {t: self._labels.line(t.span) if by_line else source.at(t.span) for t in terms}
-        return places
+            terms[term.procedure].append(term)
+        return terms
+
+    def _place(self, term: Term) -> str:
+        """Its line or its position, if another expression of its procedure has its text."""
+        procedure, source, line = term.procedure, self._snapshot.source, self._labels.line
+        if procedure not in self._places:
+            alike = defaultdict(list)
+            for each in () if procedure.library else self._terms[procedure]:
+                alike[term_label(each, source, 28)].append(each)
+            places: dict[Term, str] = {}
+            for terms in alike.values():
+                if len(spans := {each.span for each in terms}) > 1:
+                    name = line if len(set(map(line, spans))) == len(spans) else source.at
+                    places |= {each: name(each.span) for each in terms}
+            self._places[procedure] = places
+        return self._places[procedure].get(term, "")
 
     def _choose(self, states: list[int]) -> list[_Trait]:
         """Greedily, the traits that separate the most states; of equal ones, the first."""

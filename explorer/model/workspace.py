@@ -21,6 +21,7 @@ from engine.drawing.outline import Outline
 from engine.drawing.picture import Marks, View
 from engine.machine.domain import origin_of
 from engine.syntax.source import Span
+from engine.syntax.terms import Remark
 from explorer.layout.service import LayoutService
 from explorer.model.appearance import Appearance
 from explorer.model.documents import Documents
@@ -236,7 +237,7 @@ class Workspace(QObject):
 
         self.worker.submit(channel, work, deliver, failed)
 
-    def ask_why(self, fact: Fact) -> None:
+    def ask_why(self, fact: Fact | Remark) -> None:
         self.pane_wanted.emit("Why")
         self.why_asked.emit(fact)
 

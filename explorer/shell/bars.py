@@ -121,7 +121,7 @@ class StatusBar(QStatusBar):
             f"{states:,} state{'s' * (states != 1)}",
             f"{edges:,} edge{'s' * (edges != 1)}",
             "fixed point" if snapshot.complete else f"{pending:,} pending",
-            f"{snapshot.seconds * 1000:,.0f} ms",
+            f"{snapshot.seconds * 1000:.0f} ms" if snapshot.seconds < 1 else f"{snapshot.seconds:.1f} s",
             str(snapshot.options),
         ]
         self.text.say(" · ".join([*parts, *["partial"] * bool(snapshot.stopped), *["stale"] * run.stale]))

@@ -18,8 +18,18 @@ _OFFERED = 6
 
 
 def questions_at(model: Workspace, snapshot: Snapshot, offset: int) -> list[Choice]:
-    abouts = (_about_macro, _about_variable, _about_calls)
+    abouts = (_about_error, _about_macro, _about_variable, _about_calls)
     return [choice for about in abouts for choice in about(model, snapshot, offset)]
+
+
+def _about_error(model: Workspace, snapshot: Snapshot, offset: int) -> list[Choice]:
+    errors = [
+        remark for kind, remark in model.findings.marks if kind == "error" and remark.span.holds(offset)
+    ]
+    return [
+        (f"Why may {snapshot.source.snippet(error.span, 24)} go wrong?", partial(model.ask_why, error))
+        for error in errors[-1:]
+    ]
 
 
 def _about_macro(model: Workspace, snapshot: Snapshot, offset: int) -> list[Choice]:
@@ -73,6 +83,8 @@ def _about_calls(model: Workspace, snapshot: Snapshot, offset: int) -> list[Choi
             for code in others[:_OFFERED]
         ]
     for inner in sorted(around, key=lambda code: code.span)[-1:]:
+        at = source.at(inner.span)
+        choices.append((f"Is {name(inner.procedure)} recursive?", partial(ask, f"enter {at} within {at}")))
         choices += [
             (
                 f"Can {name(code.procedure)} be on the stack when {name(inner.procedure)} runs?",

@@ -28,7 +28,7 @@ from explorer.painting import monospace
 from explorer.widgets.plain import tip
 
 _GAP, _LANE, _MARGIN, _PAD = 14, 9, 10, 3
-_LISTED, _LANES_WIDTH = 5, 90
+_LISTED, _LANES_WIDTH = 4, 60
 """The calls that a box lists before it counts the rest, and the most room for the arrows beside it."""
 
 

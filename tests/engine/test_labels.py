@@ -35,6 +35,7 @@ def test_namesakes_are_told_apart_by_procedure_then_by_line_then_by_position():
 def test_a_large_set_is_summed_up_by_kind_and_json_keeps_its_strings():
     snapshot = solved("(define (f x) x) (f #f) (f f)" + "".join(f"(f (cons {n} 0))" for n in range(12)) + "0")
     assert store(snapshot)["x"] == "#f, f, 12 pairs"
+    assert store(snapshot, 8)["x"] == "12 pairs, 2 others"
     assert snapshot.names.values(snapshot.flow(snapshot.program.variables[0])) == ["lambda@1:1"]
 
 

@@ -79,3 +79,11 @@ def test_each_stack_is_a_way_through_the_diagram_and_in_an_exact_one_each_way_is
                 if len(ways) < 20:
                     ways += [(*way, site.position) for n in box.below for site in found.boxes[n].sites]
     assert checked > 50
+
+
+def test_a_wide_diagram_keeps_one_box_for_each_depth_and_says_that_it_is_not_exact():
+    callers = "".join(f"(define (g{n}) (f) 0) (define (h{n}) (g{n}) 0) (h{n})" for n in range(9))
+    snapshot = solved(f"(define (f) (display 1)) {callers} 0")
+    found = diagram(snapshot, where(snapshot, "(display"))
+    assert [(len(box.sites), box.below) for box in found.boxes] == [(9, (1,)), (9, (2,)), (9, ())]
+    assert not found.exact
