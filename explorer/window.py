@@ -50,6 +50,7 @@ class Window(QMainWindow):
         )
         self.addToolBar(self.transport)
         self.setStatusBar(self.status)
+        docks.program.turned.connect(self.status.refresh)
         docks.graphs.setCornerWidget(graph_tools(self.commands))
         docks.shelf.setCornerWidget(ask_button(menus.questions))
         layout = column(self.guide, self.notices, self.verdict, docks.graphs, self.walk)

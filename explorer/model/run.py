@@ -21,7 +21,7 @@ from explorer.model.breakpoints import Breakpoint, Watch
 from explorer.model.document import Document
 from explorer.model.documents import Documents
 from explorer.model.edits import moved
-from explorer.model.worker import Worker
+from explorer.model.worker import Cancelled, Worker
 
 END = sys.maxsize
 _QUICK, _TYPING_PAUSE = 0.6, 250
@@ -342,6 +342,8 @@ class Run(QObject):
         self.status_changed.emit()
 
     def _fail(self, error: Exception | None) -> None:
+        if isinstance(error, Cancelled):
+            return
         self.error = error if isinstance(error, PdcfaError) else None
         self.error_in = self._documents.of_error(error) if isinstance(error, SourceError) else None
         if error:

@@ -106,9 +106,9 @@ class StatusBar(QStatusBar):
         self.addWidget(self.text, 1)
         self.addPermanentWidget(self._file)
         for signal in (model.run.status_changed, model.documents.saved):
-            signal.connect(self._refresh)
+            signal.connect(self.refresh)
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         run, snapshot, saved = self._model.run, self._model.snapshot, self._model.documents.current.format
         newline = saved.newline.replace("\r", "CR").replace("\n", "LF")
         self._file.setText(f"{saved.encoding.upper()} · {newline} ")

@@ -114,6 +114,10 @@ class Menus(QObject):
             lambda: files.export(self._docks.panels()),
             "export-variant",
         )
+        tip = "Write one web page on which a class can step the analysis and see its stacks"
+        add("export page", "Export page…", "Ctrl+Shift+E", tip, files.export_page)
+        tip = "Write a PDF page or a Beamer overlay for each iteration"
+        add("export steps", "Export steps…", "Ctrl+Shift+P", tip, files.export_steps)
         menu.addSeparator()
         add("quit", "Quit", "Ctrl+Q", "Close the window", self._window.close)
 

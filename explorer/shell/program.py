@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from engine.base.errors import SourceError
@@ -23,6 +23,9 @@ _Tab = SourcePane | NormalFormPane | ExpansionsPane
 
 
 class ProgramPane(QWidget):
+    turned = Signal()
+    """Another file is in front."""
+
     def __init__(self, model: Workspace) -> None:
         super().__init__()
         self._model = model
@@ -100,6 +103,7 @@ class ProgramPane(QWidget):
         pane = self.tabs.currentWidget()
         if isinstance(pane, SourcePane) and pane.document in self._model.documents.all:
             self._model.documents.current = pane.document
+            self.turned.emit()
         self.find_bar.search()
 
     def _holding(self, span: Span) -> tuple[SourcePane, Span] | None:
