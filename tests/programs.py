@@ -1,12 +1,16 @@
 """Programs for tests: the opening example, and seeded random ones that mostly run to an end."""
 
+import os
 import random
 
 from engine import Limits, Options
 from engine.analysis.fixpoint import Fixpoint
 from engine.analysis.program import parse
 from engine.clients.flows import report
+from engine.machine.primitives import PRIMITIVES
 
+EFFORT = int(os.environ.get("PDCFA_EFFORT", "1"))
+"""Multiplies the number of random cases in the tests of soundness."""
 OPENING = "(let* ((id (lambda (x) x)) (a (id 3)) (b (id 4))) a)"
 EXPLOSIVE = "(define (f x) x)" + "".join(f"(define v{n} (if (read) (f {n}) 'no))" for n in range(40))
 NUMBER, LIST, UNARY, HIGHER = "number", "list", ("number", "number"), (("number", "number"), "number")
@@ -26,6 +30,11 @@ def findings(snapshot):
         + [set(call[key] or ()) for call in found["calls"] for key in ("callees", "returns_to")]
         + [set(found["result"])]
     )
+
+
+def drawn_primitives(draw):
+    names = sorted(name for name in PRIMITIVES if not name.startswith("%"))
+    return [(name, PRIMITIVES[name]) for name in draw.choices(names, k=200 * EFFORT)]
 
 
 def at(text, piece, occurrence=0):

@@ -6,6 +6,7 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from engine.analysis.snapshot import Snapshot
+from engine.clients.guards import faults, values_at
 from engine.machine.abstract import Gap
 from engine.machine.domain import AbstractClosure, Allocated
 from engine.machine.handlers import CONTINUABLE, ON_CONTINUABLE, ON_RAISE, REPORTED
@@ -65,7 +66,7 @@ class _Raises:
 
     def _note_declined(self, state: int, term: Call) -> None:
         snapshot = self._snapshot
-        values = snapshot.evaluate(state, term.operands[0])
+        values = values_at(snapshot, state, term.operands[0])
         for made in self._objects(snapshot.evaluate(state, term.operands[1])):
             if made.kind == "raise" and snapshot.store.get(made.fields[0], 0) & values:
                 self.loose.add(self._site(made))
@@ -85,11 +86,11 @@ class _Raises:
 def alarms(snapshot: Snapshot) -> list[tuple[int, str]]:
     """The faults that may end a run."""
     if not snapshot.domain.kinds.get("handler"):
-        return snapshot.faults
+        return faults(snapshot)
     found, states = _Raises(snapshot), snapshot.states
     return [
         (state, message)
-        for state, message in snapshot.faults
+        for state, message in faults(snapshot)
         if isinstance(message, Gap)
         or (
             (not states[state].handlers or states[state].term in found.escaping)
@@ -115,7 +116,7 @@ def raises(snapshot: Snapshot) -> list[Raise]:
     if not snapshot.domain.kinds.get("handler"):
         return []
     found, messages = _Raises(snapshot), dict[Span, str]()
-    for state, message in snapshot.faults:
+    for state, message in faults(snapshot):
         if snapshot.term(state) in found.reached and not isinstance(message, Gap):
             messages.setdefault(snapshot.term(state).span, message)
     terms: defaultdict[Span, list[Term]] = defaultdict(list)

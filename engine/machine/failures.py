@@ -13,68 +13,106 @@ from engine.machine.domain import Exact
 from engine.machine.heap import Heap
 from engine.machine.primitives import Primitive
 from engine.machine.values import kind_of, parts_of, quoted
-from engine.syntax.terms import Literal, Program, atoms_of
+from engine.syntax.terms import (
+    Branch,
+    Literal,
+    Operate,
+    Program,
+    Reference,
+    Term,
+    Variable,
+    atoms_of,
+    successors_of,
+)
 
-_TOTAL_NAMES = """
+_TOTAL = """
     cons list cons* list* set-car! set-cdr! vector vector-length values void not box unbox set-box!
     + - * = zero? add1 sub1 1+ 1- -1+ string-length string-append string=? string<? symbol->string
     string->symbol char=? char<? char->integer assert exit emergency-exit
     error-object-message error-object-irritants exn-message condition/report-string
     %one-of %record %record-ref %record-set! %values->list %promise %promise-thunk %promise-value
-    %resolve! %hand-over %surround %anything
+    %resolve! %hand-over %surround %anything %check-arguments %argument %arguments-from %positional
+    %keyword %keyword-argument %missing-keyword %impossible
 """
-_TOTAL = frozenset(_TOTAL_NAMES.split())
 """These can fail only on an argument of the wrong kind, which is a fault."""
-_PRINTERS = frozenset({"display", "write", "displayln", "print", "write-string", "write-char"})
-_ORDERED = frozenset({"<", ">", "<=", ">=", "positive?", "negative?", "abs", "min", "max"})
+_ORDERED = "< > <= >= positive? negative? abs min max"
 """These fail only on a complex number."""
-_COMPLEX_MAKERS = re.compile("sqrt|expt|log|asin|acos|rectangular|polar|string->number|read")
-_DIVIDERS = ("/", "quotient", "remainder", "mod", "div", "expt", "log", "atan")
-_CLOSERS = ("close", "current-output-port")
-
-
-@lru_cache(maxsize=1)
-def _meets_complex(program: Program) -> bool:
-    literals = [atom for term in program.terms for atom in atoms_of(term) if isinstance(atom, Literal)]
-    values = [quoted(literal) for literal in literals]
-    for value in values:
-        values += parts_of(value)
-    numbers = (value for value in values if kind_of(value) == "number")
-    return any(map(_COMPLEX_MAKERS.search, program.builtins)) or not all(isinstance(n, Real) for n in numbers)
+_WALKERS = "length reverse append memq memv %member list->vector apply"
+"""These fail only on a list that is improper or circular."""
+_PRINTERS = {"newline": 0} | dict.fromkeys(("display", "write", "displayln", "write-string", "write-char"), 1)
+"""With this many arguments, these fail only if the current port is closed or is of another sort."""
+_INDEXED = "^(sub|make-)?(vector|string|list|bytevector)(-ref|-set!|-tail)?$"
+"""These take a number, but do not divide by it."""
 
 
 class SilentFailures:
-    def __init__(self, program: Program, heap: Heap) -> None:
-        self._heap = heap
-        self._complex = program.open or _meets_complex(program)
-        self._redirects = any(word in name for name in program.builtins for word in _CLOSERS)
+    def __init__(self, program: Program) -> None:
+        def mentions(pattern: str) -> bool:
+            return program.open or any(re.search(pattern, name) for name in program.builtins)
 
-    def types(self, primitive: Primitive, arguments: list[int]) -> tuple[str, ...]:
+        self._total = set(_TOTAL.split())
+        if not (mentions("sqrt|expt|log|asin|acos|rectangular|polar|string->number|read") or _complex(program)):
+            self._total.update(_ORDERED.split())
+        self._walkers = () if mentions("set-cdr!|reverse!|read") else _WALKERS.split()
+        self._printers = {} if mentions("close|current-output-port") else _PRINTERS
+        self._tested = _tested(program)
+
+    def types(self, heap: Heap, term: Term, primitive: Primitive, arguments: list[int]) -> tuple[str, ...]:
         """The types of the error objects that a call may raise without an abstract fault."""
         name = primitive.name
-        asks = name.endswith("?") and all(kind == "any" for kind in primitive.kinds)
-        if name in _TOTAL or asks or primitive.path or (primitive.control and primitive.control != "apply"):
+        if name in self._total or primitive.path or term in self._tested:
             return ()
-        if name in _ORDERED and not self._complex:
+        if name.endswith("?") and all(kind == "any" for kind in primitive.kinds):
             return ()
-        if not self._redirects and len(arguments) == (
-            1 if name in _PRINTERS else 0 if name == "newline" else -1
-        ):
+        if (primitive.control and name != "apply") or self._printers.get(name) == len(arguments):
             return ()
-        divides = any(word in name for word in _DIVIDERS) and "number" in primitive.kinds
-        if divides and name == "/":
-            return ("exn:fail:contract:divide-by-zero",) * self._may_be_zero(arguments[len(arguments) > 1 :])
-        return (
-            "exn:fail:contract",
-            *("exn:fail:contract:divide-by-zero",) * divides,
-            *("exn:fail:read",) * ("read" in name),
-            *("exn:fail:filesystem",) * ("file" in name or "director" in name),
-        )
+        if name in self._walkers:
+            walked = arguments[:-1] if name == "append" else arguments[-1:]
+            if not any(heap.tails(lists & heap.kinds["pair"]) & ~heap.kinds["list"] for lists in walked):
+                return ()
+        if name == "/" and not any(_may_be_zero(heap, each) for each in arguments[len(arguments) > 1 :]):
+            return ()
+        types = {
+            "exn:fail:contract": name != "/",
+            "exn:fail:contract:divide-by-zero": "number" in primitive.kinds and not re.search(_INDEXED, name),
+            "exn:fail:read": "read" in name,
+            "exn:fail:filesystem": "file" in name or "director" in name,
+        }
+        return tuple(type_name for type_name, possible in types.items() if possible)
 
-    def _may_be_zero(self, divisors: list[int]) -> bool:
-        domain = self._heap.domain
-        return any(
-            not isinstance(value, Exact) or value.value == 0
-            for values in divisors
-            for value in domain.each(values & (domain.kinds["number"] | domain.unknown))
-        )
+
+silent_failures = lru_cache(maxsize=1)(SilentFailures)
+
+
+def _may_be_zero(heap: Heap, values: int) -> bool:
+    numbers = heap.domain.each(values & (heap.kinds["number"] | heap.domain.unknown))
+    return any(not isinstance(value, Exact) or value.value == 0 for value in numbers)
+
+
+def _complex(program: Program) -> bool:
+    values = [quoted(atom) for term in program.terms for atom in atoms_of(term) if isinstance(atom, Literal)]
+    for value in values:
+        values += parts_of(value)
+    return any(kind_of(value) == "number" and not isinstance(value, Real) for value in values)
+
+
+def _tested(program: Program) -> set[Term]:
+    """The prelude's steps down a list that a test above them has found not to be empty."""
+    filled: dict[Term, frozenset[Variable]] = {}
+    tests: dict[Variable, tuple[Variable, bool]] = {}
+    found: set[Term] = set()
+    for term in reversed(program.terms):
+        known = filled.get(term, frozenset())
+        if isinstance(term, Operate) and term.operands and isinstance(term.operands[0], Reference):
+            subject = term.operands[0].variable
+            if term.primitive in ("%car", "%cdr") and subject in known:
+                found.add(term)
+            elif term.primitive in ("null?", "pair?") and isinstance(after := term.body, Branch):
+                asked = isinstance(after.test, Reference) and after.test.variable is term.variable
+                if asked and term.variable and not term.variable.name and not subject.assigned:
+                    tests[term.variable] = (subject, term.primitive == "pair?")
+        test = tests.get(term.test.variable) if isinstance(term, Branch) and isinstance(term.test, Reference) else None
+        for arm, successor in enumerate(successors_of(term)):
+            passed = known | {test[0]} if test and test[1] == (arm == 0) else known
+            filled[successor] = filled.get(successor, passed) & passed
+    return found

@@ -7,11 +7,11 @@ handler a raise reaches. The raise enters that handler by an ε-edge, under the 
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 
 from engine.base.bits import members
 from engine.machine.domain import NULL, STRING, AbstractClosure, Allocated
-from engine.machine.failures import SilentFailures
+from engine.machine.failures import silent_failures
 from engine.machine.primitives import Primitive
 from engine.machine.primitives.dynamic import Raiser, Raising, error_kind
 from engine.machine.states import State
@@ -28,14 +28,11 @@ _MAY_RAISE = Raising("may raise an error")
 class Handlers:
     def __init__(self, step: Step, program: Program) -> None:
         self._step, self._heap, self._program = step, step.heap, program
+        self._silent = silent_failures(program)
         self._failures: dict[State, dict[str, None]] = {}
         """The types of error that a state is known to fail with. A later step may not find them again."""
         self._raises: list[tuple[int, Callable[[], int]]] = []
         """Those of this step. Each makes its values anew for each successor, which may have its own store."""
-
-    @cached_property
-    def _silent(self) -> SilentFailures:
-        return SilentFailures(self._program, self._heap)
 
     def failed(self, message: str) -> None:
         if not isinstance(message, Raising):
@@ -49,7 +46,7 @@ class Handlers:
             self._raises.append(
                 (REPORTED, partial(primitive.raised, self._heap, self._program.dialect, *arguments))
             )
-        elif types := self._silent.types(primitive, arguments):
+        elif types := self._silent.types(self._heap, self._step.state.term, primitive, arguments):
             self._raises.append((UNREPORTED, partial(self._errors, types)))
 
     def raise_unknown(self) -> None:

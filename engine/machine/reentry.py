@@ -21,7 +21,7 @@ from engine.syntax.terms import Procedure, Program, Term, Variable, successors_o
 
 def form_starts(program: Program) -> list[Term]:
     """The term at which each form starts, and then the end of the program."""
-    return list(dict.fromkeys(getattr(program, "forms", ())))
+    return list(dict.fromkeys(program.forms))
 
 
 def refuse_unsound(program: Program, options: Options) -> None:

@@ -10,19 +10,21 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from copy import copy
+from functools import lru_cache
 from typing import Any
 
 from engine.base.bits import members
-from engine.machine.domain import LAST_SLOT, AbstractClosure, Allocated, Domain, PrimitiveName
+from engine.machine.domain import LAST_SLOT, NULL, AbstractClosure, Allocated, Domain, PrimitiveName
 from engine.machine.heap import Heap
 from engine.machine.primitives import PRIMITIVES, Primitive
-from engine.machine.primitives.dynamic import Raiser
+from engine.machine.primitives.dynamic import MISMATCH, Raiser
 from engine.machine.primitives.unknown import CODE, KEPT
 from engine.machine.step import Step
-from engine.syntax.terms import Call, Program
+from engine.syntax.data import Signature, Symbol, symbol
+from engine.syntax.terms import Call, Lambda, Literal, Operate, Program, successors_of
 
-_NOT_KINDS = frozenset({"exact", "fixed arity", "any arity"})
-"""Classes of abstract values whose members are taken apart."""
+_NOT_KINDS = ("exact", "fixed arity", "any arity", "keyword ")
+"""Classes of abstract values whose members are taken apart, and the marks of keyword arguments."""
 
 
 class _Kinds(defaultdict[str, int]):
@@ -33,7 +35,7 @@ class _Kinds(defaultdict[str, int]):
         self._domain = domain
 
     def __getitem__(self, kind: str) -> int:
-        return self._domain.kinds[kind] | (0 if kind in _NOT_KINDS else self._domain.unknown)
+        return self._domain.kinds[kind] | (0 if kind.startswith(_NOT_KINDS) else self._domain.unknown)
 
     def items(self) -> Any:
         return [(kind, self[kind]) for kind in list(self._domain.kinds)]
@@ -86,6 +88,24 @@ class _View:
             self._base.scatter(self._surroundings, KEPT, self.narrowed(values))
 
 
+@lru_cache(maxsize=1024)
+def _formals(code: Lambda) -> tuple[Signature | None, list[str]]:
+    """What a λ checks its rest list against, and the keywords that it cannot do without."""
+    signature, required = None, set()
+    terms, seen = [code.body] if code.rest else [], set()
+    for term in terms:
+        if isinstance(term, Operate) and term.primitive in ("%check-arguments", "%missing-keyword"):
+            last = term.operands[-1]
+            assert isinstance(last, Literal) and isinstance(last.value, Symbol)
+            if isinstance(last.value, Signature):
+                signature = last.value
+            else:
+                required.add(last.value.name)
+        terms += [after for after in successors_of(term) if after not in seen]
+        seen.update(successors_of(term))
+    return signature, sorted(required)
+
+
 class Surroundings:
     def __init__(self, step: Step, program: Program) -> None:
         self._step, self._heap, self._program = step, step.heap, program
@@ -97,14 +117,21 @@ class Surroundings:
         self._anything = _View(step.heap, self._object, domain.anything)
         """It is also each constant and of no kind, so no case of a primitive is missed."""
         self._anything.heap.fault = lambda message: None
+        self._any_more = domain.kinds["no kind"]
+        """As the one argument for a rest parameter, it makes that list itself unknown."""
+        self._make_list = step.heap.make_list
+        setattr(step.heap, "make_list", self._rest_list)  # noqa: B010
 
     def apply(self, primitive: Primitive, arguments: list[int]) -> int:
         fitting, anything = self._fitting, self._anything
         if isinstance(primitive, Raiser) and all(arguments):
             self._hand_over(arguments)  # The unknown caller may catch it.
+            if primitive.name == MISMATCH and self._unknown in arguments:
+                return 0
         fitting.touched, fitting.heap.site = False, self._heap.site
         values = primitive.apply_abstractly(fitting.heap, [fitting.widened(each) for each in arguments])
-        if fitting.touched:
+        # The list of an unknown number of values is unknown, and not also a list of one.
+        if fitting.touched and primitive.name != "%values->list":
             anything.heap.site = self._heap.site
             widened = [anything.widened(each) for each in arguments]
             values |= anything.narrowed(primitive.apply_abstractly(anything.heap, widened))
@@ -130,11 +157,37 @@ class Surroundings:
         for number in members(self._take_apart() & self._domain.kinds["procedure"]):
             callee = self._domain.values[number]
             if isinstance(callee, AbstractClosure):
-                least = len(callee.code.parameters)
-                for count in range(least, least + (LAST_SLOT + 3 if callee.code.rest else 1)):
-                    self._step.invoke(term, 1 << number, [self._unknown] * count)
+                for arguments in self._arguments(callee.code):
+                    self._step.invoke(term, 1 << number, arguments)
             elif isinstance(callee, Allocated):
                 self._step.invoke(term, 1 << number, [self._unknown])
+
+    def _rest_list(self, items: Sequence[int], tail: int = NULL) -> int:
+        return self._unknown if items and items[0] & self._any_more else self._make_list(items, tail)
+
+    def _arguments(self, code: Lambda) -> Iterator[list[int]]:
+        """Each way to call a λ rightly, with its optional and keyword arguments too."""
+        fixed = [self._unknown] * len(code.parameters)
+        signature, required = _formals(code)
+        if not signature:
+            yield [*fixed, self._any_more] if code.rest else fixed
+            return
+        marker, exact = PRIMITIVES["%keyword"], self._domain.exact
+        marks = {
+            keyword: self._step.primitive(marker, [exact(symbol(keyword)), self._unknown])
+            for keyword in sorted(signature.keywords)
+        }
+        # A list longer than its pairs are told apart stands for all lengths.
+        ranges = [(least, max(least, LAST_SLOT + 2) if most is None else most) for least, most in signature.counts]
+        counts = sorted({count for least, most in ranges for count in range(least, most + 1)})
+        for count in counts:
+            given = fixed + [self._unknown] * count
+            if not required:
+                yield given
+            if marks:
+                # These lists share their pairs, so all must end alike, or one would seem to lack a keyword.
+                padding = [sum(marks.values())] * (counts[-1] - count + len(marks) - len(required))
+                yield given + padding + [marks[keyword] for keyword in required]
 
     def _take_apart(self) -> int:
         heap = self._heap

@@ -31,7 +31,7 @@ from engine.syntax.printer import shortened
 from engine.syntax.terms import Term
 
 MESSAGE, IRRITANTS = 0, 1
-RETURNED = "%handler-returned"
+RETURNED, MISMATCH = "%handler-returned", "%mismatch"
 _FORMATTING = ("racket", "eopl", "sicp")
 """The dialects whose `error` makes one text of its arguments."""
 _TYPES = {
@@ -87,7 +87,7 @@ class Raiser(Primitive):
 
     @property
     def label(self) -> str:
-        return "raise" if self.name == RETURNED else self.name
+        return {RETURNED: "raise", MISMATCH: "error"}.get(self.name, self.name)
 
 
 def error_kind(name: str) -> str:
@@ -272,7 +272,7 @@ def _controlling(name: str, signature: str, control: str) -> Primitive:
 def entries() -> Iterator[Primitive]:
     yield Raiser("raise", "any*", _raise, lambda _heap, _dialect, value=UNSPECIFIED, *_: value)
     yield from (_error("error"), _error("eopl:error"), _error("raise-user-error", "exn:fail:user"))
-    yield _error("assertion-violation", "exn:fail:contract")
+    yield from (_error("assertion-violation", "exn:fail:contract"), _error(MISMATCH))
     yield from _complaints()
     yield Raiser(
         RETURNED,

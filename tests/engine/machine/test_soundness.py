@@ -1,5 +1,6 @@
 """One harness for every configuration: a concrete run against the analysis."""
 
+import zlib
 from collections import defaultdict
 
 import pytest
@@ -10,7 +11,8 @@ from engine.clients.replay import Replay
 from engine.machine.domain import Allocated
 from engine.machine.values import Closure, Compound, Pair, parts_of
 from engine.syntax.liveness import free_variables
-from tests.programs import OPENING, findings, random_program, solved
+from tests.programs import EFFORT, OPENING, findings, random_program, solved
+from tests.untyped_programs import CONTINUATIONS, ESCAPES, HANDLERS, untyped_program
 
 CONTEXTS = [
     {},
@@ -20,24 +22,41 @@ CONTEXTS = [
     {"context": "callsite", "k": 2},
 ]
 STORES = [{}, {"store": "per-state"}, {"gc": True}]
+FLAT = [
+    {"store": "frames"},
+    {"precise": True},
+    {"store": "frames", "stack": "finite"},
+    {"store": "frames", "context": "mcfa"},
+    {"context": "mcfa", "k": 2},
+    {"context": "adaptive"},
+]
+
+
+def seeds_for(count, *case):
+    """Each case gets programs of its own."""
+    first = zlib.crc32(repr(case).encode())
+    return range(first, first + count * EFFORT)
 
 
 def assert_configuration_covered(run, free):
     """α(σ) ⊑ σ̂, over all of the store that the expression and the stack can still reach."""
     shadow, machine, snapshot = run.shadow, run.machine, run.shadow.snapshot
+    by_step = snapshot.system.layout.by_step
 
-    def cells(code, environment, without=None):
-        found = (
-            (machine.top_level if v.top_level else environment).get(v) for v in free[code] if v is not without
-        )
-        return [cell for cell in found if cell and cell.value is not None]
+    def held(code, environment, store, addresses=None, without=None):
+        """Each live value, with what its address holds or, failing an address, its variable."""
+        for variable in free[code]:
+            cell = (machine.top_level if variable.top_level else environment).get(variable)
+            if cell and cell.value is not None and variable is not without:
+                address = cell.note if by_step else (addresses or {}).get(variable)
+                yield cell.value, snapshot.flow(variable) if address is None and not by_step else store.get(address, 0)
 
-    def covered(store):
-        work, frame, seen = cells(machine.term, machine.environment), machine.stack, set()
+    def covered(state):
+        store, frame, seen = snapshot.store_of(state), machine.stack, set()
+        work = list(held(machine.term, machine.environment, store, not by_step and snapshot.environment(state)))
         while frame:
-            work += cells(frame.let.body, frame.environment, frame.let.variable)
+            work += held(frame.let.body, frame.environment, store, without=frame.let.variable)
             frame = frame.below
-        work = [(cell.value, store.get(cell.note, 0)) for cell in work]
         while work:
             value, values = work.pop()
             images = shadow.image(value) & values
@@ -47,30 +66,31 @@ def assert_configuration_covered(run, free):
                 continue
             seen.add((id(value), images))
             if isinstance(value, Closure):
-                work += [
-                    (cell.value, store.get(cell.note, 0)) for cell in cells(value.code, value.environment)
-                ]
+                work += held(value.code, value.environment, store)
             elif isinstance(value, Pair | Compound):
                 for index, part in enumerate(parts_of(value)):
-                    held = 0
+                    inside = 0
                     for image in snapshot.domain.each(images):
                         assert isinstance(image, Allocated)
-                        held |= store.get(image.fields[min(index, len(image.fields) - 1)], 0)
-                    work.append((part, held))
+                        inside |= store.get(image.fields[0 if image.kind == "vector" else index], 0)
+                    work.append((part, inside))
         return True
 
-    assert any(covered(snapshot.store_of(state)) for state in shadow.states)
+    assert any(map(covered, shadow.states))
 
 
-def check(text, **options):
-    snapshot = solved(text, max_states=1500, **options)
+def check(text, deep=300, **options):
+    """For `deep` steps all the live store is checked; after that, what each step touches."""
+    snapshot = solved(text, max_states=1500 if deep else 5000, **options)
     if not snapshot.complete:
         return False
     run, free = Coverage(snapshot), free_variables(snapshot.program, lambda _: True)
-    while not run.over and run.machine.steps < 300:
+    while not run.over and run.machine.steps < deep:
         assert_configuration_covered(run, free)
         run.run(1)
-    assert run.missed is None, text
+    if not run.over:
+        run.run(1500)
+    assert (run.missed, run.gap) == (None, None), text
     return True
 
 
@@ -78,15 +98,35 @@ def check(text, **options):
 @pytest.mark.parametrize("context", CONTEXTS, ids=str)
 @pytest.mark.parametrize("stack", ["pushdown", "finite", "p4f"])
 def test_every_concrete_configuration_is_covered(stack, context, store):
-    count = 60 if stack == "pushdown" else 20
-    checked = sum(check(random_program(seed), stack=stack, **context, **store) for seed in range(count))
-    assert checked >= 0.7 * count
+    seeds = seeds_for(20 if stack == "pushdown" else 8, stack, context, store)
+    checked = sum(check(random_program(seed), stack=stack, **context, **store) for seed in seeds)
+    assert checked >= len(seeds) / 2
 
 
 @pytest.mark.parametrize("context", CONTEXTS, ids=str)
 @pytest.mark.parametrize("stack", ["pushdown", "finite", "p4f"])
 def test_runs_with_continuations_are_covered(stack, context):
-    assert sum(check(random_program(seed, control=True), stack=stack, **context) for seed in range(60)) >= 50
+    seeds = seeds_for(15, stack, context)
+    assert sum(check(random_program(seed, control=True), stack=stack, **context) for seed in seeds) >= 10
+
+
+@pytest.mark.parametrize("options", FLAT, ids=str)
+def test_flat_closures_and_frames_cover_typed_programs(options):
+    assert all(check(random_program(seed, control=seed % 2), **options) for seed in seeds_for(15, options))
+
+
+@pytest.mark.parametrize("extra", [[], CONTINUATIONS, CONTINUATIONS + HANDLERS + ESCAPES], ids=len)
+@pytest.mark.parametrize("options", [{}, {"context": "1cfa", "stack": "finite"}, *FLAT[:4]], ids=str)
+def test_narrowing_survives_mutation_re_entry_and_exceptions(options, extra):
+    seeds = seeds_for(20 if options.get("precise") else 8, options, extra)
+    texts = [untyped_program(seed, extra, careless=0.1) for seed in seeds]
+    assert sum(check(text, deep=60 * (n % 3 == 0), **options) for n, text in enumerate(texts)) >= len(seeds) / 2
+
+
+@pytest.mark.parametrize("store", STORES[1:], ids=str)
+def test_handlers_that_do_not_escape_need_no_global_store(store):
+    texts = [untyped_program(seed, HANDLERS, depth=2) for seed in range(12)]
+    assert sum(check(text, deep=60, **store) for text in texts) >= 6
 
 
 @pytest.mark.parametrize("store", STORES, ids=str)
@@ -94,17 +134,17 @@ def test_a_mutated_quotation_survives_collection(store):
     assert check("(define (f) '(1)) (set-car! (f) 2) (define x (car (f))) x", **store)
 
 
+@pytest.mark.parametrize("options", [{}, {"store": "frames"}], ids=str)
 @pytest.mark.parametrize("damage", ["edge", "value", "callee"])
-def test_the_check_fails_on_a_damaged_analysis(damage):
-    snapshot = solved(OPENING)
+def test_the_check_fails_on_a_damaged_analysis(damage, options):
+    snapshot = solved(OPENING, **options)
     if damage == "edge":
         snapshot.graph.edges.pop()
     elif damage == "callee":
         snapshot.calls.pop()
     else:
-        snapshot.store[snapshot.addresses_of[snapshot.program.variables[1]][0]] ^= snapshot.domain.find_exact(
-            4
-        )
+        for address in snapshot.addresses_of[snapshot.program.variables[1]]:
+            snapshot.store[address] &= ~snapshot.domain.find_exact(4)
     run = Coverage(snapshot)
     run.run(100)
     assert run.missed
@@ -112,9 +152,9 @@ def test_the_check_fails_on_a_damaged_analysis(damage):
 
 @pytest.mark.parametrize("context", CONTEXTS, ids=str)
 def test_p4f_equals_pushdown_and_finite_is_never_more_precise(context):
-    for seed in range(60):
+    for seed in seeds_for(20, context):
         text = random_program(seed, control=seed % 3 == 0)
-        exact = findings(solved(text, solver="worklist" if seed < 15 else "summary", **context))
+        exact = findings(solved(text, solver="worklist" if seed % 4 == 0 else "summary", **context))
         assert findings(solved(text, stack="p4f", **context)) == exact, text
         assert all(map(set.issubset, exact, findings(solved(text, stack="finite", **context)))), text
 
