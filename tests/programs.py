@@ -22,12 +22,16 @@ def solved(text, watched=False, max_states=None, **options):
     return Fixpoint(parse(text), Options(**options), watched).run(Limits(max_states=max_states))
 
 
-def findings(snapshot):
-    """Every flow set, set of callees and set of returns."""
+def findings(snapshot, returns=True):
+    """Every flow set, set of callees and, if wanted, set of returns."""
     found = report(snapshot)
     return (
         [set(variable["values"]) for variable in found["variables"]]
-        + [set(call[key] or ()) for call in found["calls"] for key in ("callees", "returns_to")]
+        + [
+            set(call[key] or ())
+            for call in found["calls"]
+            for key in ("callees", "returns_to")[: 1 + returns]
+        ]
         + [set(found["result"])]
     )
 

@@ -127,8 +127,15 @@ class Writer:
             return self.fill(choose(self.forms), scope, depth)
         test, uses = choose(GUARDS)
         test = choose(GUARDS)[0] if self.random.random() < self.careless else test
-        use = choose(["USE", "USE", "(let ((@ USE)) F)", "(begin M USE)", "(begin E USE)", "((lambda () USE))"])
-        shapes = ["(if TEST USE E)", "(if (not TEST) X USE)", "(let ((ok TEST)) (if ok USE X))", "(and TEST USE)"]
+        use = choose(
+            ["USE", "USE", "(let ((@ USE)) F)", "(begin M USE)", "(begin E USE)", "((lambda () USE))"]
+        )
+        shapes = [
+            "(if TEST USE E)",
+            "(if (not TEST) X USE)",
+            "(let ((ok TEST)) (if ok USE X))",
+            "(and TEST USE)",
+        ]
         template = choose(shapes).replace("USE", use).replace("USE", choose(uses)).replace("TEST", test)
         return self.fill(template, scope, depth)
 

@@ -51,7 +51,9 @@ class SilentFailures:
             return program.open or any(re.search(pattern, name) for name in program.builtins)
 
         self._total = set(_TOTAL.split())
-        if not (mentions("sqrt|expt|log|asin|acos|rectangular|polar|string->number|read") or _complex(program)):
+        if not (
+            mentions("sqrt|expt|log|asin|acos|rectangular|polar|string->number|read") or _complex(program)
+        ):
             self._total.update(_ORDERED.split())
         self._walkers = () if mentions("set-cdr!|reverse!|read") else _WALKERS.split()
         self._printers = {} if mentions("close|current-output-port") else _PRINTERS
@@ -62,7 +64,7 @@ class SilentFailures:
         name = primitive.name
         if name in self._total or primitive.path or term in self._tested:
             return ()
-        if name.endswith("?") and all(kind == "any" for kind in primitive.kinds):
+        if name.endswith("?") and "set" not in name and all(kind == "any" for kind in primitive.kinds):
             return ()
         if (primitive.control and name != "apply") or self._printers.get(name) == len(arguments):
             return ()
@@ -111,7 +113,11 @@ def _tested(program: Program) -> set[Term]:
                 asked = isinstance(after.test, Reference) and after.test.variable is term.variable
                 if asked and term.variable and not term.variable.name and not subject.assigned:
                     tests[term.variable] = (subject, term.primitive == "pair?")
-        test = tests.get(term.test.variable) if isinstance(term, Branch) and isinstance(term.test, Reference) else None
+        test = (
+            tests.get(term.test.variable)
+            if isinstance(term, Branch) and isinstance(term.test, Reference)
+            else None
+        )
         for arm, successor in enumerate(successors_of(term)):
             passed = known | {test[0]} if test and test[1] == (arm == 0) else known
             filled[successor] = filled.get(successor, passed) & passed

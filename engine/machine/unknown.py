@@ -21,7 +21,7 @@ from engine.machine.primitives.dynamic import MISMATCH, Raiser
 from engine.machine.primitives.unknown import CODE, KEPT
 from engine.machine.step import Step
 from engine.syntax.data import Signature, Symbol, symbol
-from engine.syntax.terms import Call, Lambda, Literal, Operate, Program, successors_of
+from engine.syntax.terms import Call, Lambda, Literal, Operate, Program, Term, successors_of
 
 _NOT_KINDS = ("exact", "fixed arity", "any arity", "keyword ")
 """Classes of abstract values whose members are taken apart, and the marks of keyword arguments."""
@@ -92,7 +92,7 @@ class _View:
 def _formals(code: Lambda) -> tuple[Signature | None, list[str]]:
     """What a λ checks its rest list against, and the keywords that it cannot do without."""
     signature, required = None, set()
-    terms, seen = [code.body] if code.rest else [], set()
+    terms, seen = [code.body] if code.rest else [], set[Term]()
     for term in terms:
         if isinstance(term, Operate) and term.primitive in ("%check-arguments", "%missing-keyword"):
             last = term.operands[-1]
@@ -178,7 +178,9 @@ class Surroundings:
             for keyword in sorted(signature.keywords)
         }
         # A list longer than its pairs are told apart stands for all lengths.
-        ranges = [(least, max(least, LAST_SLOT + 2) if most is None else most) for least, most in signature.counts]
+        ranges = [
+            (least, max(least, LAST_SLOT + 2) if most is None else most) for least, most in signature.counts
+        ]
         counts = sorted({count for least, most in ranges for count in range(least, most + 1)})
         for count in counts:
             given = fixed + [self._unknown] * count

@@ -18,11 +18,20 @@ RUNS = [
     ("(define k #f) (say (call/cc (lambda (c) (set! k c) 1))) (say 'a) (k 2)", "1a2"),
     ("(say (with-exception-handler (lambda (e) 10) (lambda () (+ 1 (raise-continuable 2)))))", "11"),
     ("(say (guard (e ((assq 'a e) => cdr) ((assq 'b e))) (raise (list (cons 'b 2)))))", "(b . 2)"),
-    ("(say (guard (e ((string? e) 1)) (guard (e ((symbol? e) 2)) (raise \"s\"))))", "1"),
-    ('(guard (e (#t (say (error-object-message e) (error-object-irritants e)))) (error "no" 1 2))', "no(1 2)"),
+    ('(say (guard (e ((string? e) 1)) (guard (e ((symbol? e) 2)) (raise "s"))))', "1"),
+    (
+        '(guard (e (#t (say (error-object-message e) (error-object-irritants e)))) (error "no" 1 2))',
+        "no(1 2)",
+    ),
     ("(say (guard (e ((error-object? e) 'caught)) (vector-ref (vector) 0)))", "caught"),
-    ("(say (guard (e (#t 'second)) (with-exception-handler (lambda (e) 0) (lambda () (raise 1)))))", "second"),
-    ("(say (with-exception-handler (lambda (e) 1) (lambda () (guard (e (#f 0)) (+ 1 (raise-continuable 0))))))", "2"),
+    (
+        "(say (guard (e (#t 'second)) (with-exception-handler (lambda (e) 0) (lambda () (raise 1)))))",
+        "second",
+    ),
+    (
+        "(say (with-exception-handler (lambda (e) 1) (lambda () (guard (e (#f 0)) (+ 1 (raise-continuable 0))))))",
+        "2",
+    ),
     ("(say (call-with-values (lambda () (guard (e (#t 0)) (values 1 2))) +))", "3"),
     ("(call/cc (lambda (k) (wind 1 (lambda () (wind 2 (lambda () (k 0)))))))", "in1 in2 out2 out1 "),
     (
@@ -31,19 +40,34 @@ RUNS = [
         "in1 in2 out2 in3 out3 in2 out2 out1 ",
     ),
     ("(guard (e (#t (say e))) (wind 1 (lambda () (raise 'x))))", "in1 out1 x"),
-    ("(guard (e (#t 0)) (say (guard (e (#t e)) (dynamic-wind list (lambda () (raise 1)) (lambda () (raise 2))))))", "2"),
+    (
+        "(guard (e (#t 0)) (say (guard (e (#t e)) (dynamic-wind list (lambda () (raise 1)) (lambda () (raise 2))))))",
+        "2",
+    ),
     ("(wind 1 (lambda () (exit))) (say 'never)", "in1 out1 "),
     ("(define p (make-parameter 1 -)) (say (p) (parameterize ((p 2)) (p)) (p))", "-1-2-1"),
     ("(define p (make-parameter 1)) (say (guard (e ((= (p) 1) (p))) (parameterize ((p 2)) (raise 0))))", "1"),
-    ("(define o (open-output-string)) (parameterize ((current-output-port o)) (say 1)) (say 2 (get-output-string o))", "21"),
+    (
+        "(define o (open-output-string)) (parameterize ((current-output-port o)) (say 1)) (say 2 (get-output-string o))",
+        "21",
+    ),
     ("(define x 1) (define (f) x) (say (call/cc (lambda (k) (fluid-let ((x 2)) (k (f))))) x)", "21"),
 ]
 RACKET_RUNS = [
-    ("(say (with-handlers ([exn:fail? exn-message]) (error 'who \"no ~a\" 1)))", "who: no 1"),
-    ("(say (with-handlers ([exn:fail? exn-message]) (error \"no\" 'a \"s\")))", "no 'a \"s\""),
-    ("(say (with-handlers ([number? -] [exn:fail:contract:divide-by-zero? exn-message]) (/ 1 0)))", "/: division by zero"),
-    ("(say (with-handlers ([(lambda (e) #t) (lambda (e) (exn:fail:contract:arity? e))]) ((lambda () 1) 2)))", "#t"),
-    ("(with-handlers ([number? say]) (with-handlers ([symbol? say]) (wind 1 (lambda () (raise 2)))))", "in1 out1 2"),
+    ('(say (with-handlers ([exn:fail? exn-message]) (error \'who "no ~a" 1)))', "who: no 1"),
+    ('(say (with-handlers ([exn:fail? exn-message]) (error "no" \'a "s")))', 'no \'a "s"'),
+    (
+        "(say (with-handlers ([number? -] [exn:fail:contract:divide-by-zero? exn-message]) (/ 1 0)))",
+        "/: division by zero",
+    ),
+    (
+        "(say (with-handlers ([(lambda (e) #t) (lambda (e) (exn:fail:contract:arity? e))]) ((lambda () 1) 2)))",
+        "#t",
+    ),
+    (
+        "(with-handlers ([number? say]) (with-handlers ([symbol? say]) (wind 1 (lambda () (raise 2)))))",
+        "in1 out1 2",
+    ),
     (
         "(struct oops exn:fail (code)) (say (with-handlers ([exn:fail? (lambda (e) (list (exn-message e) (oops-code e)))])"
         ' (raise (oops "m" (current-continuation-marks) 7))))',
@@ -104,7 +128,10 @@ def test_the_edge_of_a_raise_goes_from_the_raise_to_the_handler():
         ("(with-exception-handler (lambda (e) 0) (lambda () (raise 1)))", "(with-"),
         ("(guard (e (#t (cdr e))) (raise 1))", "(cdr"),
         ("(guard (e ((symbol? e) 0)) (vector-ref (vector 1) 0))", None),
-        ("(with-exception-handler (lambda (e) 0) (lambda () (vector-ref (vector 1) (raise-continuable 1))))", None),
+        (
+            "(with-exception-handler (lambda (e) 0) (lambda () (vector-ref (vector 1) (raise-continuable 1))))",
+            None,
+        ),
         ("(with-handlers ((exn:fail:contract? exn-message)) (car 1))", None),
         ("(define p (make-parameter 1)) (parameterize ((p 2)) (call/cc (lambda (k) (k (+ (p) 1)))))", None),
     ],
@@ -126,12 +153,24 @@ def test_a_form_that_escapes_is_refused_by_name_without_a_global_store():
 
 def test_any_failure_of_a_primitive_reaches_its_handler():
     draw, caught = random.Random(0), 0
-    samples = {"number": ["0", "-1", "2.5", "+i", "9"], "list": ["'()", "'(1 . 2)", "'((1) 2)"], "string": ['""', '"("']}
-    samples |= {"vector": ["(vector 1)"], "pair": ["'(1 . 2)"], "port": ['(open-input-string ")")'], "char": ["#\\a"]}
+    samples = {
+        "number": ["0", "-1", "2.5", "+i", "9"],
+        "list": ["'()", "'(1 . 2)", "'((1) 2)"],
+        "string": ['""', '"("'],
+    }
+    samples |= {
+        "vector": ["(vector 1)"],
+        "pair": ["'(1 . 2)"],
+        "port": ['(open-input-string ")")'],
+        "char": ["#\\a"],
+    }
     anything = [sample for group in samples.values() for sample in group]
     for name, primitive in drawn_primitives(draw):
         if primitive.kinds and name not in REFUSED:
-            kinds = [primitive.kinds[min(n, len(primitive.kinds) - 1)] for n in range(primitive.least + draw.randrange(2))]
+            kinds = [
+                primitive.kinds[min(n, len(primitive.kinds) - 1)]
+                for n in range(primitive.least + draw.randrange(2))
+            ]
             call = f"({name} {' '.join(draw.choice(samples.get(kind, anything)) for kind in kinds[: primitive.most])})"
             text = f"(with-exception-handler exit (lambda () {call}))"
             checked = Coverage(solved(text))

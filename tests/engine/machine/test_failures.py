@@ -21,7 +21,13 @@ from tests.untyped_programs import CONTINUATIONS, ESCAPES, untyped_program
 
 CORPUS = Path(os.environ.get("PDCFA_CORPUS", "no corpus"))
 NAMES = list(json.loads((CORPUS / "manifest.json").read_text())) if CORPUS.is_dir() else []
-EVERY_KIND = [{}, {"stack": "finite", "gc": True}, {"store": "per-state"}, {"context": "1cfa"}, {"precise": True}]
+EVERY_KIND = [
+    {},
+    {"stack": "finite", "gc": True},
+    {"store": "per-state"},
+    {"context": "1cfa"},
+    {"precise": True},
+]
 
 
 class Visited(Observer):

@@ -80,7 +80,10 @@ class Witness(Observer):
                 if not made or not self.start <= made.start < self.end:
                     return
                 values |= kept(self.snapshot)
-            assert any(stands_for(each, cell.value) for each in self.snapshot.domain.each(values)), (variable.name, self.snapshot.source.text)
+            assert any(stands_for(each, cell.value) for each in self.snapshot.domain.each(values)), (
+                variable.name,
+                self.snapshot.source.text,
+            )
 
     def moved(self, machine):
         if machine.term.span in self.written and any(call is machine.term for call in machine.program.calls):
@@ -174,7 +177,11 @@ def test_the_other_questions_stay_true():
     assert at(text, "(define (pure") in independent["read-it"]
     assert not {at(text, "(define (poke!"), at(text, "(define (call-out")} & {*independent["read-it"]}
     assert next(each for each in result.escape()["lambdas"] if each["at"] == at(text, "(lambda"))["escapes"]
-    for pattern in ("enter pure .* enter read-it", "enter pure within call-out", f"call {at(text, '(elsewhere)')} to pure"):
+    for pattern in (
+        "enter pure ... enter read-it",
+        "enter pure within call-out",
+        f"call {at(text, '(elsewhere)')} to pure",
+    ):
         assert result.query(pattern)["answer"] == "possible", pattern
 
 
@@ -188,7 +195,9 @@ def test_any_primitive_covers_its_result_where_arguments_are_unknown():
     draw, made = random.Random(0), 0
     for name, primitive in drawn_primitives(draw):
         if not primitive.control:
-            count = draw.randint(primitive.least, primitive.least + 1 if primitive.most is None else primitive.most)
+            count = draw.randint(
+                primitive.least, primitive.least + 1 if primitive.most is None else primitive.most
+            )
             kinds = [primitive.kinds[min(n, len(primitive.kinds) - 1)] for n in range(count)]
             arguments = [draw.choice(SAMPLES.get(kind, ANY)) for kind in kinds]
             if count:

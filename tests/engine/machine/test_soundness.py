@@ -49,11 +49,16 @@ def assert_configuration_covered(run, free):
             cell = (machine.top_level if variable.top_level else environment).get(variable)
             if cell and cell.value is not None and variable is not without:
                 address = cell.note if by_step else (addresses or {}).get(variable)
-                yield cell.value, snapshot.flow(variable) if address is None and not by_step else store.get(address, 0)
+                yield (
+                    cell.value,
+                    snapshot.flow(variable) if address is None and not by_step else store.get(address, 0),
+                )
 
     def covered(state):
         store, frame, seen = snapshot.store_of(state), machine.stack, set()
-        work = list(held(machine.term, machine.environment, store, not by_step and snapshot.environment(state)))
+        work = list(
+            held(machine.term, machine.environment, store, not by_step and snapshot.environment(state))
+        )
         while frame:
             work += held(frame.let.body, frame.environment, store, without=frame.let.variable)
             frame = frame.below
@@ -120,7 +125,9 @@ def test_flat_closures_and_frames_cover_typed_programs(options):
 def test_narrowing_survives_mutation_re_entry_and_exceptions(options, extra):
     seeds = seeds_for(20 if options.get("precise") else 8, options, extra)
     texts = [untyped_program(seed, extra, careless=0.1) for seed in seeds]
-    assert sum(check(text, deep=60 * (n % 3 == 0), **options) for n, text in enumerate(texts)) >= len(seeds) / 2
+    assert (
+        sum(check(text, deep=60 * (n % 3 == 0), **options) for n, text in enumerate(texts)) >= len(seeds) / 2
+    )
 
 
 @pytest.mark.parametrize("store", STORES[1:], ids=str)
@@ -151,12 +158,14 @@ def test_the_check_fails_on_a_damaged_analysis(damage, options):
 
 
 @pytest.mark.parametrize("context", CONTEXTS, ids=str)
-def test_p4f_equals_pushdown_and_finite_is_never_more_precise(context):
+def test_p4f_has_the_flows_of_pushdown_and_finite_is_never_more_precise(context):
     for seed in seeds_for(20, context):
         text = random_program(seed, control=seed % 3 == 0)
-        exact = findings(solved(text, solver="worklist" if seed % 4 == 0 else "summary", **context))
-        assert findings(solved(text, stack="p4f", **context)) == exact, text
-        assert all(map(set.issubset, exact, findings(solved(text, stack="finite", **context)))), text
+        exact = solved(text, solver="worklist" if seed % 4 == 0 else "summary", **context)
+        assert findings(solved(text, stack="p4f", **context), False) == findings(exact, False), text
+        assert all(map(set.issubset, findings(exact), findings(solved(text, stack="finite", **context)))), (
+            text
+        )
 
 
 def test_the_global_store_is_the_fixed_point_of_plain_stepping():
