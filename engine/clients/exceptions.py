@@ -9,8 +9,9 @@ from engine.analysis.snapshot import Snapshot
 from engine.clients.guards import faults, values_at
 from engine.machine.abstract import Gap
 from engine.machine.domain import AbstractClosure, Allocated
-from engine.machine.handlers import CONTINUABLE, ON_CONTINUABLE, ON_RAISE, REPORTED
+from engine.machine.handlers import CONTINUABLE, FOREIGN, ON_CONTINUABLE, ON_RAISE, REPORTED, UNREPORTED
 from engine.machine.primitives.dynamic import RETURNED
+from engine.machine.primitives.table import union
 from engine.syntax.source import Span
 from engine.syntax.terms import Builtin, Call, Lambda, Operate, Term
 
@@ -42,9 +43,13 @@ class _Raises:
                     if isinstance(closure, AbstractClosure):
                         self.handlers[closure.code] = handler.site.span
         self.reached: defaultdict[Term, set[Span]] = defaultdict(set)
+        self.silent: set[Term] = set()
+        """The sites that may raise without a fault."""
         for code, span in self.handlers.items():
             for made in self._objects(snapshot.flow(code.parameters[1])):
                 self.reached[self._site(made)].add(span)
+                if made.slot in (UNREPORTED, FOREIGN):
+                    self.silent.add(self._site(made))
         self.escaping: set[Term] = set()
         """The sites of alarms that the outermost handler may decline."""
         self.loose: set[Term] = set()
@@ -100,6 +105,21 @@ def alarms(snapshot: Snapshot) -> list[tuple[int, str]]:
     ]
 
 
+def handler_procedures(snapshot: Snapshot) -> int:
+    """The closures that the machine enters on a raise. No call of the user's is a call of one."""
+    handlers = [
+        v for v in snapshot.domain.each(snapshot.domain.kinds.get("handler", 0)) if isinstance(v, Allocated)
+    ]
+    return union(
+        snapshot.store.get(h.fields[field], 0) for h in handlers for field in (ON_RAISE, ON_CONTINUABLE)
+    )
+
+
+def form_name(snapshot: Snapshot, span: Span) -> str:
+    """The word that the form at a handler's span starts with, such as `guard`."""
+    return snapshot.source.slice(span).lstrip("([{ \t\n").split(None, 1)[0]
+
+
 def raise_edges(snapshot: Snapshot) -> set[int]:
     """The edges from a raise or a failure, or from a handler that declines, into a handler."""
     if not snapshot.domain.kinds.get("handler"):
@@ -121,7 +141,9 @@ def raises(snapshot: Snapshot) -> list[Raise]:
             messages.setdefault(snapshot.term(state).span, message)
     terms: defaultdict[Span, list[Term]] = defaultdict(list)
     for term in found.reached:
-        terms[term.span].append(term)
+        # A failure that a test has ruled out keeps its edge, but is no news.
+        if term.span in messages or term in found.silent:
+            terms[term.span].append(term)
     listed = []
     for span, sites in sorted(terms.items()):
         states = [state for term in sites for state in snapshot.states_of.get(term, ())]

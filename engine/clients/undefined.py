@@ -3,22 +3,29 @@
 A global store cannot tell, since it holds a variable's value at all times. So the text is asked
 first: which definitions may be pending at each term, and when each λ can first be got hold of. The
 few reads that this leaves in doubt are then looked for in the graph, from the calls that are made
-while the definition is pending.
+while the definition is pending. What is still in doubt at the top level gets an analysis of its own.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from weakref import WeakKeyDictionary
 
 from engine.analysis.snapshot import Snapshot
+from engine.base.options import Options
 from engine.machine.reentry import form_starts
+from engine.machine.states import Move, State
+from engine.machine.system import MachineSystem
 from engine.pushdown.graph import POP
+from engine.pushdown.summary import SummarySolver
 from engine.syntax.terms import (
     Bind,
     Lambda,
     Let,
     Procedure,
+    Program,
     Reference,
     Remark,
     Term,
@@ -146,25 +153,85 @@ def _pending_in_callees(snapshot: Snapshot, text: _Definitions, doubted: int) ->
     return found, left & ~text.top_level
 
 
-def early_uses(snapshot: Snapshot) -> list[Remark]:
+class _Staged(MachineSystem):
+    """0CFA that holds the top level back at each definition in turn, until nothing else is left to do.
+
+    Its store then has no value that is made later, and so no call that only such a value leads to.
+    """
+
+    def __init__(self, program: Program, text: _Definitions, variables: set[Variable]) -> None:
+        super().__init__(program, Options(open=program.open), None)
+        self.before: dict[Variable, set[Term]] = {}
+        """The terms that are reached before each definition."""
+        self._text, self._held = text, dict[int, None]()
+        lasts = {v: sum(1 for bits in text.pending.values() if bits & text.bits[v]) for v in variables}
+        self.waiting = sorted(variables, key=lambda variable: (-lasts[variable], variable.span))
+
+    def moves(self, number: int, state: State) -> Iterable[Move]:
+        # The top-level terms that the real analysis never reached have nothing pending either.
+        pending = self._text.pending.get(state.term, 0)
+        if state.term.procedure.parent or (self.waiting and pending & self._text.bits[self.waiting[-1]]):
+            return super().moves(number, state)
+        self._held[number] = None
+        return ()
+
+    def review(self, states: Sequence[State]) -> Iterable[int]:
+        if again := super().review(states):
+            return again
+        self.before[self.waiting.pop()] = {state.term for state in states}
+        held, self._held = self._held, {}
+        return held
+
+
+def _reached_before(
+    program: Program, text: _Definitions, variables: set[Variable]
+) -> dict[Variable, set[Term]]:
+    system = _Staged(program, text, variables)
+    solver = SummarySolver(system)
+    while system.waiting:
+        deque(solver.iterate(), 0)
+    return system.before
+
+
+def _find(snapshot: Snapshot) -> list[Remark]:
     text = _Definitions(snapshot)
-    suspects: list[tuple[Reference, list[int]]] = []
-    doubts, doubted = [], 0
+
+    def lacks(state: int, atom: Reference) -> bool:
+        """A state's own store tells whether a variable that has only one instance has its value."""
+        return snapshot.options.shares_store or not (
+            atom.variable.top_level and snapshot.evaluate(state, atom)
+        )
+
+    found: list[Reference] = []
+    doubts: list[tuple[Term, Reference]] = []
     for term, atom in text.reads:
-        bit = text.bits[atom.variable]
-        if text.pending.get(term, 0) & bit:
-            suspects.append((atom, snapshot.states_of[term]))
-        elif text.early[term.procedure] & bit:
-            doubts.append((term, atom, bit))
-            doubted |= bit
+        if text.pending.get(term, 0) & text.bits[atom.variable]:
+            found += [atom] * any(lacks(state, atom) for state in snapshot.states_of[term])
+        elif snapshot.complete and text.early[term.procedure] & text.bits[atom.variable]:
+            doubts.append((term, atom))
     if doubts:
-        pending, left = _pending_in_callees(snapshot, text, doubted)
-        for term, atom, bit in doubts:
-            suspects.append((atom, [s for s in snapshot.states_of[term] if (pending.get(s, 0) | left) & bit]))
-    found = set()
-    for atom, states in suspects:
-        # A state's own store tells whether a variable that has only one instance has its value.
-        told = atom.variable.top_level and not snapshot.options.shares_store
-        if any(not (told and snapshot.evaluate(state, atom)) for state in states):
-            found.add(Remark(atom.span, f"{atom.variable.name} is used before its definition"))
-    return sorted(found)
+        pending, left = _pending_in_callees(snapshot, text, sum({text.bits[a.variable] for _, a in doubts}))
+        doubts = [
+            (term, atom)
+            for term, atom in doubts
+            if any(
+                (pending.get(state, 0) | left) & text.bits[atom.variable] and lacks(state, atom)
+                for state in snapshot.states_of[term]
+            )
+        ]
+    if variables := {atom.variable for _, atom in doubts if atom.variable.top_level}:
+        before = _reached_before(snapshot.program, text, variables)
+        doubts = [(term, atom) for term, atom in doubts if term in before.get(atom.variable, (term,))]
+    found += [atom for _, atom in doubts]
+    return sorted(
+        {Remark(atom.span, f"{atom.variable.name} is used before its definition") for atom in found}
+    )
+
+
+_FOUND: WeakKeyDictionary[Snapshot, list[Remark]] = WeakKeyDictionary()
+
+
+def early_uses(snapshot: Snapshot) -> list[Remark]:
+    if snapshot not in _FOUND:
+        _FOUND[snapshot] = _find(snapshot)
+    return _FOUND[snapshot]

@@ -1,13 +1,15 @@
-;; The stack says which handler a raise can reach. Both guards call parse, yet each gets only the
-;; raises below it. Nothing catches the raise in save, so it is the one possible error.
+;; The stack says which handler a raise can reach: each raise below has an edge to one guard only.
+;; The second guard takes symbols, so nothing catches the raise in save. That is the one possible error.
 
-(define (parse text)
-  (if (string? text) (string-length text) (raise 'not-text)))
+(define (lookup key)
+  (if (eq? key 'home) "/home" (raise 'missing)))
 
 (define (save size)
   (if (> size 80) (raise "too long") size))
 
-(define size (guard (problem ((symbol? problem) 0)) (parse 42)))
+(define place
+  (guard (problem ((symbol? problem) "/"))
+    (lookup (string->symbol "work"))))
 
 (guard (trouble ((symbol? trouble) #f))
-  (save (parse "hello")))
+  (save (string-length place)))

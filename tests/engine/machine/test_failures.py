@@ -102,12 +102,9 @@ def test_failures_of_broken_random_programs_are_foreseen():
 def test_failures_of_broken_real_programs_are_foreseen(name):
     text = read_file(CORPUS / name)[0]
     if not failure_of(text, 20_000):
-        assert not early_uses(solved(text)) or name in DOUBTFUL
+        assert not early_uses(solved(text))
     if len(text) < 30_000:
         count_foreseen(text, name, 2, 20_000, [{}, {"precise": True}])
-
-
-DOUBTFUL = ()
 
 
 def test_the_check_fails_on_a_failure_that_was_not_foreseen():
@@ -155,6 +152,7 @@ def test_a_use_before_the_definition_is_foreseen(text, use, options):
     [
         "(define (id x) x) (define (h) 1) (id 1) (h) (id 2)",
         "(define (f) y) (define (call g) (g)) (call (lambda () 0)) (define y 1) (call f)",
+        "(define (f) y) (define all (list f)) (define (call g) (g)) (call list) (define y 1) (call (car all))",
         "(define ones (cons-stream 1 ones)) (stream-car (stream-cdr ones))",
         "(define (make) (define (get) n) (define all (list get)) (define n 1) all) ((car (make))) ((car (make)))",
         "(define (f n) (define a (if (= n 0) 0 (f (- n 1)))) (define (g) a) (g)) (f 2)",
