@@ -30,10 +30,10 @@ _SEARCH_BUDGET = 400_000
 """Escaping λs times edges, up to which the report has a witness for each."""
 TAIL_CALL = "tail call"
 _REASONS = {
-    "return": "outlives its maker, in the value returned {}",
-    "mutation": "outlives its maker, as it is stored {}",
-    "continuation": "outlives its maker, by way of a continuation {}",
-    TAIL_CALL: "only by a tail call {}: it is dead once that call returns",
+    "return": "outlives its maker: returned {}",
+    "mutation": "outlives its maker: stored {}",
+    "continuation": "outlives its maker: a continuation carries it {}",
+    TAIL_CALL: "only by a tail call {}, and dead once that returns",
 }
 
 
@@ -218,7 +218,7 @@ class Escapes:
                 wording = f"by a tail call {{}}, and perhaps otherwise: {doubt(self.snapshot)}"
                 return Verdict(code, True, None, wording, state)
             if how == "mutation" and self._hands_over(state):
-                return Verdict(code, True, how, "outlives its maker, as unknown code gets it {}", state)
+                return Verdict(code, True, how, "outlives its maker: unknown code gets it {}", state)
             return Verdict(code, True, how, _REASONS[how], state)
         else:
             safety = "out of reach once its maker has ended"

@@ -37,12 +37,12 @@ def outcome(snapshot: Snapshot, claim: Claim) -> tuple[Fact | Remark | None, str
     unsure = "" if snapshot.conclusive else f", but {doubt(snapshot)}"
     if claim.message:
         if (error := Remark(claim.span, claim.message)) in possible_errors(snapshot):
-            return error, "the error is possible"
+            return error, "the error is still possible"
         return None, f"{text} no longer has this error{unsure}"
     explainer, values = Explainer(snapshot), values_named(snapshot, claim.value)
     variables = [variable for variable in snapshot.program.variables if variable.span == claim.span]
     if facts := [fact for variable in variables for fact in facts_of(explainer, variable, values)]:
-        return facts[0], f"{text} holds {snapshot.names.labels.value(facts[0].value)}"
+        return facts[0], f"{text} still holds {snapshot.names.labels.value(facts[0].value)}"
     held = 0
     for variable in variables:
         held |= snapshot.flow(variable)

@@ -133,7 +133,7 @@ class Trails:
         atom, variable = self._atom(fact), self._variable(fact)
         if atom and not isinstance(atom, Reference):
             return None
-        source = atom.variable if atom else variable
+        source = atom.variable if isinstance(atom, Reference) else variable
         if source and (same := next((each for each in equal if self._variable(each) is source), None)):
             return same
         cause = self._explainer.cause(fact)

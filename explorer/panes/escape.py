@@ -30,7 +30,7 @@ class EscapePane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Escape")
         self.caveat = Caveat("no closure is known to be safe on the stack")
-        self.table = Table(model.appearance, "Escape", {"λ": 24, "Closures": 10, "Why": 0})
+        self.table = Table(model.appearance, "Escape", {"λ": 32, "Closures": 10, "Why": 0})
         self.setLayout(column(self.caveat, self.table))
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -75,4 +75,4 @@ class EscapePane(Pane):
 
         reason = verdict.reason(lambda state: f"on {labels.line(snapshot.term(state).span)}")
         cells = (labels.procedure(code.procedure), _word(verdict), "" if verdict.escapes is None else reason)
-        return Row(cells, choose, ink="warning" if _word(verdict) == "escapes" else "")
+        return Row(cells, choose)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from functools import partial
 
-from PySide6.QtWidgets import QPushButton
-
 from engine.analysis.snapshot import Snapshot
 from engine.base.errors import SourceError
 from engine.clients.flows import assumptions, problems
@@ -13,37 +11,42 @@ from engine.clients.places import states_at
 from engine.syntax.terms import Remark
 from explorer.model.selection import Selection
 from explorer.model.workspace import Workspace
-from explorer.widgets.caveat import Caveat
+from explorer.widgets.caveat import Caveat, hidden_button
 from explorer.widgets.pane import NOTHING_YET, Pane
 from explorer.widgets.plain import ElidedLabel, column, row
 from explorer.widgets.table import Row, Table
 
-_KINDS = {
-    "gap": ("gap", "warning"),
-    "error": ("may fail", "error"),
-    "warning": ("warning", "warning"),
-    "unreached": ("unreached", "muted"),
-    "assumption": ("assumed", "muted"),
+_HEADINGS = {
+    "gap": "Gaps: what follows is unknown",
+    "error": "May fail",
+    "warning": "Warnings",
+    "unreached": "Never reached",
+    "assumption": "Assumed of unknown code",
 }
 
 
-def _listed(snapshot: Snapshot) -> list[tuple[str, Remark]]:
+def _listed(snapshot: Snapshot) -> list[Row | tuple[str, Remark]]:
     gaps = {gap.span for gap in snapshot.gaps}
-    found = [(kind, each) for kind, each in problems(snapshot) if kind != "error" or each.span not in gaps]
-    return [
-        *(("gap", gap) for gap in snapshot.gaps),
-        *found,
-        *(("assumption", each) for each in assumptions(snapshot)),
-    ]
+    kinds: dict[str, list[Remark]] = {kind: [] for kind in _HEADINGS}
+    kinds |= {"gap": snapshot.gaps, "assumption": assumptions(snapshot)}
+    for kind, remark in problems(snapshot):
+        if kind != "error" or remark.span not in gaps:
+            kinds[kind].append(remark)
+    items: list[Row | tuple[str, Remark]] = []
+    for kind, remarks in kinds.items():
+        if remarks:
+            items.append(Row((f"{_HEADINGS[kind]} ({len(remarks):,})",), heading=True))
+            items += [(kind, remark) for remark in remarks]
+    return items
 
 
 class ProblemsPane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Problems")
         self.caveat = Caveat("there may be more problems, and nothing is known to be unreached")
-        self.table = Table(model.appearance, "Problems", {"Kind": 9, "Expression": 28, "Problem": 0})
+        self.table = Table(model.appearance, "Problems", {"Expression": 34, "Problem": 0, "Line": 6})
         self.place = ElidedLabel("muted")
-        self.why = QPushButton("Why?", toolTip="Follow the offending value back to where it starts")
+        self.why = hidden_button("Why?", "Follow the offending value back to where it starts")
         self._chosen: Remark | None = None
         self._error = model.run.error
         footer = row(self.place, self.why, margins=(8, 2))
@@ -71,10 +74,8 @@ class ProblemsPane(Pane):
     def _refusal(self) -> list[Row]:
         self._error = error = self.model.run.error
         if isinstance(error, SourceError):
-            return [
-                Row(("error", error.text.strip()[:80], f"line {error.line}: {error.message}"), ink="error")
-            ]
-        return [Row(("error", "", str(error)), ink="error")] if error else []
+            return [Row((error.text.strip()[:80], error.message, str(error.line)), ink="error")]
+        return [Row(("", str(error), ""), ink="error")] if error else []
 
     def empty(self) -> None:
         self.caveat.about(None)
@@ -84,7 +85,7 @@ class ProblemsPane(Pane):
     def refresh(self, snapshot: Snapshot) -> None:
         refusal = self._refusal()
 
-        def done(found: list[tuple[str, Remark]]) -> None:
+        def done(found: list[Row | tuple[str, Remark]]) -> None:
             nothing = "Nothing can go wrong, of the kinds that the analysis checks."
             self.caveat.about(snapshot)
             self._point_at("", None)
@@ -105,12 +106,16 @@ class ProblemsPane(Pane):
             states = states_at(snapshot, span.start) if kind in ("error", "gap") else []
             labels = snapshot.names.labels
             procedure = snapshot.term(states[0]).procedure if states else None
-            within = f" in {labels.procedure(procedure)}" if procedure and procedure.parent else ""
+            within = f"In {labels.procedure(procedure)}" if procedure and procedure.parent else ""
             self._point_at(
-                f"{labels.line(span)}{within}: {remark.message}", remark if kind == "error" else None
+                f"{within or labels.line(span)}: {remark.message}", remark if kind == "error" else None
             )
             self.model.select(Selection(tuple(states), spans=((span, "selection"),), focus=span))
 
-        cells = (_KINDS[kind][0], source.snippet(span, 60), remark.message)
+        text, (subject, _, rest) = source.snippet(span, 60), remark.message.partition(": ")
+        message = rest if rest and text.startswith(f"({subject} ") else remark.message
+        cells = (text, message, snapshot.names.labels.line(span).removeprefix("line ") if text else "")
         menu = [("Why may this fail?", partial(self.model.ask_why, remark))] if kind == "error" else []
-        return Row(cells, choose, menu, ink=_KINDS[kind][1], copied=lambda: (*cells, source.at(span)))
+        return Row(
+            cells, choose if text else None, menu, copied=lambda: (text, remark.message, source.at(span))
+        )

@@ -12,7 +12,7 @@ from engine.clients.query import Answer, ask
 from explorer.model.selection import Selection, Walk
 from explorer.model.worker import Cancelled
 from explorer.model.workspace import Workspace
-from explorer.widgets.caveat import Sentence
+from explorer.widgets.caveat import Sentence, hidden_button
 from explorer.widgets.pane import Pane
 from explorer.widgets.plain import column, row
 from explorer.widgets.table import Row, Table
@@ -33,11 +33,11 @@ class QueriesPane(Pane):
         self.pattern = QLineEdit(placeholderText="enter g within f")
         self.pattern.setAccessibleName("Pattern")
         self.answer = Sentence("heading")
-        self.table = Table(model.appearance, "Witness", {"Step": 18, "Expression": 0, "In": 22})
+        self.table = Table(model.appearance, "Witness", {"Step": 14, "Expression": 0, "In": 28})
         self._asked = ""
         self._follows = False
         button = QPushButton("Ask")
-        self.cancel = QPushButton("Cancel", visible=False, toolTip="Stop searching")
+        self.cancel = hidden_button("Cancel", "Stop searching")
         self.cancel.clicked.connect(self._cancel)
         self.setLayout(column(row(self.pattern, button, self.cancel), self.answer, self.table))
         for signal in (self.pattern.returnPressed, button.clicked):

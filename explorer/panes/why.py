@@ -7,7 +7,7 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from engine.analysis.snapshot import Snapshot
 from engine.clients.refinement import Claim, claim_of, outcome
@@ -19,7 +19,7 @@ from engine.syntax.source import Span
 from engine.syntax.terms import Remark
 from explorer.model.selection import Selection
 from explorer.model.workspace import Workspace
-from explorer.widgets.caveat import Sentence
+from explorer.widgets.caveat import Sentence, hidden_button
 from explorer.widgets.facts import select_hop
 from explorer.widgets.pane import Pane
 from explorer.widgets.plain import column, row, tip
@@ -41,8 +41,8 @@ class WhyPane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Why")
         self.trail = Sentence()
-        self.split = QPushButton("Split here", visible=False)
-        self.undo = QPushButton("Undo split", visible=False, toolTip="Analyse again without the latest split")
+        self.split = hidden_button("Split here")
+        self.undo = hidden_button("Undo split", "Analyse again without the latest split")
         self.table = Table(model.appearance, "Derivation", {"Fact": 0, "How": 36, "Iteration": 9})
         self._question: tuple[Snapshot, Fact | Remark] | None = None
         self._shown: tuple[Snapshot, Fact | Remark] | None = None
@@ -50,7 +50,8 @@ class WhyPane(Pane):
         self._tested: tuple[Claim, str] | None = None
         """What a split was meant to remove, which is asked again of the next result, and the split."""
         self._head = QWidget()
-        top = row(self.trail, self.split, self.undo, margins=(2, 0))
+        top = row(self.trail, self.split, self.undo, margins=(0, 0))
+        top.setContentsMargins(0, 0, 8, 0)
         top.setStretchFactor(self.trail, 1)
         self._head.setLayout(top)
         self.setLayout(column(self._head, self.table))
@@ -199,7 +200,9 @@ def _told(snapshot: Snapshot, story: Story) -> str:
     text = f"{failing} may fail on {value}, which" if error else value
     text += f" starts on {labels.line(trail.origin)}"
     if trail.merge:
-        return f"{text} and merges with other values in {labels.address(trail.merge.address, context=False)}."
+        return f"{text} and merges with other values in {labels.address(trail.merge.address, context=False)}.".replace(
+            "….", "…"
+        )
     return f"{text} and meets no other value on its way."
 
 

@@ -1,9 +1,9 @@
-"""The line above an answer that says what it cannot be trusted for."""
+"""What stands above an answer only while it applies: a sentence, a caveat or a button."""
 
 from __future__ import annotations
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QSizePolicy
+from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy
 
 from engine.analysis.snapshot import Snapshot
 from engine.clients.flows import doubt
@@ -35,3 +35,10 @@ class Caveat(Sentence):
     def about(self, snapshot: Snapshot | None) -> None:
         reason = doubt(snapshot) if snapshot else ""
         self.say(reason and f"{reason[0].upper()}{reason[1:]}, so {self._consequence}.")
+
+
+def hidden_button(text: str, tip: str = "") -> QPushButton:
+    button = QPushButton(text)
+    button.setToolTip(tip)
+    button.hide()
+    return button
