@@ -200,9 +200,8 @@ def _told(snapshot: Snapshot, story: Story) -> str:
     text = f"{failing} may fail on {value}, which" if error else value
     text += f" starts on {labels.line(trail.origin)}"
     if trail.merge:
-        return f"{text} and merges with other values in {labels.address(trail.merge.address, context=False)}.".replace(
-            "….", "…"
-        )
+        place = labels.address(trail.merge.address, context=False)
+        return f"{text} and merges with other values in {place}{'' if place.endswith('…') else '.'}"
     return f"{text} and meets no other value on its way."
 
 
