@@ -46,7 +46,9 @@
 
 (define (hash-table-update! table key change . missing)
   (hash-set! table key
-             (change (if (or (null? missing) (hash-has-key? table key)) (%hash-ref table key) ((%car missing))))))
+             (change (if (or (null? missing) (hash-has-key? table key))
+                         (%hash-ref table key)
+                         ((%car missing))))))
 (define (hash-table-update!/default table key change default)
   (hash-set! table key (change (hash-ref table key default))))
 (alias hash-table-update!/default hashtable-update!)
@@ -113,7 +115,8 @@
   (let loop ((streams streams))
     (if (memq '() streams)
         '()
-        (cons-stream (apply f (map (lambda (s) (force (%car s))) streams)) (loop (map %stream-rest streams))))))
+        (cons-stream (apply f (map (lambda (s) (force (%car s))) streams))
+                     (loop (map %stream-rest streams))))))
 
 (define (stream-filter keep? s)
   (let loop ((s s))

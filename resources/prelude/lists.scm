@@ -42,7 +42,8 @@
 (define (list-index/2 wanted? xs)
   (let loop ((xs xs) (i 0))
     (cond ((null? xs) #f) ((wanted? (%car xs)) i) (else (loop (%cdr xs) (+ i 1))))))
-(define (list-index wanted? xs . others) (list-index/2 (lambda (row) (apply wanted? row)) (%zip (cons xs others))))
+(define (list-index wanted? xs . others)
+  (list-index/2 (lambda (row) (apply wanted? row)) (%zip (cons xs others))))
 (define (list-search-positive xs wanted?) (find wanted? xs))
 
 (define (count/2 counts? xs)
@@ -117,7 +118,8 @@
 (define (delq! x xs) (filter! (lambda (y) (not (eqv? x y))) xs))
 (alias delq! delv!)
 (define (map! f xs) (pair-for-each (lambda (pair) (set-car! (%nonempty pair) (f (%car pair)))) xs) xs)
-(define (take! xs count) (if (= count 0) '() (begin (set-cdr! (%nonempty (list-tail xs (- count 1))) '()) xs)))
+(define (take! xs count)
+  (if (= count 0) '() (begin (set-cdr! (%nonempty (list-tail xs (- count 1))) '()) xs)))
 (define (append-map! f xs) (apply append! (map f xs)))
 
 ;; Sorting

@@ -41,10 +41,14 @@
 (define (remove* unwanted xs) (filter-not (lambda (x) (%member x unwanted)) xs))
 (define (remv* unwanted xs) (filter-not (lambda (x) (memv x unwanted)) xs))
 (alias remv* remq*)
-(alias delete-duplicates remove-duplicates)
+(define (remove-duplicates/1 xs) (%distinct xs))
+(define (remove-duplicates xs [same? equal?] #:key [key (lambda (x) x)])
+  (%distinct-by (lambda (a b) (same? (key a) (key b))) xs))
 (define (check-duplicates xs)
   (let loop ((xs xs) (seen '()))
-    (cond ((null? xs) #f) ((%member (%car xs) seen) (%car xs)) (else (loop (%cdr xs) (cons (%car xs) seen))))))
+    (cond ((null? xs) #f)
+          ((%member (%car xs) seen) (%car xs))
+          (else (loop (%cdr xs) (cons (%car xs) seen))))))
 
 (define (index-of xs x . same?)
   (if (null? same?) (%index-of xs x) (list-index (lambda (y) ((%car same?) y x)) xs)))
@@ -72,20 +76,20 @@
     (map reverse (hash-values groups))))
 
 (define (cartesian-product . lists)
-  (fold-right (lambda (xs rows) (append-map (lambda (x) (map (lambda (row) (cons x row)) rows)) xs)) '(()) lists))
+  (fold-right (lambda (xs rows) (append-map (lambda (x) (map (lambda (row) (cons x row)) rows)) xs))
+              '(()) lists))
 
 (define (combinations xs . size)
-  (let ((all (fold (lambda (x parts) (append parts (map (lambda (part) (append part (list x))) parts))) '(()) xs)))
+  (let ((all (fold (lambda (x parts) (append parts (map (lambda (part) (append part (list x))) parts)))
+                   '(()) xs)))
     (if (null? size) all (filter (lambda (part) (= (length part) (%car size))) all))))
 
-;; The order of these is unspecified in Racket.
 (define (permutations xs)
-  (fold (lambda (x orders)
-          (append-map (lambda (order)
-                        (build-list (+ (length order) 1) (lambda (i) (append (take order i) (cons x (drop order i))))))
-                      orders))
-        '(())
-        xs))
+  (let orders ((xs xs))
+    (define (ending-in i)
+      (map (lambda (order) (append order (list (%car (drop xs i)))))
+           (orders (append (take xs i) (drop xs (+ i 1))))))
+    (if (null? xs) '(()) (append-map ending-in (reverse (range (length xs)))))))
 
 (define (list-prefix? front xs) (and (<= (length front) (length xs)) (equal? front (take xs (length front)))))
 (define (indexes-where xs wanted?) (filter-map (lambda (x i) (and (wanted? x) i)) xs (range (length xs))))
@@ -123,6 +127,16 @@
   (if cut
       (%string-trim s cut left? right?)
       (let ((s (if left? (string-trim-left s) s))) (if right? (string-trim-right s) s))))
+(define (%racket:string-join/1 strings) (string-join strings))
+(define (%racket:string-join/2 strings between) (string-join strings between))
+(define (%racket:string-join strings [between " "]
+                             #:before-first [opening ""]
+                             #:before-last [last between]
+                             #:after-last [closing ""])
+  (let ((front (string-join (drop-right strings (min 1 (length strings))) between))
+        (back (string-join (take-right strings (min 1 (length strings))))))
+    (string-append opening front (if (> (length strings) 1) last "") back closing)))
+(define (%racket:write-string s [port (current-output-port)]) (write-string s port) (string-length s))
 (define (string-replace/3 s old new) (%string-replace s old new #t))
 (define (string-replace s old new #:all? [all? #t]) (%string-replace s old new all?))
 
@@ -137,11 +151,16 @@
       (%hash-ref table key)
       (let ((value (%missing default))) (hash-set! table key value) value)))
 (define (%changed table key change default)
-  (change (if (or (null? default) (hash-has-key? table key)) (%hash-ref table key) (%missing (%car default)))))
+  (change (if (or (null? default) (hash-has-key? table key))
+              (%hash-ref table key)
+              (%missing (%car default)))))
 (define (hash-update! table key change . default) (hash-set! table key (%changed table key change default)))
 (define (hash-update table key change . default) (hash-set table key (%changed table key change default)))
-(define (hash-union table . others)
-  (fold (lambda (other table) (hash-table-fold other (lambda (k v table) (hash-set table k v)) table)) table others))
+(define (hash-union table
+                    #:combine [combine (lambda (old new) (error "two values for one key:" old new))]
+                    . others)
+  (define (add k v table) (hash-set table k (if (hash-has-key? table k) (combine (%hash-ref table k) v) v)))
+  (fold (lambda (other table) (hash-table-fold other add table)) table others))
 
 (define (set-map items f) (map f (set->list items)))
 (define (set-for-each items f) (for-each f (set->list items)))

@@ -155,5 +155,6 @@
 (define (call-with-output-string use) (let ((port (open-output-string))) (use port) (get-output-string port)))
 (alias call-with-output-string call-with-string-output-port)
 (define (put-string port text) (write-string text port))
-(define (with-input-from-string text thunk) (parameterize ((current-input-port (open-input-string text))) (thunk)))
+(define (with-input-from-string text thunk)
+  (parameterize ((current-input-port (open-input-string text))) (thunk)))
 (define (call-with-input-string text use) (use (open-input-string text)))

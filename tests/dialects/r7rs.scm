@@ -117,3 +117,13 @@
 (define v (vector 3 1 2))
 (sort! v <)
 (write (list v (sort '("b" "a") string<?) (sort '((2 . a) (1 . b) (2 . c)) (lambda (a b) (< (car a) (car b))))))
+;;; more-lists
+(write (list (unfold-right zero? - (lambda (n) (- n 1)) 2) (xcons 1 2) (take (circular-list 1 2) 3) (list= = '(1) '(1)) (lset= eq? '(a b) '(b a))))
+(write (list (alist-delete 1 '((1 . 2) (3 . 4))) (assoc-ref '(("k" . 1)) "k") (concatenate! (list (list 1) (list 2))) (drop-right! (list 1 2) 1)))
+(write (list (delete-duplicates! (list 1 2 1)) (take-while! odd? (list 1 2)) (append-reverse! (list 2 1) '(3)) (append-map! list (list 1 2))))
+(pair-for-each write '(1 2))
+(for-each (lambda (thunk) (call-with-values thunk (lambda both (write both))))
+          (list (lambda () (break even? '(1 2 3))) (lambda () (unzip2 '((1 a) (2 b)))) (lambda () (split-at! (list 1 2) 1))))
+;;; more-strings
+(write (list (string-any char-numeric? "a1") (string-every #\a "ab") (string-filter char-alphabetic? "a1") (string-delete #\a "aba")))
+(write (list (string-fold cons '() "ab") (string-concatenate '("a" "b")) (string-tabulate (lambda (i) #\x) 2) (call-with-input-string "7" read)))

@@ -126,3 +126,20 @@ v (vector-map list v) (vector-count number? v) (vector->list (vector-drop v 1))
 (regexp-replace #rx"(a)(b)" "abab" "\\2&") (regexp-replace* "a" "banana" "o") (regexp-quote "a.b") (regexp-match #px"[[:alpha:]]+" "1xy")
 ;;; choices
 (combinations '(1 2 3) 2) (length (permutations '(1 2 3))) (indexes-of '(a b a) 'a) (list-prefix? '(1) '(1 2)) (real->decimal-string 2.5)
+;;; keywords-of-built-ins
+(string-join '("a" "b" "c") ", " #:before-last " and " #:after-last ".") (remove-duplicates '(1 -1 2) #:key abs)
+(string-split ",a,,b" "," #:trim? #f) (string-trim " a " #:left? #f) (string-replace "aaa" "a" "b" #:all? #f) (write-string "x\n")
+;;; more-lists
+(permutations '(1 2 3)) (remf even? '(1 2 4)) (check-duplicates '(a b a)) (index-where '(1 2) even?) (dropf '(2 3) even?) (argmax abs '(1 -2))
+(list-update '(1 2) 1 -) (inclusive-range 1 3) (splitf-at '(2 3) even?) (split-at-right '(1 2 3) 1) (string-append* '("a" "b")) (remv* '(1) '(1 2))
+((conjoin number? odd?) 1) ((disjoin null? pair?) 1) (xor 1 #f) (build-string 2 (lambda (i) #\a)) (sequence->list "ab")
+;;; more-collections
+(require racket/hash)
+(hash-union (hash 1 2) (hash 1 3) #:combine +) (hash-map (hash 1 2) +) (hash-for-each (hash 1 2) (lambda (k v) (displayln v)))
+(vector-argmax - #(1 2)) (vector-filter odd? #(1 2)) (vector-member 2 #(1 2)) (vector-map! - (vector 1)) (proper-subset? (set) (set 1))
+(dict-keys '((a . 1))) (dict-remove '((a . 1)) 'a) (set-map (set 1) -) #rx"a" (regexp? #px"a")
+(stream-fold + 0 (stream-append (stream 1) (stream 2 3))) (stream-length (stream-tail (stream 1 2 3) 1)) (stream? (stream 1))
+;;; more-checks
+(require rackunit)
+(check < 1 2) (check-not-equal? 1 2) (check-false #f) (check-= 1 1.1 0.2) (check-regexp-match #rx"b" "abc") (check-not-exn void)
+(check-exn #rx"odd" (lambda () (error "an odd thing"))) (test-equal? "same" 1 1) (check-equal? 'a 'failure) (displayln "goes on")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from importlib import import_module
-from importlib.util import find_spec
 
 from engine.machine.primitives.table import Primitive
 
@@ -38,7 +37,7 @@ GROUPS = (
 
 
 def entries_of(group: str) -> list[Primitive]:
-    return list(import_module(f"{__name__}.{group}").entries()) if find_spec(f"{__name__}.{group}") else []
+    return list(import_module(f"{__name__}.{group}").entries())
 
 
 class _Table(Mapping[str, Primitive]):

@@ -14,6 +14,7 @@ from engine.machine.values import SchemeError, Value
 from engine.syntax.numerals import ExactComplex, inexact, rectangular, simplest
 
 FIXNUMS = range(-(2**60), 2**60)
+_PLAIN = (int, float)
 _MAX_BITS = 10_000_000
 _MAX_WORK = 2 * 10**12
 """Division and gcd take time by the product of their operands' bits."""
@@ -72,6 +73,8 @@ def _mixed(
     """An operation on any two numbers, from that on reals and that on the parts of exact complex ones."""
 
     def apply(a: Value, b: Value) -> Value:
+        if type(a) in _PLAIN and type(b) in _PLAIN and type(a) is not type(b):
+            return on_reals(inexact(a), inexact(b))
         if not (is_exact(a) and is_exact(b)):
             return on_reals(to_inexact(a), to_inexact(b))
         afford(0, bits(a) * bits(b))
@@ -98,11 +101,11 @@ _quotient = _mixed(
 
 
 def add(a: Value, b: Value) -> Value:
-    return a + b if type(a) is type(b) in (int, float) else _sum(a, b)
+    return a + b if type(a) is type(b) in _PLAIN else _sum(a, b)
 
 
 def subtract(a: Value, b: Value) -> Value:
-    return a - b if type(a) is type(b) in (int, float) else _difference(a, b)
+    return a - b if type(a) is type(b) in _PLAIN else _difference(a, b)
 
 
 def multiply(a: Value, b: Value) -> Value:

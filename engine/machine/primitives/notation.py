@@ -73,6 +73,8 @@ class RacketPrinter(Printer):
             return super().layout(value, mode)
         if isinstance(value, Compound) and kind == "entry":
             return "(", [(value.fields[0], mode), ".", (value.fields[1], mode)], ")"
+        if isinstance(value, Compound) and kind == "regexp":
+            return "#px" if value.fields[1] else "#rx", [(value.fields[0], "write")], ""
         if not is_structured(kind):
             return f"#<{kind.split(' ')[1] if ' ' in kind else kind}", [], ">"
         if isinstance(value, Compound) and kind == "bytevector":
@@ -153,6 +155,8 @@ def rendered(value: Value, mode: str, dialect: str, shared: bool = False) -> str
     """The text of `display`, `write` or `print`."""
     if isinstance(value, String) and mode == "display":
         return value.text
+    if type(value) is int:
+        return format_number(value)
     if mode == "print" and dialect != "racket":
         mode = "write"
     return (Printer if dialect == "scheme" else RacketPrinter)(value, shared).text(mode)

@@ -78,7 +78,7 @@ def _format(world: World, target: Value, *rest: Value) -> Value:
 
 
 def _abstract_format(heap: Heap, target: int, *rest: int) -> int:
-    targets = target & (BOOLEAN | heap.kinds["port"])
+    targets = target & (BOOLEAN | PORT)
     direct = expecting(heap, "format", "string", target ^ targets, "the format")
     if targets and not expecting(heap, "format", "string", rest[0] if rest else UNSPECIFIED, "the format"):
         targets = 0

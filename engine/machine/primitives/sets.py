@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 
 from engine.machine.domain import BOOLEAN, FALSE, NULL, NUMBER, TRUE, UNSPECIFIED
 from engine.machine.heap import Heap
+from engine.machine.primitives.lists import spine
 from engine.machine.primitives.table import Abstract, Primitive, recogniser, union, verdict
 from engine.machine.primitives.tables import (
     KEYS,
@@ -25,7 +26,7 @@ def _new(items: list[Value], equality: str = "equal", mutable: bool = False) -> 
 
 def _as_set(value: Value) -> Table:
     if kind_of(value) in ("pair", "null"):
-        return _new(items_of(value))
+        return _new([pair.car for pair in spine(value)])
     if kind_of(value) != "set":
         raise SchemeError(f"expected a set, got {brief(value)}")
     assert isinstance(value, Table)
@@ -96,7 +97,7 @@ def _question(
 
 def _subset(a: Value, b: Value) -> bool:
     table = _as_set(b)
-    return all([_has(table, item) for item in _items(a)])  # noqa: C419
+    return all(_has(table, item) for item in _items(a))
 
 
 def _mutator(name: str, adds: bool) -> Primitive:

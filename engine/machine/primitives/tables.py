@@ -91,10 +91,10 @@ def insisting(table: Table, mutable: bool) -> Table:
 
 def insisting_abstractly(heap: Heap, name: str, tables: int, mutable: bool) -> int:
     """The tables, unless none of them can be as mutable as is wanted."""
-    found, wanted = heap.gather(tables, MUTABLE), TRUE if mutable else FALSE
-    if found & ~wanted:
+    found, unwanted = heap.gather(tables, MUTABLE), FALSE if mutable else TRUE
+    if found & unwanted:
         heap.fault(f"{name}: an argument may be {'immutable' if mutable else 'mutable'}")
-    return tables if found & wanted else 0
+    return tables if found & ~unwanted else 0
 
 
 def _put(table: Table, *parts: Value) -> None:

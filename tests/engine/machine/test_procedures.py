@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine import SourceError, analyze, run
+from engine import Options, SourceError, analyze, run
 from engine.machine.primitives import GROUPS, entries_of
 from engine.syntax.library import prelude
 
@@ -138,3 +138,9 @@ def test_a_match_that_would_run_away_is_broken_off(monkeypatch):
 def test_a_message_about_a_value_with_much_sharing_is_short():
     with pytest.raises(SourceError, match=r"expected a number, got \(+…"):
         run("(+ 1 (do ((i 0 (+ i 1)) (x 0 (cons x x))) ((= i 100) x)))")
+
+
+def test_an_unknown_argument_raises_no_alarm_and_ends_no_path():
+    text = "(define (f t s) (hash-set! t 1 2) (hash-set t 1 2) (set-add! t 1) (format s) (string-set! s 0 #\\a) 'done)"
+    report = analyze(text, Options(open=True)).report()
+    assert (report["errors"], report["unreached"]) == ([], [])
