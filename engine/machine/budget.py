@@ -12,8 +12,6 @@ from dataclasses import dataclass
 
 from engine.syntax.terms import Procedure, Program
 
-ROOM = 6000
-"""How many terms the activations that are made for particular arguments may have in all."""
 _WORK = (36_000, 24_000)
 """The steps of each attempt but the last, besides those that the program's size calls for."""
 _STEPS_A_TERM = 2
@@ -21,6 +19,11 @@ _LARGE = 12_000
 """With more terms than this, the last attempt alone takes seconds, so it is the only one."""
 _COSTLY = 0.7
 """The share of a failed attempt's work whose procedures are merged in the next."""
+
+
+def room(terms: int) -> int:
+    """How many terms all but the first activations of procedures may have, in a program of this size."""
+    return 200 + terms // 2
 
 
 @dataclass(frozen=True)

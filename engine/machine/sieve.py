@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from engine.base.bits import members
-from engine.machine.domain import FALSE
+from engine.machine.domain import FALSE, Allocated
 from engine.machine.heap import Heap, ignore
 from engine.machine.primitives import Primitive
 
@@ -61,8 +61,15 @@ def _pieces(heap: Heap, part: int, others: int, level: int) -> tuple[int, list[i
         return 1, [part & others, part & ~others]
     if level <= 1:
         pieces = [piece for kind in _KINDS if (piece := part & heap.kinds[kind])]
-        if part not in pieces and pieces:
-            return 2, [*pieces, part - sum(pieces)]
+        rest = part - sum(pieces)
+        while rest:
+            last = heap.domain.values[rest.bit_length() - 1]
+            pieces.append(
+                rest & heap.kinds[last.kind] if isinstance(last, Allocated) else 1 << rest.bit_length() - 1
+            )
+            rest ^= pieces[-1]
+        if len(pieces) > 1:
+            return 2, pieces
     literals = part & heap.kinds["exact"]
     if level <= 2 and literals and part.bit_count() > 1 and literals.bit_count() <= _ONE_BY_ONE:
         return 3, [*(1 << number for number in members(literals)), part ^ literals]

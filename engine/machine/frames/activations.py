@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from engine.base.options import Options
 from engine.machine.allocators import Allocator
 from engine.machine.bindings import Bindings
-from engine.machine.budget import ROOM, Budget
+from engine.machine.budget import Budget, room
 from engine.machine.domain import NUMBER, AbstractClosure, Domain
 from engine.machine.frames.steps import Locals, Version
 from engine.machine.splitting import Calls, Splits
@@ -31,8 +31,10 @@ MOST = 12
 """How many sets of arguments one procedure is entered for."""
 _UNROLLED = 2
 """How many activations of one procedure a recursion makes before it goes back into the last."""
-_BY_NUMBER = 4
-"""After this many activations of a procedure, the adaptive analysis makes none for mere numbers."""
+_BY_NUMBER, _BY_SYMBOL = 4, 6
+"""After this many activations of a procedure, the adaptive analysis makes no more for such a literal."""
+_TINY = 10
+"""A procedure with no more terms than this can have an activation for each call site, room or not."""
 
 Arguments = tuple[int, ...]
 
@@ -97,6 +99,7 @@ class Activations:
         self._depth = options.k if options.context == "mcfa" and not options.policy else 0
         self._made: Counter[Lambda] = Counter()
         self._terms = 0
+        self._room = room(sum(map(len, bindings.terms.values())))
         self._visits: dict[tuple[int, AbstractClosure, int], list[Visit]] = {}
         self._keyed: dict[Hashable, Activation] = {}
 
@@ -150,17 +153,27 @@ class Activations:
         code, caller, numbers = closure.code, state.activation, self._domain.kinds["number"]
         assert type(caller) is Activation
         shape = tuple([a & ~numbers | NUMBER if a & numbers else a for a in arguments])
-        rough = self._adaptive and (self._made[code] >= _BY_NUMBER or caller.code is code)
         calls = self._calls(code, state)
         # Two calls of a constructor make two objects, even from the same arguments.
         site = state.term if self._adaptive and self._bindings.builds(code) else None
-        key = (closure, self._context(state, calls), site, shape if rough else arguments)
+        context = self._context(state, calls)
+        key: Hashable = (closure, context, site, arguments)
+        if self._adaptive and key not in self._keyed:
+            if self._made[code] >= _BY_SYMBOL:
+                key = (
+                    closure,
+                    context,
+                    state.term,
+                    tuple([a & ~self._domain.kinds["symbol"] for a in shape]),
+                )
+            elif self._made[code] >= _BY_NUMBER or caller.code is code:
+                key = (closure, context, site, shape)
         found = self._keyed.get(key)
         if not found and old and not old.callers:
             # Nothing else relies on the smaller arguments, so the activation grows with them.
             found = self._keyed[key] = self._keyed.pop(old.key)
         if not found:
-            full = self._made[code] >= MOST or self._terms > ROOM
+            full = self._made[code] >= MOST or (self._made[code] > 0 and self._terms > self._room)
             if outer := self._enclosing(caller, closure, shape, full):
                 return Visit(outer)
             if full and not calls:
@@ -192,7 +205,8 @@ class Activations:
     def _overflow(self, code: Lambda, state: State) -> Activation:
         """Past its share, a procedure still gets an activation for each call site, while there is room."""
         key = (code, state.term)
-        if key not in self._keyed and self._adaptive and self._terms <= 2 * ROOM:
+        affordable = self._terms <= 2 * self._room or len(self._bindings.terms[code.procedure]) <= _TINY
+        if key not in self._keyed and self._adaptive and affordable:
             made = self._new(code, state, key, ())
             made.context, made.merged = (state.term,), "too many arguments"
         return self._keyed.get(key) or self._shared(code, state, "too many arguments")
@@ -214,7 +228,8 @@ class Activations:
 
     def _new(self, code: Lambda, state: State, key: Hashable, calls: Calls) -> Activation:
         self._made[code] += 1
-        self._terms += len(self._bindings.terms[code.procedure])
+        if self._made[code] > 1:
+            self._terms += len(self._bindings.terms[code.procedure])
         assert type(state.activation) is Activation
         made = Activation(self._domain, code, state.term, state.activation, self._made[code], calls, calls)
         self._keyed[key] = made

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import operator
 from collections import defaultdict
+from collections.abc import Callable
 
 from engine.machine.bindings import Access, Bindings, Definition
+from engine.machine.domain import CDR
 from engine.machine.frames.steps import (
     Either,
     Key,
@@ -39,6 +42,17 @@ _DEPTH = 10
 """How many definitions back an answer is followed."""
 _WAYS = 6
 """The most definitions of one value that are followed, each by itself."""
+
+
+_COMPARISONS: dict[str, tuple[int, Callable[..., bool]]] = {
+    **dict.fromkeys(("=", "eq?", "eqv?", "equal?"), (2, operator.eq)),
+    "<": (2, operator.lt),
+    ">": (2, operator.gt),
+    "<=": (2, operator.le),
+    ">=": (2, operator.ge),
+    "zero?": (1, operator.not_),
+    "positive?": (1, operator.truth),
+}
 
 
 class Implications:
@@ -178,7 +192,7 @@ class Implications:
                     Kind(variable, kind, holds) if kind else Test(variable, primitive, operands, holds)
                 )
                 steps += self._sources(variable, at, depth)
-            return steps
+            return steps + self._lengths(primitive.name, operands, holds, at, depth)
         call = term.call if isinstance(term, Let) else term
         assert isinstance(call, Call)
         for index, operand in enumerate(call.operands):
@@ -189,6 +203,30 @@ class Implications:
                 )
                 steps += [Outcome(operand.variable, version), *self._sources(operand.variable, at, depth)]
         return steps
+
+    def _lengths(
+        self, test: str, operands: tuple[Atom, ...], holds: bool, at: Term, depth: int
+    ) -> list[Step]:
+        """A comparison of a list's length with a literal says how many pairs it has at least."""
+        measured = [index for index, operand in enumerate(operands) if not isinstance(operand, Literal)]
+        if test not in _COMPARISONS or len(operands) != _COMPARISONS[test][0] or len(measured) != 1:
+            return []
+        length, numbers = operands[measured[0]], [getattr(operand, "value", 0) for operand in operands]
+        found = self._definition(length.variable) if isinstance(length, Reference) else None
+        operation = found and self._bindings.operation(found.term)
+        if not (found and operation and operation[0].name == "length" and len(operation[1]) == 1):
+            return []
+        if not isinstance(listed := operation[1][0], Reference) or any(type(n) is not int for n in numbers):
+            return []
+        least = 0
+        while least < _DEPTH and _COMPARISONS[test][1](*numbers) != holds:
+            numbers[measured[0]] = least = least + 1
+        if not least or not self._holds(listed.variable, found.term, at):
+            return []
+        steps: list[Step] = [Kind(listed.variable, "pair", True)]
+        if least > 1:
+            steps.append(self._part(Access(listed.variable, (CDR,) * (least - 1)), None, found.term, at))
+        return steps + self._sources(listed.variable, at, depth)
 
     def _sources(self, variable: Variable, at: Term, depth: int) -> list[Step]:
         """Carries the narrowing of a variable back to those that it is a copy or a part of."""

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 
 from engine.machine.abstract import Machine
 from engine.machine.bindings import Path
-from engine.machine.domain import Domain
+from engine.machine.domain import Domain, PrimitiveName
 from engine.machine.frames.heap import FrameHeap
 from engine.machine.frames.layout import FlatLayout, FlatScope
 from engine.machine.frames.steps import (
@@ -25,7 +25,7 @@ from engine.machine.frames.steps import (
     Test,
     Truth,
 )
-from engine.machine.primitives import PRIMITIVES
+from engine.machine.primitives import PRIMITIVES, Primitive
 from engine.machine.scope import Layout, Scope
 from engine.machine.sieve import of_kind, passing, truthful
 from engine.machine.stack_models import StackModel
@@ -122,13 +122,24 @@ class Narrower:
         assert isinstance(scope, FlatScope)
         if way := self._plan.ahead.get(term):
             self._take(way, scope)
-        if arguments := self._plan.arguments.get(term):
+        if term in self._plan.arguments:
             kinds = self._heap.kinds
-            if callees & ~(kinds["fixed arity"] | kinds["any arity"]):
-                for version in arguments.values():
-                    self._store.copy(scope[version.variable], scope.activation.address(version))
+            others = callees & kinds["procedure"] & ~(kinds["fixed arity"] | kinds["any arity"])
+            for callee in self._domain.each(others):
+                self._built_in(
+                    term, scope, PRIMITIVES[callee.name] if type(callee) is PrimitiveName else None
+                )
         if term in self._plan.outcomes:
             self._conclude(term, scope, (True, False))
+
+    def _built_in(self, term: Call, scope: FlatScope, primitive: Primitive | None) -> None:
+        """A test narrows its arguments also when it is passed around as a value."""
+        for (index, holds), version in self._plan.arguments[term].items():
+            operand = ~scope[version.variable]
+            if primitive and primitive.test:
+                given = [self._machine.evaluate(atom, scope) for atom in term.operands]
+                operand = passing(self._heap, primitive, given, [index], holds)
+            self._store.put(scope.activation.address(version), operand)
 
     def _outcome(self, parameter: Variable, state: State, holds: bool) -> int:
         """It is kept where the stack model keeps the callers, who are the ones to learn from it."""
