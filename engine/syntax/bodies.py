@@ -60,6 +60,7 @@ class Body:
                 self._add(None, datum, datum.span)
                 continue
             head = datum.items[0]
+            self._names.effort.spend(6)
             meaning = None if as_symbol(head) in self.variables else self._names.meaning(head, head=True)
             if isinstance(meaning, Macro) or (
                 isinstance(meaning, str) and is_rewritten(meaning) and meaning not in DEFERRED

@@ -18,7 +18,7 @@ _DIALECTS = {
 }
 _BUILT_IN = re.compile(
     r"(racket|scheme|rnrs|srfi|r[567]rs|chezscheme|rackunit|eopl|sicp|mzlib|mzscheme|test-engine|lang"
-    r"|compatibility|mit|guile)\b.*|ice-9[ /](match|format|receive|pretty-print|rdelim)|neil/sicp.*"
+    r"|compatibility|mit|guile)\b.*|ice-9[ /](format|receive|pretty-print|rdelim)|neil/sicp.*"
     r"|(trace|list|pretty|string|etc|match|compat)\.(ss|rkt)"
 )
 

@@ -130,12 +130,10 @@ class Expander:
         """One step of expansion. A form that has no meaning here becomes a gap that names it."""
         names, name = self.names, name_of(form.items[0])
         self.expanded.add(form.span)
-        if isinstance(meaning, Macro) or names.effort.blamed[1] != form.span:
-            names.effort.blamed = name, self._span(form.span)
         try:
             if isinstance(meaning, str):
                 return rewrite_of(meaning)[0](form, names)
-            names.effort.spend(8)
+            names.effort.use(name, form.span)
             result = meaning.transform(form, names)
             self.expansions.append(Expansion(form, result))
             return result
@@ -147,9 +145,8 @@ class Expander:
             elif public(meaning) in PORTABLE or names.dialect in ("racket", "eopl"):
                 message = usage(meaning, in_body=True)
             else:
-                message = (
-                    f"this use of {name} is not supported: {error.message or usage(meaning, in_body=True)}"
-                )
+                shape = f"({name} {rewrite_of(meaning)[1]})"
+                message = f"this {name} is not supported: {error.message or f'only {shape} is'}"
                 return make(form.span, "%gap", Leaf(message, form.span))
             raise Malformed(error.span, error.message or message) from None
 
@@ -168,6 +165,7 @@ class Expander:
 
     def expand(self, datum: Datum) -> Task[Expression]:
         while isinstance(datum, Form):
+            self.names.effort.spend(3)
             if not datum.items:
                 return Literal(NIL, self._span(datum.span))
             meaning = self.names.meaning(datum.items[0], head=True)
@@ -189,7 +187,7 @@ class Expander:
             return self._use(meaning, span)
         if isinstance(meaning, Macro):
             return self.gap(f"the macro {name_of(datum)} is used as a value", span)
-        if meaning is None or meaning in ALL_KEYWORDS:
+        if meaning is None or meaning in ALL_KEYWORDS or (self.open and meaning == "load"):
             return self._unbound(datum)
         return (yield from self.builtins.value(meaning, span))
 
@@ -393,6 +391,7 @@ class Expander:
 
     def _body(self, data: Sequence[Datum], span: Span) -> Task[Expression]:
         mark, body = self.names.scopes.open(), Body(self)
+        self.names.effort.spend(8)
         yield from body.scan(data)
         clauses = []
         for variable, datum, place, _ in body.in_order():

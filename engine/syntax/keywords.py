@@ -46,7 +46,7 @@ _MODULES = {
     "standard": "cond case do receive let-values let*-values quasiquote define-values define-record-type",
     "features": "cond-expand",
     "arguments": "case-lambda",
-    "matching": "match match* match-define define/match",
+    "matching": "match %list-match match* match-define define/match",
     "structures": "struct define-struct define-structure struct-copy %r6rs-record "
     "define-datatype cases define-type type-case",
     "grammars": "sllgen:make-define-datatypes sllgen:list-define-datatypes sllgen:show-define-datatypes "

@@ -17,7 +17,7 @@ from engine.syntax.expander import Expander
 from engine.syntax.imports import Bindings, Imports, definitions, exported, imported
 from engine.syntax.keywords import STANDARD
 from engine.syntax.rewriting import Lacking, identifier, make, parts
-from engine.syntax.scopes import Binding, Global, Macro, Missing, Module
+from engine.syntax.scopes import BUILT_IN, Binding, Global, Macro, Missing, Module
 from engine.syntax.source import SourceFile, Span
 from engine.syntax.terms import Reference, Remark, Variable
 from engine.syntax.trampoline import Task
@@ -25,7 +25,8 @@ from engine.syntax.trampoline import Task
 _IMPORTS = ("require", "#%require", "import", "use-modules")
 _EXPORTS = ("provide", "#%provide", "export", "provide/contract")
 _LOADS = ("load", "load-relative", "include-library-declarations")
-_PASSED_OVER = ("declare", "define-module", "load-option", "begin-for-syntax", "define-for-syntax")
+_PASSED_OVER = ("define-module", "load-option", "begin-for-syntax", "define-for-syntax")
+_LIST_MATCHERS = ("ice-9 match", "chibi match", "matchable")
 _LIBRARY_ENDINGS = (".sld", ".sls", ".scm", ".ss")
 
 
@@ -64,6 +65,8 @@ class Linker:
         yield self.expand(main)
         # A module or a library that the main file defines is there to be run, as are its tests.
         inner = [unit for name, unit in main.inner.items() if main.script or name in ("test", "main")]
+        if self.echo and "main" in main.inner:  # A run is then that of `racket FILE`.
+            inner = [main.inner["main"]]
         for unit in sorted(inner, key=lambda unit: unit is main.inner.get("main")):
             if unit.state == "unread":
                 yield self.expand(unit)
@@ -147,7 +150,7 @@ class Linker:
         names, expander, module = self.names, self.expander, unit.module
         outer, names.scopes.module, unit.state = names.scopes.module, module, "reading"
         top = _TopLevel(self, unit)
-        yield from top.scan(unit.forms)
+        yield from top.scan(_teaching_structures(unit.forms) + unit.forms if module.teaching else unit.forms)
         for name in self._reassigned if unit is self.main else ():
             if symbol(name) not in module.own:
                 module.own[symbol(name)] = Variable(
@@ -169,6 +172,16 @@ class Linker:
             self.absent.append(Remark(span, what))
         else:
             self.expander.warnings.append(Remark(span, f"the {what} is not there, so its names are unbound"))
+
+
+def _teaching_structures(forms: list[Datum]) -> list[Datum]:
+    """The teaching languages have `posn`. Its definition stands at its first mention."""
+    names = [part for form in forms for part in walk(form) if "posn" in name_of(part)]
+    if not names or "posn" in map(name_of, names):
+        return []
+    span = names[0].span
+    title, *fields = (Leaf(symbol(name), span) for name in ("posn", "x", "y"))
+    return [make(span, "define-struct", title, make(span, *fields))]
 
 
 def _has_language(module: Datum) -> bool:
@@ -287,6 +300,8 @@ class _TopLevel(Body):
     def _outside(self, spec: Datum) -> Imports:
         """A library that is no part of the program."""
         name = library_name(spec)
+        if name in _LIST_MATCHERS:
+            return Imports({"match": Global("%list-match", BUILT_IN)}, "")
         if is_built_in(name):
             return Imports({}, "")
         if name in ("lazy", "typed/racket"):

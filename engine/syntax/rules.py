@@ -217,7 +217,7 @@ class _Use:
         if isinstance(datum, VectorForm if shape.vector else Form):
             items, tail = datum.items, datum.tail if isinstance(datum, Form) else None
         first, fixed = len(shape.before), len(shape.before) + len(shape.after)
-        self._spend(1 + len(items) // 64)
+        self._spend(1 + len(items) // 256)
         if len(items) < fixed or (not shape.tail and (tail or (len(items) > fixed and not shape.repeated))):
             return False
         last = len(items) - len(shape.after) if shape.repeated else first
@@ -252,7 +252,7 @@ class _Use:
         for inner, loops in template.pieces:
             if len(loops) == 1 and isinstance(inner, _Slot) and not inner.copied:
                 items += found[inner.name]
-                self._spend(len(found[inner.name]) // 64)
+                self._spend(len(found[inner.name]) // 256)
                 continue
             for row in self._rows(loops, found) if loops else (found,):
                 built = (
@@ -263,7 +263,7 @@ class _Use:
             return VectorForm(tuple(items), self._span)
         tail = (yield self.build(template.tail, found)) if template.tail else None
         if isinstance(tail, Form):
-            self._spend(len(tail.items) // 64)
+            self._spend(len(tail.items) // 256)
             items, tail = [*items, *tail.items], tail.tail
         if tail and not items:
             return tail

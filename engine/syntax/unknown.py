@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from engine.syntax.data import Datum, Form, as_symbol, children, is_marker, name_of, walk
+from engine.syntax.data import Datum, Form, as_symbol, children, head_of, is_marker, name_of, walk
 from engine.syntax.resolver import Resolver
 
 _KNOWN = """syntax syntax-case quasisyntax with-syntax syntax-parse syntax-parameterize identifier-syntax
@@ -27,11 +27,18 @@ def looks_like_macro(form: Form, names: Resolver) -> bool:
 
     for index, operand in enumerate(operands):
         items = operand.items if isinstance(operand, Form) else ()
-        if index == 0 and name.startswith("def") and name[-1] not in "!?" and unbound((*items, operand)[0]):
+        if (
+            index == 0
+            and name.startswith(("def", "let"))
+            and name[-1] not in "!?"
+            and unbound((*items, operand)[0])
+        ):
             return True
-        if isinstance(operand, Form) and operand.written and _is_no_expression(operand, names):
+        if items and isinstance(operand, Form) and operand.written and _is_no_expression(operand, names):
             return True
-        if index < 2 and items and index + 1 < len(operands):
+        if index < 2 and isinstance(operand, Form) and index + 1 < len(operands):
+            if not items and isinstance(operands[-1], Form) and head_of(operands[-1]) not in ("", "quote"):
+                return True
             binders = [(*children(item), item)[0] for item in items]
             if all(map(unbound, binders)) and _used_as_values(binders, operands[index + 1 :], names):
                 return True
@@ -39,8 +46,8 @@ def looks_like_macro(form: Form, names: Resolver) -> bool:
 
 
 def _is_no_expression(form: Form, names: Resolver) -> bool:
-    """`()`, `(1 x)` or `[a b]`. People keep square brackets for clauses and bindings."""
-    if not form.items or not (isinstance(form.items[0], Form) or name_of(form.items[0])):
+    """`(1 x)` or `[a b]`. People keep square brackets for clauses and bindings."""
+    if not (isinstance(form.items[0], Form) or name_of(form.items[0])):
         return True
     return names.source.snippet(form.span, 2).startswith("[")
 

@@ -46,3 +46,19 @@
   (syntax-rules ()
     ((_ (name . formals) body ...) (%define name (%lambda formals body ...)))
     ((_ name expression) (define name expression))))
+
+(define-syntax declare
+  (syntax-rules ()
+    ((_ declaration ...) (begin))))
+
+;; #lang sicp's search. A failure goes back to the latest choice that has another alternative.
+(define-syntax %sicp:amb
+  (syntax-rules ()
+    ((_ alternative ...)
+     (let ((earlier %backtrack))
+       (call/cc
+        (lambda (chosen)
+          (call/cc (lambda (next) (set! %backtrack next) (chosen alternative)))
+          ...
+          (set! %backtrack earlier)
+          (if earlier (earlier #f) (error "amb tree exhausted"))))))))

@@ -54,8 +54,3 @@
 (define-syntax stream-cons
   (syntax-rules ()
     ((_ head tail) (cons (delay head) (delay tail)))))
-
-;; What a failed match, or a failed check of a datatype's field, comes to.
-(define-syntax %no-match
-  (syntax-rules ()
-    ((_ message value ...) (error message value ...))))

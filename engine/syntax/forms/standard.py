@@ -5,8 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from engine.syntax.data import NIL, VOID, Datum, Form, Leaf, VectorForm, as_symbol, head_of
-from engine.syntax.rewriting import Malformed, Rewrites, define, fresh, let, make, parts, sequence, thunk
+from engine.syntax.data import NIL, VOID, Datum, Form, Leaf, VectorForm, as_symbol, children, head_of
+from engine.syntax.rewriting import (
+    Malformed,
+    Rewrites,
+    define,
+    fresh,
+    let,
+    make,
+    parts,
+    sequence,
+    spelled,
+    thunk,
+)
 from engine.syntax.source import Span
 from engine.syntax.trampoline import Task, drive
 
@@ -40,6 +51,11 @@ def _cond(form: Form, names: Resolver) -> Datum:
     return result
 
 
+def _is_simple(datum: Datum) -> bool:
+    """Whether `eqv?` and `equal?`, which Racket's `case` uses, agree about it."""
+    return not isinstance(datum.value, str) if isinstance(datum, Leaf) else not children(datum)
+
+
 def _case(form: Form, names: Resolver) -> Datum:
     _, subject, *clauses = parts(form, 2)
     key = fresh(subject.span)
@@ -52,6 +68,8 @@ def _case(form: Form, names: Resolver) -> Datum:
         else:
             quoted = (make(choice.span, "quote", choice) for choice in parts(choices))
             test = make(choices.span, "%one-of", key, *quoted)
+            if names.dialect == "racket" and not all(map(_is_simple, parts(choices))):
+                test = make(choices.span, "member", key, make(choices.span, "quote", choices))
             result = make(Span(clause.span.start, form.span.end - 1), "if", test, then, result)
     return let(form.span, key, subject, result)
 
@@ -159,6 +177,10 @@ def _define_record_type(form: Form, _: Resolver) -> Datum:
     name = as_symbol(title.items[0] if isinstance(title, Form) and title.items else title)
     if name is None:
         raise Malformed(title.span)
+    if isinstance(constructor, Leaf) and constructor.value is True:
+        constructor = spelled(f"make-{name.name}", (*children(title), title)[0], constructor.span)
+    if isinstance(predicate, Leaf) and predicate.value is True:
+        predicate = spelled(f"{name.name}?", (*children(title), title)[0], predicate.span)
     tag = make(form.span, "quote", fresh(form.span, name.name))
     fields = [parts(spec, 1, 3) if isinstance(spec, Form) else (spec,) for spec in specs]
     slots = {as_symbol(field[0]): fresh(field[0].span) for field in fields}

@@ -76,7 +76,7 @@ def _record(
                 "if",
                 make(check.span, check, slot),
                 body,
-                make(check.span, "%no-match", message, slot),
+                make(check.span, "%mismatch", message, slot),
             )
     made = [define(constructors[0], slots, "begin", body)] if constructors else []
     made += [make(other.span, "define", other, constructors[0]) for other in constructors[1:]]
@@ -109,8 +109,6 @@ def _struct(form: Form, names: Resolver) -> Datum:
             options["#:inspector"] = word
         elif key in _FLAGS or key in _SETTINGS:
             options[key] = word if key in _FLAGS else next(words, word)
-        elif key == "#:methods" and name_of(next(words, word)) == "gen:custom-write":
-            next(words, None)
         else:
             raise Lacking(word.span, f"a structure with {key} is not supported")
     teaching = names.scopes.module.teaching
@@ -233,7 +231,7 @@ def _cases(form: Form, names: Resolver) -> Datum:
     rebound = {as_symbol(field) for clause in clauses for field in children(parts(clause, 2)[1])} | {None}
     subject = fresh(value.span) if as_symbol(value) in rebound else value
     failure = make(
-        span, "%no-match", Leaf(f"{name_of(keyword)}: no clause of {name_of(title)} for", span), subject
+        span, "%mismatch", Leaf(f"{name_of(keyword)}: no clause of {name_of(title)} for", span), subject
     )
     covered = variants.keys() <= set(map(head_of, clauses))
     result: Datum = make(span, "%impossible") if covered else failure

@@ -45,3 +45,6 @@
 (let ([x '(1 . 2)]) (match x [(cons x y) (list x y)]))
 (with-handlers ([exn:fail? exn-message]) (match 5 [(list) 1]))
 (let ([list 1] [car 2]) (match (cons list car) [(cons cons pair?) (+ cons pair?)]))
+(match (hash 'a 1) [(hash-table ('b v)) v] [(hash-table ('a v)) (list v)])
+(match "ab1" [(regexp #rx"^[0-9]") 'no] [(pregexp #px"b(\\d)" (list _ digit)) digit])
+(case (list 1) [("a") 'string] [((1)) 'list] [else 'other])
