@@ -32,6 +32,10 @@ from engine.syntax.terms import Term
 
 MESSAGE, IRRITANTS = 0, 1
 RETURNED, MISMATCH = "%handler-returned", "%mismatch"
+TRY = ("%catching", "%try")
+"""A guard. The prelude takes the place of the first where there are extents, and uses the second."""
+GUARD_SLOT = 1
+"""Tells the continuation that leaves a guard from those that a program can keep."""
 _FORMATTING = ("racket", "eopl", "sicp")
 """The dialects whose `error` makes one text of its arguments."""
 _TYPES = {
