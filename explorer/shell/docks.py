@@ -49,6 +49,12 @@ def _begun(model: Workspace) -> bool:
     return bool(model.snapshot and model.snapshot.tick)
 
 
+def _troubled(model: Workspace) -> bool:
+    """Problems also lists gaps, and what an open program assumes."""
+    snapshot = model.snapshot
+    return bool(model.findings.problems or (snapshot and (snapshot.gaps or snapshot.options.open)))
+
+
 def _splitting(model: Workspace) -> bool:
     run, options = model.run, model.run.options
     return bool(options.splits or run.before_split or (options.budgeted and model.findings.splits))
@@ -57,7 +63,7 @@ def _splitting(model: Workspace) -> bool:
 PLACES = {
     "This iteration": _Place(IterationPane, (STEP,), _begun),
     "Differences": _Place(DifferencesPane, (COMPARE,), lambda model: model.comparison),
-    "Problems": _Place(ProblemsPane, (INSPECT,), lambda model: model.findings.problems),
+    "Problems": _Place(ProblemsPane, (INSPECT,), _troubled),
     "Flows": _Place(FlowsPane, (INSPECT, STEP), _begun),
     "Store": _Place(
         StorePane, (INSPECT, STEP), lambda model: model.snapshot and model.snapshot.moment.growths

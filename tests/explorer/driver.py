@@ -2,6 +2,7 @@
 
 import time
 from contextlib import contextmanager
+from itertools import count
 from unittest import mock
 
 from PySide6.QtCore import (
@@ -36,11 +37,15 @@ def wait_until(condition, seconds=30):
     """Runs a real event loop, which unlike QTest.qWait lets go of the GIL while it sleeps."""
     loop, timer, deadline, met = QEventLoop(), QTimer(interval=1), time.perf_counter() + seconds, []
 
+    polls = count()
+
     def poll():
         if condition():
             met.append(True)
         if met or time.perf_counter() > deadline:
             loop.quit()
+        elif next(polls) == 10:
+            timer.setInterval(5)  # Polling fast would take the processor from what is awaited.
 
     timer.timeout.connect(poll)
     timer.start()

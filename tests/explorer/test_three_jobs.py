@@ -148,7 +148,7 @@ def test_two_states_show_how_their_stores_differ(app):
     app.press("Ctrl+Return")
     app.click_node("x")
     app.click_node("x", occurrence=1, modifier=Qt.KeyboardModifier.ControlModifier)
-    assert cells(app.panes["State"].differences) == [("σ(x)", "3", "3  4"), ("σ(a)", "nothing", "3")]
+    assert cells(app.panes["State"].differences) == [("σ(x)", "3", "3, 4"), ("σ(a)", "nothing", "3")]
 
 
 NESTED = """(define (leaf v) (display v))
