@@ -187,12 +187,3 @@
 
 (define (sleep . seconds) (void))
 (alias sleep collect-garbage collect gc gc-flip)
-
-;; EOPL
-
-(define (list-of holds?) (lambda (x) (and (list? x) (every holds? (%list x)) #t)))
-(alias list-of listof)
-(define (maybe holds?) (lambda (x) (or (not x) (holds? x))))
-(define (always? x) #t)
-(alias always? any/c)
-(define (eopl:pretty-print x) (writeln x))

@@ -143,3 +143,7 @@ v (vector-map list v) (vector-count number? v) (vector->list (vector-drop v 1))
 (require rackunit)
 (check < 1 2) (check-not-equal? 1 2) (check-false #f) (check-= 1 1.1 0.2) (check-regexp-match #rx"b" "abc") (check-not-exn void)
 (check-exn #rx"odd" (lambda () (error "an odd thing"))) (test-equal? "same" 1 1) (check-equal? 'a 'failure) (displayln "goes on")
+;;; teaching-procedures
+(require (only-in lang/htdp-beginner explode implode string-ith member? remove-all string-numeric?) lang/posn compatibility/mlist)
+(posn-y (make-posn 1 2)) (posn? 1) (explode "ab") (implode '("a" "b")) (string-ith "ab" 1) (member? 1 '(1)) (remove-all 1 '(1 2 1))
+(mlist->list (mlist 1 2)) ((or/c 'a number?) 'a) ((and/c number? (not/c odd?)) 3)

@@ -9,6 +9,9 @@ from engine.machine.heap import Heap
 from engine.machine.primitives.table import Primitive, recogniser, union, verdict
 from engine.machine.values import Compound, SchemeError, Value, brief, kind_of, record_kind
 from engine.syntax.data import VOID, Symbol
+from engine.syntax.library import RecordTag
+
+_POSN = RecordTag("posn", None, True)
 
 
 def _is_record(tag: Symbol, value: Value) -> bool:
@@ -70,6 +73,22 @@ def _built_in(kind: str, maker: str, *fields: tuple[str, str]) -> Iterator[Primi
         )
 
 
+def _posn() -> Iterator[Primitive]:
+    """The one structure that the teaching languages define."""
+    kind = record_kind(_POSN)
+
+    def reader(field: int) -> Primitive:
+        def abstract(heap: Heap, values: int) -> int:
+            return heap.gather(_checked_abstractly(heap, heap.domain.exact(_POSN), values), field)
+
+        return Primitive(f"posn-{'xy'[field]}", "key", lambda p: _checked(_POSN, p).fields[field], abstract)
+
+    yield from (reader(0), reader(1), recogniser("posn?", kind))
+    yield Primitive(
+        "make-posn", "any any", lambda *xy: Compound(kind, list(xy)), lambda heap, *xy: heap.make(kind, *xy)
+    )
+
+
 def entries() -> Iterator[Primitive]:
     yield Primitive(
         "%record",
@@ -99,5 +118,6 @@ def entries() -> Iterator[Primitive]:
             heap, _checked_abstractly(heap, tag, values), _constant(heap, field), content
         ),
     )
+    yield from _posn()
     yield from _built_in("box", "box", ("unbox", "set-box!"))
     yield from _built_in("mpair", "mcons", ("mcar", "set-mcar!"), ("mcdr", "set-mcdr!"))
