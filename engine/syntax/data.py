@@ -23,7 +23,7 @@ class Symbol:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Signature(Symbol):
-    """What a procedure accepts beyond its first `fixed` arguments."""
+    """What a procedure accepts beyond its first `fixed` arguments. Its name is what messages call them."""
 
     fixed: int
     counts: tuple[tuple[int, int | None], ...]

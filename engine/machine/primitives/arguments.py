@@ -28,6 +28,12 @@ from engine.syntax.data import NIL, VOID, Signature, Symbol
 _KEYWORD = "keyword "
 
 
+class _Check(Primitive):
+    @property
+    def label(self) -> str:
+        return "arity mismatch"
+
+
 def _constant(heap: Heap, values: int) -> Value:
     (value,) = heap.domain.each(values)
     assert isinstance(value, Exact)
@@ -41,7 +47,7 @@ def _fits(count: int, signature: Signature) -> bool:
 def _wanted(signature: Signature) -> str:
     shift = signature.fixed
     texts = (arity_text(a + shift, None if b is None else b + shift) for a, b in signature.counts)
-    return f"wrong number of arguments: this procedure takes {' or '.join(texts) or 'no number of them'}"
+    return f"wrong number of {signature.name}: this takes {' or '.join(texts) or 'no number of them'}"
 
 
 def _positional(arguments: Value) -> list[Value]:
@@ -177,7 +183,7 @@ def _abstract_field(heap: Heap, tags: int, values: int, indexes: int) -> int:
 
 
 def entries() -> Iterator[Primitive]:
-    yield Primitive("%check-arguments", "key key", _check, _abstract_check)
+    yield _Check("%check-arguments", "key key", _check, _abstract_check)
     yield Primitive("%counts?", "key key", lambda xs, s: _fits(len(_positional(xs)), s), _abstract_counts)
     yield Primitive("%argument", "key key", lambda xs, index: _from(xs, index).car, _abstract_argument)
     yield Primitive("%arguments-from", "any key", _from, _abstract_from)
@@ -200,7 +206,7 @@ def entries() -> Iterator[Primitive]:
         lambda xs, keyword: _named(xs)[keyword.name],
         lambda heap, lists, keywords: heap.gather(heap.elements(lists) & _of_keyword(heap, keywords), 0),
     )
-    yield Primitive("%missing-keyword", "key key", _missing, _abstract_missing)
+    yield _Check("%missing-keyword", "key key", _missing, _abstract_missing)
     # The last arm of a choice whose earlier check has ruled it out.
     yield Primitive("%impossible", "", _impossible, 0)
     yield Primitive("%splice", "any", _splice, _abstract_splice)

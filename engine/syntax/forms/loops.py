@@ -9,10 +9,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from engine.syntax.data import VOID, Datum, Form, Leaf, head_of, is_marker, name_of
+from engine.syntax.data import VOID, Datum, Form, Leaf, Signature, head_of, is_marker, name_of
 from engine.syntax.keywords import LOOPS
 from engine.syntax.resolver import Resolver
-from engine.syntax.rewriting import Lacking, Malformed, Rewrites, fresh, let, make, parts, sequence
+from engine.syntax.rewriting import Lacking, Malformed, Rewrites, constant, fresh, let, make, parts, sequence
 from engine.syntax.source import Span
 
 
@@ -100,7 +100,10 @@ def _spread(span: Span, value: Datum, names: Sequence[Datum]) -> list[Datum]:
         return [make(span, names[0], value)]
     listed = fresh(span)
     items = (make(n.span, n, make(n.span, "%argument", listed, Leaf(i, span))) for i, n in enumerate(names))
-    return [make(span, listed, make(span, "%values->list", value)), *items]
+    check = make(
+        span, "%check-arguments", listed, constant(span, Signature("values", 0, ((len(names), len(names)),)))
+    )
+    return [make(span, listed, make(span, "%values->list", value)), make(span, fresh(span), check), *items]
 
 
 def _fold(kind: str, span: Span, given: Sequence[Datum]) -> _Fold:

@@ -70,6 +70,7 @@ def test_an_expansion_raises_no_alarm_of_its_own(text):
         "((lambda (#:k k) k))",
         "((lambda ([a 1]) a) #:k 1)",
         "(match 1 [2 2])",
+        "(for ([(a b) '(1)]) a)",
         "(define-datatype t t? (a (x number?))) (a 'x)",
     ],
 )
