@@ -72,6 +72,9 @@ class Expander:
         self._forms: dict[str, Callable[[Form], Task[Expression]]] = {
             "quote": lambda form: self._quoted(parts(form, 2, 2)[1], self._span(form.span)),
             **dict.fromkeys(("lambda", "λ", "%lambda"), self.abstraction),
+            "%named": lambda form: self.abstraction(
+                Form(form.items[1:], None, form.span, False), name_of(form.items[1]) or ""
+            ),
             "if": self._if,
             "%provided": self._provided,
             "set!": self._set,

@@ -17,6 +17,7 @@ _TRANSFORMERS = "((name (syntax-rules …)) …) body …"
 _CORE = {
     "quote": "datum",
     **dict.fromkeys(("lambda", "λ", "%lambda"), "(parameter …) body …"),
+    "%named": "name (parameter …) body …",
     "if": "test then else",
     "set!": "name expression",
     **dict.fromkeys(("begin", "and", "or"), "expression …"),

@@ -6,7 +6,6 @@ Terms are compared by identity. They form a graph without cycles and not a tree:
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -218,37 +217,33 @@ class Program:
     """In the order in which they were made, so an outer one comes before those within it."""
 
 
+# These three run for every term in most questions, and `match` costs several times as much.
+
+
 def atoms_of(term: Term) -> tuple[Atom, ...]:
     """The atoms that one step from `term` evaluates."""
-    match term:
-        case Return(atom) | Assign(_, atom) | Branch(atom):
-            return (atom,)
-        case Call(operator, operands):
-            return (operator, *operands)
-        case Operate(_, _, operands):
-            return operands
-        case Bind(_, bindings):
-            return tuple(atom for _, atom in bindings)
-        case _:
-            return ()
+    if type(term) is Operate:
+        return term.operands
+    if type(term) is Call:
+        return (term.operator, *term.operands)
+    if type(term) is Return or type(term) is Assign:
+        return (term.atom,)
+    if type(term) is Branch:
+        return (term.test,)
+    return tuple([atom for _, atom in term.bindings]) if type(term) is Bind else ()
 
 
 def successors_of(term: Term) -> tuple[Term, ...]:
     """The terms of the same procedure that come next."""
-    match term:
-        case Let():
-            return (term.call, term.body)
-        case Bind() | Operate() | Assign():
-            return (term.body,)
-        case Branch():
-            return (term.then, term.otherwise)
-        case _:
-            return ()
+    if type(term) is Operate or type(term) is Bind or type(term) is Assign:
+        return (term.body,)
+    if type(term) is Let:
+        return (term.call, term.body)
+    return (term.then, term.otherwise) if type(term) is Branch else ()
 
 
-def targets_of(term: Term) -> Iterator[Variable]:
+def targets_of(term: Term) -> tuple[Variable, ...]:
     """The variables that `term` gives a value."""
-    if isinstance(term, Bind):
-        yield from (variable for variable, _ in term.bindings)
-    elif isinstance(term, Let | Operate | Assign) and term.variable:
-        yield term.variable
+    if type(term) is Operate or type(term) is Let or type(term) is Assign:
+        return (term.variable,) if term.variable else ()
+    return tuple([variable for variable, _ in term.bindings]) if type(term) is Bind else ()
