@@ -5,9 +5,10 @@ A client is imported when it is first asked, which keeps the command line quick 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import wraps
+from typing import TYPE_CHECKING, Any, NamedTuple, ParamSpec
 
 from engine.analysis.fixpoint import Fixpoint
 from engine.analysis.naming import Names
@@ -15,12 +16,14 @@ from engine.analysis.program import parse
 from engine.analysis.snapshot import Snapshot
 from engine.base.errors import OptionError, PdcfaError
 from engine.base.options import MAX_STEPS, Limits, Options
+from engine.base.pauses import collector_paused
 from engine.clients import flows
 from engine.pushdown.graph import EPSILON
 
 if TYPE_CHECKING:
     import networkx
 
+P = ParamSpec("P")
 Files = Mapping[str, str] | None
 """The program's other files, by their names from the main file's folder. None reads them from disk."""
 _ACTIONS = ("epsilon", "push", "pop")
@@ -47,6 +50,17 @@ class Delta:
     store: tuple[tuple[str, tuple[str, ...]], ...]
     """Each address that grew, with all that it holds now."""
     rules: tuple[str, ...]
+
+
+def _answer(question: Callable[P, dict[str, Any]]) -> Callable[P, dict[str, Any]]:
+    """A question frees little, and each pass of the cycle collector would walk the whole graph."""
+
+    @wraps(question)
+    def answered(*arguments: P.args, **keywords: P.kwargs) -> dict[str, Any]:
+        with collector_paused():
+            return question(*arguments, **keywords)
+
+    return answered
 
 
 class Result:
@@ -77,24 +91,29 @@ class Result:
             bits |= snapshot.flow(variable)
         return list(snapshot.names.values(bits))
 
+    @_answer
     def report(self) -> dict[str, Any]:
         return flows.report(self._snapshot)
 
+    @_answer
     def stacks(self, at: str, count: int = 10) -> dict[str, Any]:
         from engine.clients import places
 
         return places.report(self._snapshot, at, count)
 
+    @_answer
     def escape(self) -> dict[str, Any]:
         from engine.clients import escape
 
         return escape.report(self._snapshot)
 
+    @_answer
     def depends(self) -> dict[str, Any]:
         from engine.clients import dependence
 
         return dependence.report(self._snapshot)
 
+    @_answer
     def query(self, pattern: str) -> dict[str, Any]:
         from engine.clients import query
 
@@ -105,6 +124,7 @@ class Result:
 
         return coverage.report(self._snapshot, max_steps)
 
+    @_answer
     def why(self, at: str, value: str | None = None, depth: int = 4) -> dict[str, Any]:
         from engine.clients import story
 

@@ -98,6 +98,9 @@ class Dependences:
                 called, read, written = True, read | below[0][state], written | below[1][state]
             found[code.span] = Dependence(first, called, read, written)
         self.procedures = list(found.values())
+        placed = sorted((each.span, each.name, n) for n, each in enumerate(self.resources) if each.span)
+        self._ranks = {number: rank for rank, (_, _, number) in enumerate(placed)}
+        self._placed = sum(1 << number for number in self._ranks)
         self._written = 0
         for procedure in self.procedures:
             self._written |= procedure.writes
@@ -181,16 +184,15 @@ class Dependences:
 
     def listed(self, bits: int) -> list[Resource]:
         """Those with a place in the source, in its order."""
-        placed = (self.resources[number] for number in members(bits) if self.resources[number].span)
-        return sorted(placed, key=lambda resource: (resource.span, resource.name))
+        return [self.resources[n] for n in sorted(members(bits & self._placed), key=self._ranks.__getitem__)]
 
     def shared(self, bits: int) -> int:
         """Those that some procedure writes, which alone can make two interfere."""
         return bits & self._written
 
     def effects(self, procedure: Dependence) -> list[str]:
-        unplaced = (self.resources[number] for number in members(procedure.writes))
-        return sorted(resource.name for resource in unplaced if resource.name and not resource.span)
+        unplaced = (self.resources[number] for number in members(procedure.writes & ~self._placed))
+        return sorted({resource.name for resource in unplaced if resource.name})
 
     def independent(self, procedure: Dependence) -> list[Dependence]:
         """The called procedures that it does not interfere with. An inconclusive result cannot tell."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Hashable, Iterator
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from engine.analysis.snapshot import Snapshot
@@ -11,7 +13,7 @@ from engine.base.bits import members
 from engine.clients.replay import Replay
 from engine.machine.domain import AbstractClosure, Allocated, PrimitiveName
 from engine.machine.primitives import PRIMITIVES, Primitive
-from engine.syntax.terms import Operate, atoms_of
+from engine.syntax.terms import Operate, Reference, atoms_of
 
 
 class PrimitiveStep(NamedTuple):
@@ -26,7 +28,7 @@ class PrimitiveStep(NamedTuple):
 
 
 def primitive_steps(snapshot: Snapshot) -> Iterator[tuple[int, PrimitiveStep]]:
-    """Each state that applies primitives. Over one store, equal operands need only one replay."""
+    """Each state that applies primitives. Equal operands need one replay, over the joined store."""
     applied: defaultdict[int, tuple[Primitive, ...]] = defaultdict(tuple)
     for term, states in snapshot.states_of.items():
         if isinstance(term, Operate):
@@ -41,21 +43,23 @@ def primitive_steps(snapshot: Snapshot) -> Iterator[tuple[int, PrimitiveStep]]:
         if snapshot.domain.unknown
         else sum(1 << n for n, v in enumerate(values) if isinstance(v, Allocated))
     )
-    shared, gathered = snapshot.options.shares_store, dict[tuple[int, int], int]()
+    gathered: dict[tuple[int, int], int] = {}
     known: dict[Hashable, PrimitiveStep] = {}
     for state, primitives in applied.items():
-        term, operands = snapshot.term(state), 0
+        term = snapshot.term(state)
         each = tuple([snapshot.evaluate(state, atom) for atom in atoms_of(term)])
-        for one in each:
-            operands |= one
-        if not operands & objects:
-            yield state, PrimitiveStep(primitives, operands)
-            continue
-        key = (term, primitives, each, None if shared else snapshot.states[state].contents)
-        if key not in known:
-            replay = Replay(snapshot, state, snapshot.store_of(state), gathered=gathered if shared else {})
-            touched = replay.objects_read, replay.objects_written, replay.values_stored
-            known[key] = PrimitiveStep(primitives, operands, *touched)
+        if (key := (term, primitives, each)) not in known:
+            operands = reduce(or_, each, 0)
+            known[key] = PrimitiveStep(primitives, operands)
+            if operands & objects:
+                own = {
+                    snapshot.address(state, atom.variable) or 0: values
+                    for atom, values in zip(atoms_of(term), each, strict=True)
+                    if isinstance(atom, Reference) and values
+                }
+                replay = Replay(snapshot, state, ChainMap(own, snapshot.store), gathered=gathered)
+                touched = replay.objects_read, replay.objects_written, replay.values_stored
+                known[key] = PrimitiveStep(primitives, operands, *touched)
         yield state, known[key]
 
 

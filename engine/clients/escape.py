@@ -161,16 +161,19 @@ class Escapes:
             return not any(bits & self._outside[maker] for bits in holders)
         return not sink.objects & self._outside[maker]
 
-    def _ends(self, code: Lambda) -> list[int]:
+    def _ends(self, code: Lambda) -> Iterator[int]:
+        """The returns and the tail calls with which the activations that make a λ's closures end."""
         snapshot = self.snapshot
+        following, entries = snapshot.graph.neighbours(EPSILON), snapshot.entries
         queue = sorted(self._creations[code])
         seen = set(queue)
         for state in queue:
-            for _, after in snapshot.graph.forward(state, EPSILON):
-                if after not in seen and after not in snapshot.entries:
+            if isinstance(snapshot.term(state), Return | Call):
+                yield state
+            for after in following[state]:
+                if after not in seen and after not in entries:
                     seen.add(after)
                     queue.append(after)
-        return [state for state in queue if isinstance(snapshot.term(state), Return | Call)]
 
     def _first(self, code: Lambda, wanted: Callable[[int], object], *actions: int) -> int:
         return next(filter(wanted, self.snapshot.graph.reached(self._creations[code], *actions)))

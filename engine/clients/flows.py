@@ -112,6 +112,12 @@ def callees_of(snapshot: Snapshot) -> tuple[dict[Term, int], dict[Span, int]]:
                 indirect[term.span] |= 1 << ~callee
             if (number := max(callee, ~callee)) in built_in:
                 indirect[term.span] |= behind(built_in[number])
+    if snapshot.domain.kinds.get("handler"):
+        from engine.clients.exceptions import handler_procedures
+
+        hidden = handler_procedures(snapshot)
+        for span in indirect:
+            indirect[span] &= ~hidden
     return direct, indirect
 
 

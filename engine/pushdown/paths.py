@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
+from itertools import chain
 from operator import attrgetter
 
 from engine.pushdown.components import gathered
@@ -22,6 +23,7 @@ class DyckGraph:
         self.size = extent.states
         self.edges = graph.edges[: extent.edges]
         self.summaries = graph.summaries[: extent.summaries]
+        self._neighbours: dict[tuple[tuple[int, ...], bool], list[list[int]]] = {}
 
     def has(self, hop: Hop) -> bool:
         return -len(self.summaries) <= hop < len(self.edges)
@@ -73,28 +75,30 @@ class DyckGraph:
 
     def reached(self, starts: Iterable[int], *actions: int, backward: bool = False) -> Iterator[int]:
         """The same, found as they are asked for."""
-        step = self.backward if backward else self.forward
-        queue = list(starts)
+        table, queue = self.neighbours(*actions, backward=backward), list(starts)
         seen = set(queue)
         for state in queue:
             yield state
-            for _, other in step(state, *actions):
+            for other in table[state]:
                 if other not in seen:
                     seen.add(other)
                     queue.append(other)
 
-    def successors(self, *actions: int) -> list[list[int]]:
-        table: list[list[int]] = [[] for _ in range(self.size)]
-        for source, action, _, target in self.edges:
-            if action in actions:
-                table[source].append(target)
-        for source, target, _, _ in self.summaries if EPSILON in actions else ():
-            table[source].append(target)
-        return table
+    def neighbours(self, *actions: int, backward: bool = False) -> list[list[int]]:
+        """For each state, the other ends of its hops with these actions."""
+        key = (actions, backward)
+        if key not in self._neighbours:
+            table: list[list[int]] = [[] for _ in range(self.size)]
+            ends = attrgetter("target", "source") if backward else attrgetter("source", "target")
+            edges = [edge for edge in self.edges if edge.action in actions]
+            for one, other in map(ends, chain(edges, self.summaries if EPSILON in actions else ())):
+                table[one].append(other)
+            self._neighbours[key] = table
+        return self._neighbours[key]
 
     def gather(self, marks: dict[int, int], *actions: int) -> list[int]:
         """For each state, the union of the bit sets at all the states that it reaches."""
-        return gathered(self.successors(*actions), marks) if marks else [0] * self.size
+        return gathered(self.neighbours(*actions), marks) if marks else [0] * self.size
 
     def search_back(
         self,

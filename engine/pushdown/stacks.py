@@ -6,10 +6,11 @@ stacks from the top down. So the graph itself, read backwards, is the automaton.
 
 from __future__ import annotations
 
-from collections import deque
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from heapq import heappop, heappush
+from typing import NamedTuple
 
 from engine.pushdown.components import components
 from engine.pushdown.graph import EPSILON, PUSH
@@ -18,6 +19,17 @@ from engine.pushdown.regex import regular_expression
 
 Word = tuple[str, ...]
 _MAX_SUBSETS, _MAX_VISITS = 400, 20_000
+_REMEMBERED = 1_000_000
+"""How many states the levels that are kept may have in all."""
+
+
+class _Level(NamedTuple):
+    """The states behind some others at one stack height."""
+
+    onward: dict[int, int | None]
+    """For each, the next state on a shortest way to those others."""
+    below: dict[str, frozenset[int]]
+    """Where each top frame was pushed."""
 
 
 class StackAutomaton:
@@ -26,60 +38,88 @@ class StackAutomaton:
     def __init__(self, graph: DyckGraph, spell: Callable[[int], str]) -> None:
         self.graph = graph
         self._spell = spell
+        self._levels: dict[frozenset[int], _Level] = {}
 
     def _letter(self, hop: Hop) -> str:
-        return self._spell(self.graph.edges[hop][2]) if self.graph.action(hop) == PUSH else ""
+        return self._spell(self.graph.edges[hop].frame) if self.graph.action(hop) == PUSH else ""
 
-    def _expand(self, states: Iterable[int]) -> tuple[set[int], dict[str, frozenset[int]]]:
-        """The states behind these at one stack height, and where each top frame was pushed."""
-        queue = list(states)
-        seen = set(queue)
+    @cached_property
+    def _pushes(self) -> dict[int, list[tuple[str, int]]]:
+        """For each target of a push, the letters and the sources."""
+        found: dict[int, list[tuple[str, int]]] = {}
+        for edge in self.graph.edges:
+            if edge.action == PUSH:
+                found.setdefault(edge.target, []).append((self._spell(edge.frame), edge.source))
+        return found
+
+    def _level(self, states: frozenset[int]) -> _Level:
+        if states in self._levels:
+            return self._levels[states]
+        behind, pushes, queue = self.graph.neighbours(EPSILON, backward=True), self._pushes, sorted(states)
+        onward: dict[int, int | None] = dict.fromkeys(queue)
         below: dict[str, set[int]] = {}
         for state in queue:
-            for hop, before in self.graph.backward(state, EPSILON, PUSH):
-                if letter := self._letter(hop):
+            earlier = behind[state]
+            for letter, before in pushes.get(state, ()):
+                if letter:
                     below.setdefault(letter, set()).add(before)
-                elif before not in seen:
-                    seen.add(before)
+                else:
+                    earlier = [*earlier, before]
+            for before in earlier:
+                if before not in onward:
+                    onward[before] = state
                     queue.append(before)
-        return seen, {letter: frozenset(sources) for letter, sources in below.items()}
+        if len(onward) > _MAX_VISITS and sum(len(each.onward) for each in self._levels.values()) > _REMEMBERED:
+            self._levels = {}
+        level = self._levels[states] = _Level(onward, {key: frozenset(each) for key, each in below.items()})
+        return level
+
+    def _descend(self, states: Iterable[int], word: Sequence[str]) -> list[_Level]:
+        levels = [self._level(frozenset(states))]
+        for letter in word:
+            levels.append(self._level(levels[-1].below.get(letter, frozenset())))
+        return levels
 
     def accepts(self, state: int, word: Sequence[str]) -> bool:
-        seen, below = self._expand([state])
-        for letter in word:
-            seen, below = self._expand(below.get(letter, ()))
-        return 0 in seen
+        return 0 in self._descend([state], word)[-1].onward
 
     @cached_property
     def depths(self) -> dict[int, int]:
         """For each state, the height of its lowest stack."""
+        after, pushing = self.graph.neighbours(EPSILON), defaultdict(list)
+        for target, pushes in self._pushes.items():
+            for letter, source in pushes:
+                pushing[source].append((letter, target))
         depths: dict[int, int] = {}
-        queue = deque([(0, 0)])
+        queue, depth = [0], 0
         while queue:
-            state, depth = queue.popleft()
-            if state not in depths:
-                depths[state] = depth
-                for hop, after in self.graph.forward(state, EPSILON, PUSH):
-                    if self._letter(hop):
-                        queue.append((after, depth + 1))
-                    else:
-                        queue.appendleft((after, depth))
+            higher = []
+            for state in queue:
+                if state not in depths:
+                    depths[state] = depth
+                    queue += after[state]
+                    for letter, target in pushing.get(state, ()):
+                        (higher if letter else queue).append(target)
+            queue, depth = higher, depth + 1
         return depths
 
     @cached_property
     def unbounded(self) -> set[int]:
         """The states with infinitely many stacks: those behind a cycle that pushes."""
-        graph = self.graph
-        parts = components(graph.successors(EPSILON, PUSH))
-        part_of = {state: number for number, part in enumerate(parts) for state in part}
-        pushes = (graph.ends(edge) for edge in range(len(graph.edges)) if self._letter(edge))
-        return set(graph.closure({a for a, b in pushes if part_of[a] == part_of[b]}, EPSILON, PUSH))
+        parts = components(self.graph.neighbours(EPSILON, PUSH))
+        part_of = {state: number for number, part in enumerate(parts) if len(part) > 1 for state in part}
+        looping = {
+            source
+            for target, pushes in self._pushes.items()
+            for letter, source in pushes
+            if letter and (source == target or part_of.get(source, -1) == part_of.get(target))
+        }
+        return set(self.graph.closure(looping, EPSILON, PUSH))
 
     def shortest(self, states: Iterable[int], count: int) -> list[Word]:
         """Up to `count` stacks, shortest first. The depths steer the search straight to them."""
         found: list[Word] = []
         start = frozenset(states) & self.depths.keys()
-        expansions: dict[frozenset[int], dict[str, frozenset[int]]] = {}
         queue: list[tuple[int, int, list[tuple[int, str]], frozenset[int]]] = []
         if start:
             queue.append((min(self.depths[state] for state in start), 0, [], frozenset(start)))
@@ -87,9 +127,7 @@ class StackAutomaton:
             length, _, word, sources = heappop(queue)
             if length == len(word):
                 found.append(tuple(letter for _, letter in word))
-            if sources not in expansions:
-                expansions[sources] = self._expand(sources)[1]
-            for letter, below in expansions[sources].items():
+            for letter, below in self._level(sources).below.items():
                 least = len(word) + 1 + min(self.depths.get(state, self.graph.size) for state in below)
                 heappush(queue, (least, -len(word) - 1, [*word, (len(letter), letter)], below))
         return sorted(found, key=len)
@@ -101,7 +139,7 @@ class StackAutomaton:
         moves: list[dict[str, int]] = []
         accepting, visits = set(), 0
         for number, subset in enumerate(subsets):
-            seen, below = self._expand(subset)
+            seen, below = self._level(subset)
             visits += len(seen)
             if 0 in seen:
                 accepting.add(number)
@@ -115,21 +153,18 @@ class StackAutomaton:
 
     def path(self, states: Iterable[int], word: Sequence[str]) -> Path | None:
         """A path from the root that ends at one of the states with this stack, summaries folded."""
-        onward: dict[tuple[int, int], tuple[Hop, tuple[int, int]] | None] = {(s, 0): None for s in states}
-        queue = list(onward)
-        for place in queue:
-            state, read = place
-            if place == (0, len(word)):
-                path = []
-                while step := onward[place]:
-                    path.append(step[0])
-                    place = step[1]
-                return path
-            for hop, before in self.graph.backward(state, EPSILON, PUSH):
-                letter = self._letter(hop)
-                if letter and (read == len(word) or word[read] != letter):
-                    continue
-                if (earlier := (before, read + bool(letter))) not in onward:
-                    onward[earlier] = (hop, place)
-                    queue.append(earlier)
-        return None
+        levels, graph = self._descend(states, word), self.graph
+        if 0 not in levels[-1].onward:
+            return None
+        path, state = [], 0
+        for height in range(len(word), -1, -1):
+            while (after := levels[height].onward[state]) is not None:
+                hops = graph.forward(state, EPSILON, PUSH)
+                path.append(next(hop for hop, end in hops if end == after and not self._letter(hop)))
+                state = after
+            if height:
+                above, letter = levels[height - 1].onward, word[height - 1]
+                pushes = graph.forward(state, PUSH)
+                push, state = next((hop, end) for hop, end in pushes if end in above and self._letter(hop) == letter)
+                path.append(push)
+        return path
