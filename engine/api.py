@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import wraps
+from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Any, NamedTuple, ParamSpec
 
 from engine.analysis.fixpoint import Fixpoint
@@ -128,11 +128,16 @@ class Result:
     def why(self, at: str, value: str | None = None, depth: int = 4) -> dict[str, Any]:
         from engine.clients import story
 
+        return story.report(self._watched, at, value, depth)
+
+    @cached_property
+    def _watched(self) -> Snapshot:
+        """A derivation needs the order of the facts, so an analysis that kept none is run once more."""
         snapshot = self._snapshot
-        if snapshot.history is None:
-            limits = Limits(max_states=None if snapshot.complete else snapshot.graph.size, max_memory=None)
-            snapshot = Fixpoint(snapshot.program, snapshot.options, watched=True).run(limits)
-        return story.report(snapshot, at, value, depth)
+        if snapshot.history is not None:
+            return snapshot
+        limits = Limits(max_states=None if snapshot.complete else snapshot.graph.size, max_memory=None)
+        return Fixpoint(snapshot.program, snapshot.options, watched=True).run(limits)
 
     def _add_states(self, graph: networkx.DiGraph[int]) -> None:
         snapshot, names = self._snapshot, self._snapshot.names

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.errors import PdcfaError
-from engine.clients.flows import user_callees
+from engine.clients.flows import visibility
 from engine.clients.places import may_leave, passages_at, written_atoms
 from engine.machine.domain import PrimitiveName
 from engine.machine.primitives import PRIMITIVES
@@ -149,10 +149,11 @@ class Events:
     def _applying(self, wanted: Callable[[str], bool]) -> dict[Term, Occurrence]:
         """The terms at which the primitives with some names are applied."""
         snapshot, called, others = self._snapshot, set[int](), set[int]()
-        for state, callee in user_callees(snapshot):
+        visible = visibility(snapshot)
+        for state, callee in snapshot.calls:
             value = snapshot.domain.values[max(callee, ~callee)]
             named = isinstance(value, PrimitiveName) and wanted(PRIMITIVES[value.name].label)
-            (called if named else others).add(state)
+            (called if named and visible(snapshot.term(state), callee) else others).add(state)
         applied = Occurrence(Phase.PRIMITIVE, 0, lambda s: s.state in called, lambda s: s.state not in others)
         return {snapshot.term(state): applied for state in called} | {
             term: Occurrence(Phase.PRIMITIVE)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from functools import cache, partial
+from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -13,7 +13,7 @@ from engine.base.options import FORMAT
 from engine.clients import splits
 from engine.clients.returns import return_flow
 from engine.clients.undefined import early_uses
-from engine.machine.domain import AbstractClosure, PrimitiveName
+from engine.machine.domain import UNKNOWN, AbstractClosure, PrimitiveName
 from engine.machine.primitives import PRIMITIVES
 from engine.syntax.printer import procedure_label
 from engine.syntax.source import Span
@@ -49,45 +49,41 @@ def variable_flows(snapshot: Snapshot) -> list[dict[str, Any]]:
     return [{"name": name, "at": at(span), "values": names(values)} for (name, span), values in flows.items()]
 
 
-def _users_primitives(snapshot: Snapshot) -> set[str]:
-    terms = (term for term in snapshot.states_of if not term.procedure.library)
-    return {"%unknown"} | {
-        atom.name for term in terms for atom in atoms_of(term) if isinstance(atom, Builtin)
-    }
+def visibility(snapshot: Snapshot) -> Callable[[Term, int], bool]:
+    """Tells of a term and a callee that the call is not one that built-in code makes of its own parts."""
+    values = snapshot.domain.values
 
+    @cache
+    def passed() -> set[str]:
+        terms = (term for term in snapshot.states_of if not term.procedure.library)
+        return {UNKNOWN} | {atom.name for term in terms for atom in atoms_of(term) if type(atom) is Builtin}
 
-def user_callees(snapshot: Snapshot) -> Iterator[tuple[int, int]]:
-    """`snapshot.calls` without the calls that built-in code makes of its own parts."""
-    values, named = snapshot.domain.values, cache(partial(_users_primitives, snapshot))
-    for state, callee in snapshot.calls:
-        term = snapshot.term(state)
-        if term.procedure.library:
-            value = values[max(callee, ~callee)]
-            if (
-                isinstance(value, AbstractClosure)
-                and value.code.procedure.library
-                and value.code.span == term.span
-            ):
-                continue
-            if isinstance(value, PrimitiveName) and value.name not in named():
-                continue
-        yield state, callee
+    def visible(term: Term, callee: int) -> bool:
+        value = values[max(callee, ~callee)]
+        if not term.procedure.library:
+            return True
+        if isinstance(value, AbstractClosure):
+            return not value.code.procedure.library or value.code.span != term.span
+        if isinstance(value, PrimitiveName):
+            named = callee >= 0 and isinstance(term, Call) and isinstance(term.operator, Builtin)
+            return not named and value.name in passed()
+        return True
+
+    return visible
 
 
 def callees_of(snapshot: Snapshot) -> tuple[dict[Term, int], dict[Span, int]]:
     """The values that each call calls itself, and those that a built-in calls on its behalf."""
-    states, values = snapshot.states, snapshot.domain.values
+    states, values, visible = snapshot.states, snapshot.domain.values, visibility(snapshot)
     called: defaultdict[Term, set[int]] = defaultdict(set)
     for state, callee in snapshot.calls:
         called[states[state].term].add(callee)
     inner: defaultdict[Procedure, set[int]] = defaultdict(set)
-    for term, callees in called.items():
-        if term.procedure.library:
-            inner[term.procedure].update(max(callee, ~callee) for callee in callees)
     callbacks: defaultdict[Procedure, int] = defaultdict(int)
-    for state, callee in user_callees(snapshot) if inner else ():
-        if (procedure := states[state].term.procedure).library:
-            callbacks[procedure] |= 1 << max(callee, ~callee)
+    for term, callees in called.items():
+        for callee in callees if term.procedure.library else ():
+            inner[term.procedure].add(number := max(callee, ~callee))
+            callbacks[term.procedure] |= visible(term, callee) << number
     built_in = {
         number: value.code.procedure
         for number, value in enumerate(list(values))
@@ -126,32 +122,29 @@ def call_flows(snapshot: Snapshot) -> list[CallFlow]:
     returns, names, program = return_flow(snapshot), snapshot.names.values, snapshot.program
     states, entries = snapshot.states, snapshot.entries
     went_on = {states[edge.source].term for edge in snapshot.graph.edges if edge.target not in entries}
-    at = cache(snapshot.source.at)
-    positions: dict[int, tuple[list[Span], list[str]]] = {}
+    at = snapshot.source.at if snapshot.matched else cache(snapshot.source.at)
+    shared: dict[int, tuple[list[Span], list[str]]] = {}
     copies: defaultdict[Span, list[Call | Operate]] = defaultdict(list)
     for call in program.calls:
         copies[call.span].append(call)
     flows = []
     for span, calls in copies.items():
-        values, applied, receivers = 0, [], []
+        values, applied, spans, framed = 0, [], _NOWHERE, span not in program.tail_calls
         for call in calls:
+            receivers = _NOWHERE
             if isinstance(call, Call):
                 values |= direct[call]
-                receivers.append(returns.get(call, _NOWHERE))
+                receivers, framed = returns.get(call, _NOWHERE), framed or not call.tail
             elif call in snapshot.states_of:
                 applied.append(f"primitive:{PRIMITIVES[call.primitive].label}")
-                receivers += [[span]] * (call in went_on)
-        callees = list(dict.fromkeys(applied + names(values))) if applied else names(values)
-        through = [name for name in names(indirect[span]) if name not in callees]
-        returns_to = None
-        if span not in program.tail_calls or any(isinstance(c, Call) and not c.tail for c in calls):
-            spans = (
-                receivers[0] if len(receivers) == 1 else sorted({each for one in receivers for each in one})
-            )
-            # Under a finite stack, thousands of calls can share one long list.
-            if id(spans) not in positions:
-                positions[id(spans)] = spans, list(map(at, spans))
-            returns_to = positions[id(spans)][1]
+                receivers = [span] if call in went_on else _NOWHERE
+            spans = sorted({*spans, *receivers}) if spans else receivers
+        callees = list(dict.fromkeys(applied + names(values))) if len(calls) > 1 else applied or names(values)
+        through = [name for name in names(indirect[span]) if name not in callees] if span in indirect else []
+        # Under a finite stack, thousands of calls can share one long list.
+        if len(spans) > 1 and id(spans) not in shared:
+            shared[id(spans)] = spans, list(map(at, spans))
+        returns_to = shared[id(spans)][1] if len(spans) > 1 else list(map(at, spans)) if framed else None
         flows.append(CallFlow(span, callees, through, returns_to))
     return flows
 

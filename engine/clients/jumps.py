@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 
 from engine.analysis.snapshot import Snapshot
-from engine.machine.domain import Allocated, PrimitiveName
+from engine.machine.domain import AbstractClosure, Allocated, PrimitiveName
 from engine.machine.primitives import PRIMITIVES
+from engine.machine.primitives.dynamic import GUARD_SLOT
 from engine.syntax.terms import Call, Term
 
 
@@ -19,15 +20,20 @@ class Jumps:
         self.answering: set[int] = set()
         """The calls that a primitive may answer with no throw."""
         self.foreign: set[int] = set()
+        self.clauses: set[Term] = set()
+        """The bodies of guards' clauses. The edge from a guard into one stands for a throw."""
         continuations: defaultdict[Term, int] = defaultdict(int)
         for state, callee in snapshot.calls:
             value = snapshot.domain.values[number := max(callee, ~callee)]
             if isinstance(value, Allocated) and isinstance(value.site, Call):
                 self.throws.setdefault(state, []).append(value.site)
                 continuations[value.site] |= 1 << number
+                if value.slot == GUARD_SLOT:
+                    thunks = snapshot.domain.each(snapshot.store.get(value.fields[0], 0))
+                    self.clauses.update(t.code.body for t in thunks if isinstance(t, AbstractClosure))
             elif isinstance(value, PrimitiveName):
                 control = PRIMITIVES[value.name].control
-                if control not in ("apply", "call/cc"):
+                if control not in ("apply", "call/cc", "try"):
                     self.answering.add(state)
                 if control == "call back":
                     self.foreign.add(state)

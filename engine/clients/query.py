@@ -251,7 +251,11 @@ class Pattern:
             source, action, frame, state = snapshot.graph.edges[edge]
             before = snapshot.built.frames[frame].let if action == POP else snapshot.term(source)
         term, modes = snapshot.term(state), [mode]
-        if source in jumps.captures and isinstance(before, Call) and term is before.result:
+        if (
+            source in jumps.captures
+            and isinstance(before, Call)
+            and (term is before.result or term in jumps.clauses)
+        ):
             # This edge stands for the run from the capture to a throw, so it goes on as that throw left off.
             later = self._reachable(mode, self._can_match)
             modes = [each for each in self._thrown[before] if each in later] + modes * (

@@ -69,7 +69,10 @@ class StackAutomaton:
                 if before not in onward:
                     onward[before] = state
                     queue.append(before)
-        if len(onward) > _MAX_VISITS and sum(len(each.onward) for each in self._levels.values()) > _REMEMBERED:
+        if (
+            len(onward) > _MAX_VISITS
+            and sum(len(each.onward) for each in self._levels.values()) > _REMEMBERED
+        ):
             self._levels = {}
         level = self._levels[states] = _Level(onward, {key: frozenset(each) for key, each in below.items()})
         return level
@@ -165,6 +168,8 @@ class StackAutomaton:
             if height:
                 above, letter = levels[height - 1].onward, word[height - 1]
                 pushes = graph.forward(state, PUSH)
-                push, state = next((hop, end) for hop, end in pushes if end in above and self._letter(hop) == letter)
+                push, state = next(
+                    (hop, end) for hop, end in pushes if end in above and self._letter(hop) == letter
+                )
                 path.append(push)
         return path
