@@ -10,6 +10,7 @@ from typing import NamedTuple
 from engine.analysis.snapshot import Snapshot
 from engine.base.bits import members
 from engine.clients.comparison import extra
+from engine.clients.returns import SpuriousReturn, spurious_returns
 from engine.machine.domain import COMPUTED, Allocated, Exact
 from engine.machine.values import kind_of
 from engine.pushdown.graph import EPSILON, POP, PUSH
@@ -33,14 +34,18 @@ _MOST_POPS = 400
 
 
 class FalseReturn(NamedTuple):
-    """A path from the state `call` ends with `pop`, which takes a frame that the call did not push."""
+    """A path `onward` from the state `call` ends by popping a frame that the call did not push."""
 
     call: int
-    pop: int
+    onward: tuple[int, ...]
     carried: int
     """The values that it brings, and that the other analysis does not give the receiver."""
     through: tuple[Variable, ...] = ()
     """The variables by which the difference spreads, from the receiver's on."""
+
+    @property
+    def pop(self) -> int:
+        return self.onward[-1]
 
 
 class Blame:
@@ -70,12 +75,14 @@ class Blame:
         returned = self.side.evaluate(edge.source, term.atom) if isinstance(term, Return) else 0
         return returned & self.surplus(receiver)
 
+    def spurious(self, spurious: SpuriousReturn) -> FalseReturn:
+        onward = spurious_returns(self.side).onward(spurious)
+        return FalseReturn(spurious.state, tuple(onward), self.carried(onward[-1]) * self.other.complete)
+
     def path(self, false: FalseReturn) -> Path:
         """From the root: legal as far as the call, and wrong in its last pop."""
         graph = self.side.graph
-        between = graph.search_back(graph.edges[false.pop].source, false.call.__eq__, EPSILON)
-        assert between
-        return graph.unfolded([*graph.path_to(false.call), *between[1], false.pop])
+        return graph.unfolded([*graph.path_to(false.call), *false.onward])
 
     # Where variables get their values
 
@@ -152,11 +159,15 @@ class Blame:
         yield from self._read_by(self._copies.get(variable, ()), values)
         if term := self._computed.get(variable):
             yield from self.suspects(self.side.states_of[term][0])
-            for operand in term.operands:
-                held = self.side.flow(operand.variable) if isinstance(operand, Reference) else 0
-                for value in self.side.domain.each(held):
-                    if isinstance(value, Allocated) and isinstance(value.site, Call | Operate):
-                        yield from self._read_by(value.site.operands, values)
+            yield from self.contents(term.operands, values)
+
+    def contents(self, atoms: Iterable[Atom], values: int = -1) -> Iterator[tuple[Variable, int]]:
+        """What the pairs and vectors that these atoms hold were made from."""
+        for atom in atoms:
+            held = self.side.flow(atom.variable) if isinstance(atom, Reference) else 0
+            for value in self.side.domain.each(held):
+                if isinstance(value, Allocated) and isinstance(value.site, Call | Operate):
+                    yield from self._read_by(value.site.operands, values)
 
     def cause(self, suspects: list[tuple[Variable, int]]) -> FalseReturn | None:
         """The nearest false return from which surplus values flow to one of the suspects."""
@@ -167,7 +178,10 @@ class Blame:
             for pop in self._pops.get(through[0], ()):
                 if carried := self.carried(pop) & values:
                     if (call := self._stranger(pop)) is not None:
-                        return FalseReturn(call, pop, carried, through)
+                        graph = self.side.graph
+                        between = graph.search_back(graph.edges[pop].source, call.__eq__, EPSILON)
+                        assert between
+                        return FalseReturn(call, (*between[1], pop), carried, through)
                     if not (patience := patience - 1):
                         return None
                     returning = self.side.term(self.side.graph.edges[pop].source)

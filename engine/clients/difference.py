@@ -14,16 +14,17 @@ def difference(snapshot: Snapshot, first: int, second: int) -> list[tuple[str, s
     names, rows = snapshot.names, []
     environments = snapshot.environment(first), snapshot.environment(second)
     for variable in environments[0] | environments[1]:
-        one, other = (
-            names.address(each[variable]) if variable in each else "absent" for each in environments
-        )
-        if one != other:
+        if environments[0].get(variable) != environments[1].get(variable):
+            one, other = (
+                names.labels.address(each[variable]) if variable in each else "absent"
+                for each in environments
+            )
             rows.append((f"ρ({variable_label(variable, snapshot.source)})", one, other))
     stores = snapshot.store_of(first), snapshot.store_of(second)
     for address in () if stores[0] is stores[1] else sorted(stores[0] | stores[1]):
         if stores[0].get(address) != stores[1].get(address):
-            one, other = (names.value_set(each.get(address, 0)) or "nothing" for each in stores)
-            rows.append((f"σ({names.address(address)})", one, other))
+            one, other = (names.labels.value_set(each.get(address, 0)) or "nothing" for each in stores)
+            rows.append((f"σ({names.labels.address(address)})", one, other))
     return rows
 
 

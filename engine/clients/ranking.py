@@ -14,14 +14,14 @@ from engine.base.options import Options
 from engine.clients.blame import Blame, FalseReturn
 from engine.clients.comparison import Comparison
 from engine.clients.flows import callees_of, possible_errors
-from engine.clients.returns import SpuriousReturn, spurious_returns, wrong_pop
+from engine.clients.returns import SpuriousReturn, spurious_returns
 from engine.syntax.source import Span
-from engine.syntax.terms import Call, Let, Reference, Variable, targets_of
+from engine.syntax.terms import Call, Let, Reference, Variable, atoms_of, targets_of
 
 KINDS = ("alarm", "callees", "values", "return")
 """From the costliest down."""
-_LISTED = 2000
-"""Of one side's spurious returns."""
+_LISTED, _WEIGHED = 2000, 200
+"""Of one side's spurious returns, so many are listed, and for so many the list has what they carry."""
 
 
 class Difference(NamedTuple):
@@ -118,19 +118,18 @@ class Ranking:
         lets = (term for term in side.states_of if isinstance(term, Let))
         costly = {let.call.span for let in lets if comparable and blame.surplus(let.variable)}
         direct = spurious_returns(side).direct
-        for each in nsmallest(_LISTED, direct, key=lambda each: each.receiver not in costly):
-            yield self._return(number, each, each.receiver in costly)
+        for rank, each in enumerate(nsmallest(_LISTED, direct, key=lambda each: each.receiver not in costly)):
+            yield self._return(number, each, rank < _WEIGHED and each.receiver in costly)
 
-    def _return(self, number: int, spurious: SpuriousReturn, costly: bool = True) -> Difference:
-        costly = costly and self.sides[1 - number].complete
-        values = self.blames[number].carried(wrong_pop(self.sides[number], spurious)) if costly else 0
+    def _return(self, number: int, spurious: SpuriousReturn, weighed: bool = False) -> Difference:
+        values = self.blames[number].spurious(spurious).carried if weighed else 0
         key = self.key("return", number, spurious.call, spurious.receiver)
         return Difference("return", number, key, spurious.call, spurious.state, values, spurious=spurious)
 
     def cause(self, difference: Difference) -> FalseReturn | None:
         blame = self.blames[difference.side]
         if spurious := difference.spurious:
-            return FalseReturn(spurious.state, wrong_pop(blame.side, spurious), difference.values)
+            return blame.spurious(spurious)
         if difference.variable:
             own = blame.cause([(difference.variable, difference.values)])
             unreached = blame.side.term(difference.state) not in blame.other.states_of
@@ -138,7 +137,7 @@ class Ranking:
         term = blame.side.term(difference.state)
         if difference.kind == "callees" and isinstance(term, Call) and isinstance(term.operator, Reference):
             return blame.cause([(term.operator.variable, difference.values)])
-        return blame.cause(blame.suspects(difference.state))
+        return blame.cause(blame.suspects(difference.state) or list(blame.contents(atoms_of(term))))
 
     # In words
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from engine.analysis.history import Moment
 from engine.clients.returns import wrong_pop
 from engine.drawing.chains import chained
-from engine.drawing.outline import Outline
+from engine.drawing.outline import Outline, home
 from engine.drawing.picture import Link, Node, Picture, View
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.syntax.printer import shortened
@@ -196,9 +196,17 @@ class _Folder:
                 bundles[start, end, "order"] = []
         for (start, end, kind), bundle in sorted(bundles.items(), key=lambda item: item[0][2] == "order"):
             age = self._age("summaries" if kind == "summary" else "edges", (max(hop, ~hop) for hop in bundle))
-            enters = bool(bundle) and graph.ends(bundle[0])[1] in self._snapshot.entries
+            enters = bool(bundle) and self._enters(bundle[0])
             label, hangs = self._label(start, end, kind, bundle), enters and self._hangs(bundle[0])
             yield Link(start, end, kind, label, tuple(bundle), age, enters, hangs=hangs)
+
+    def _enters(self, hop: int) -> bool:
+        """The first call of a procedure that shares its caller's box is a step like any other."""
+        source, target = self._graph.ends(hop)
+        code, owner = self._snapshot.entries.get(target), self._outline.owner
+        if code is None:
+            return False
+        return home(code.procedure) is code.procedure or owner[source] != owner[target] or target <= source
 
     def _hangs(self, hop: int) -> bool:
         source, target = self._graph.ends(hop)

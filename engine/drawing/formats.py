@@ -74,12 +74,14 @@ def _records(panel: Panel, prefix: str) -> tuple[list[dict[str, Any]], list[dict
         {
             "id": prefix + node.key,
             "label": _text(node),
+            "notes": "\n".join(printable(text) for _, text in node.notes),
             "procedure": printable(titles.get(node.procedure, node.lines[0][1])),
             "role": node.role,
             "states": list(node.states),
             "root": node.root,
             "final": node.final,
             "highlighted": not (marks.states | marks.path_states).isdisjoint(node.states),
+            "only": node.tone,
         }
         for node in picture.nodes
     ]
@@ -90,6 +92,7 @@ def _records(panel: Panel, prefix: str) -> tuple[list[dict[str, Any]], list[dict
             "kind": link.kind,
             "label": printable(link.label),
             "highlighted": not (marks.hops | marks.path).isdisjoint(link.hops),
+            "only": link.tone,
         }
         for link in picture.links
         if link.kind != "order"
@@ -146,9 +149,12 @@ def as_dot(panels: Sequence[Panel], theme: Colours) -> str:
         for node in nodes:
             look = ", peripheries=2" * node["final"] + ", penwidth=2.5" * node["root"]
             look += f', style="rounded,filled", fillcolor="{theme["path"]}"' * node["highlighted"]
-            lines.append(f"    {quoted(node['id'])} [label={quoted(node['label'])}{look}];")
+            look += f', color="{theme[node["only"]]}"' if node["only"] else ""
+            text = quoted("\n".join(filter(None, (node["label"], node["notes"]))))
+            lines.append(f"    {quoted(node['id'])} [label={text}{look}];")
         for edge in edges:
             colour, width, dashes = LINES[edge["kind"]]
+            colour = edge["only"] or colour
             style = "solid" if not dashes else "dashed" if len(dashes) == 2 and dashes[0] > 2 else "dotted"
             look = f'color="{theme[colour]}", penwidth={width + 2 * edge["highlighted"]:g}, style={style}'
             source, target, label = (quoted(edge[key]) for key in ("source", "target", "label"))

@@ -52,7 +52,7 @@ def _parts(picture: Picture) -> list[Part]:
         source, target = nodes[index[link.source]], nodes[index[link.target]]
         if link.loose or link.kind in ("pop", "raise") or source is target:
             return False
-        return source.procedure == target.procedure and (not link.enters or target.role == "library")
+        return source.procedure == target.procedure and not link.enters
 
     inner = {n: link for n, link in enumerate(picture.links) if picture.diagram or onward(link)}
     rests = {node.procedure: node.key for node in nodes if node.role == "group"}

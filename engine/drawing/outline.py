@@ -20,8 +20,8 @@ FIRST_SIGHT, _NEIGHBOURS, _MOST, _FEW, _COLUMN = 26, 30, 2500, 16, 7
 
 
 def home(procedure: Procedure) -> Procedure:
-    """A library procedure's copy belongs to the procedure that calls it."""
-    while procedure.library and procedure.parent:
+    """A library procedure's copy, or a nameless λ that a macro wrote, belongs to the procedure around it."""
+    while procedure.parent and (procedure.library or not (procedure.written or procedure.name)):
         procedure = procedure.parent
     return procedure
 

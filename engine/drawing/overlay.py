@@ -103,7 +103,7 @@ def _keys(sides: Sequence[Snapshot]) -> list[Callable[[int], str]]:
         state = side.states[number]
         if not by_context:
             return f"e{places[state.term]}"
-        addresses = (side.domain.addresses[address] for address in side.environment(number).values())
+        addresses = (side.domain.addresses[address] for address in state.environment)
         context = (state.term, state.history, *(getattr(address, "context", ()) for address in addresses))
         return f"e{contexts.setdefault(context, len(contexts))}"
 

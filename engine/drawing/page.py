@@ -76,9 +76,8 @@ def _graph(snapshot: Snapshot, panel: Panel, births: Births, theme: Colours) -> 
     picture, geometry = panel.picture, panel.geometry
     box = " ".join(f"{side:.0f}" for side in bounds(geometry))
     yield f'<svg id="graph" viewBox="{box}" font-family="{", ".join(FONTS)}">'
-    for first, rect in geometry.boxes.items():
-        frame = box_shapes(picture, geometry._replace(boxes={first: rect}), theme)
-        yield _group(f'data-born="{births.of(picture.nodes[first])}"', frame)
+    for first, title, rect in panel.frames():
+        yield _group(f'data-born="{births.of(first)}"', box_shapes(title, rect, theme))
     for index, route in sorted(geometry.routes.items()):
         link = picture.links[index]
         facts = f'data-born="{births.of(link)}" data-hops="{" ".join(map(str, link.hops))}"'

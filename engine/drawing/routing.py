@@ -10,6 +10,7 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import product
 from math import sqrt
 from typing import NamedTuple
 
@@ -155,16 +156,21 @@ class Router:
         """The height of its target's part at which a link to the next column is level."""
         return self._end(link, link.source, _RIGHT, True).y - self._end(link, link.target, _LEFT, False).lane
 
-    def _sides(self, link: Link) -> tuple[int, int]:
+    def _sides(self, link: Link, leaning: Counter[str]) -> tuple[int, int]:
         source, target = self.part_of[link.source], self.part_of[link.target]
         if source.column != target.column:
             return (_RIGHT, _LEFT) if source.column < target.column else (_LEFT, _RIGHT)
-
-        def detours(side: int) -> int:
-            return bool(source.in_the_way(link.source, side)) + bool(target.in_the_way(link.target, side))
-
-        side = _LEFT if link.loose else min(_RIGHT, _LEFT, key=detours)
+        side = _LEFT if link.loose or leaning[link.target] < 0 else _RIGHT
         return side, side
+
+    def _leanings(self) -> Counter[str]:
+        """The links to a node from its own column all take the side on which fewer have a node in the way."""
+        leaning = Counter[str]()
+        for link in self._links.values():
+            if not link.loose and self.part_of[link.source].column == self.part_of[link.target].column:
+                for key, side in product((link.source, link.target), (_LEFT, _RIGHT)):
+                    leaning[link.target] -= side * bool(self.part_of[key].in_the_way(key, side))
+        return leaning
 
     def _drop(self, link: Link) -> tuple[float, float] | None:
         """Where a link can leave and arrive, if it can go straight down to the next part of its column."""
@@ -218,13 +224,13 @@ class Router:
 
     def _choose_ends(self) -> None:
         self._reach = {(p, side): p.block.size[0] * (side == _RIGHT) for p in self._parts for side in (-1, 1)}
-        dropped = set()
+        dropped, leaning = set(), self._leanings()
         for index, link in self._links.items():
             if self.part_of[link.source] not in dropped and (drop := self._drop(link)):
                 self._drops[index] = drop
                 dropped.add(self.part_of[link.source])
                 continue
-            out, into = self._sides(link)
+            out, into = self._sides(link, leaning)
             self._ends[index] = (
                 self._end(link, link.source, out, True),
                 self._end(link, link.target, into, False),

@@ -86,12 +86,9 @@ def grown(rect: Rect, by: float) -> Rect:
     return Rect(rect.x - by, rect.y - by, rect.width + 2 * by, rect.height + 2 * by)
 
 
-def box_shapes(picture: Picture, geometry: Geometry, theme: Colours) -> Iterator[Shape]:
-    titles = dict(picture.boxes)
-    for first, rect in geometry.boxes.items():
-        title = titles[picture.nodes[first].procedure]
-        yield Box(rect, 8, theme["box"], theme["line"])
-        yield Text((rect.x + MARGIN - 3, rect.y + 17), title, SMALL_SIZE + 1, theme["muted"], bold=True)
+def box_shapes(title: str, rect: Rect, theme: Colours) -> Iterator[Shape]:
+    yield Box(rect, 8, theme["box"], theme["line"])
+    yield Text((rect.x + MARGIN - 3, rect.y + 17), title, SMALL_SIZE + 1, theme["muted"], bold=True)
 
 
 def node_shapes(node: Node, rect: Rect, theme: Colours) -> Iterator[Shape]:
@@ -183,11 +180,17 @@ class Panel(NamedTuple):
     marks: Marks = Marks()
     title: str = ""
 
+    def frames(self) -> Iterator[tuple[Node, str, Rect]]:
+        """Each procedure's box, with its first node and its title."""
+        nodes, titles = self.picture.nodes, dict(self.picture.boxes)
+        return ((nodes[n], titles[nodes[n].procedure], rect) for n, rect in self.geometry.boxes.items())
+
 
 def panel_shapes(panel: Panel, theme: Colours) -> Iterator[Shape]:
     picture, geometry = panel.picture, panel.geometry
     faded = {name: blend(theme["paper"], colour, DIMMED) for name, colour in theme.items()}
-    yield from box_shapes(picture, geometry, theme)
+    for _, title, rect in panel.frames():
+        yield from box_shapes(title, rect, theme)
     yield from mark_shapes(picture, geometry, panel.marks, theme)
     for index, route in sorted(geometry.routes.items()):
         link = picture.links[index]

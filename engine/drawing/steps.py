@@ -144,9 +144,8 @@ def _layers(panel: Panel, births: Births, complete: bool, theme: Colours) -> Ite
         yield born + 1, min(born + 1, growing), "added"
         yield min(born + 2, growing + 1), last, ""
 
-    for first, rect in geometry.boxes.items():
-        frame = box_shapes(picture, geometry._replace(boxes={first: rect}), theme)
-        yield Layer(births.of(picture.nodes[first]), last, list(frame))
+    for first, title, rect in panel.frames():
+        yield Layer(births.of(first), last, list(box_shapes(title, rect, theme)))
     for index, route in sorted(geometry.routes.items()):
         for start, end, age in ages(link := picture.links[index]):
             yield Layer(start, end, list(link_shapes(link._replace(age=age), route, theme)))

@@ -31,11 +31,10 @@ class Story(NamedTuple):
 def tell(ranking: Ranking, difference: Difference) -> Story:
     name, other = ranking.names[difference.side], ranking.names[1 - difference.side]
     subject, detail = ranking.subject(difference), ranking.detail(difference, 2 * _VALUES)
-    claim = (
-        f"Only {name} warns at {subject}: {detail}."
-        if difference.kind == "alarm"
-        else f"With {name}, {subject} {detail}."
-    )
+    claim = f"With {name}, {subject} {detail}."
+    if difference.kind == "alarm":
+        where = ranking.sides[0].names.labels.line(difference.span)
+        claim = f"Only {name} warns, at {where}: “{detail}”."
     false = ranking.cause(difference)
     if false is None:
         return Story(difference, claim)

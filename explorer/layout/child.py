@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import signal
@@ -20,6 +21,9 @@ def serve() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     dot([(1, 1)], [], (1, 1))
+    # A full collection of the cached layouts would stall a step, so garbage goes between requests.
+    gc.disable()
+    gc.freeze()
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         picture = pickle.load(sys.stdin.buffer)
         try:
@@ -28,6 +32,7 @@ def serve() -> None:
             data = pickle.dumps(f"{type(error).__name__}: {error}")
         answers.write(len(data).to_bytes(HEADER) + data)
         answers.flush()
+        gc.collect(0)
 
 
 if __name__ == "__main__":

@@ -132,9 +132,9 @@ class Scene(QGraphicsScene):
 
     def _build(self, old: Panel | None, panel: Panel) -> Iterator[None]:
         picture, geometry, theme = panel.picture, panel.geometry, self._theme
-        boxes = ("boxes", picture.boxes, tuple(geometry.boxes.items()))
+        boxes = {(title, first.key, rect.width, rect.height): rect for first, title, rect in panel.frames()}
         links = {(picture.links[index], route.course()): route for index, route in geometry.routes.items()}
-        wanted = {boxes, *links, *picture.nodes}
+        wanted = {*boxes, *links, *picture.nodes}
         for key in [key for key in self._groups if key not in wanted]:
             self.removeItem(self._groups.pop(key).root)
             yield
@@ -145,8 +145,13 @@ class Scene(QGraphicsScene):
                 self._dim([key])
             return self._groups[key].root
 
-        group(boxes, box_shapes(picture, geometry, theme), _BOXES)
         moves, fresh = [], []
+        for box, rect in boxes.items():
+            known = box in self._groups
+            item = group(box, box_shapes(box[0], Rect(0, 0, rect.width, rect.height), theme), _BOXES)
+            if known and item.pos() != QPointF(rect.x, rect.y):
+                moves.append((item, item.pos(), QPointF(rect.x, rect.y)))
+            item.setPos(rect.x, rect.y)
         for node in picture.nodes:
             rect = geometry.nodes[node.key]
             item = group(node, node_shapes(node, Rect(0, 0, rect.width, rect.height), theme), _NODES)

@@ -51,8 +51,13 @@ def until_drawn(app, action):
     return perf_counter() - started
 
 
-def steps(app, path, view):
-    app.window.files.open(path)
+def begin(app, path, options, goal):
+    app.model.document.replace(path.read_text(encoding="utf-8"), path.name)
+    app.model.start(options, goal)
+
+
+def steps(app, path, view, options):
+    begin(app, path, options, Goal(0))
     app.model.view = view
     app.settle()
     while not app.snapshot.complete and app.snapshot.graph.size <= 200:
@@ -73,19 +78,27 @@ def frames(app):
 
 
 def rows(app, corpus):
+    yield from real_programs(app, corpus, Options(), [])
+    for name, *figures in real_programs(app, corpus, Options(precise=True), ["--precise"]):
+        yield f"{name}, `--precise`", *figures
+    yield from extremes(app)
+
+
+def real_programs(app, corpus, options, flags):
     model, draw, regex = app.model, random.Random(0), corpus / "reachability/jfp/regex.scm"
-    yield "Step to picture, regex.scm up to 200 states", spread(steps(app, regex, View())), "100 ms"
-    yield "the same with every state unfolded", spread(steps(app, regex, View(grouping="states"))), "100 ms"
+    for name, grouping in (
+        ("Step to picture, regex.scm up to 200 states", "auto"),
+        ("the same with every state unfolded", "states"),
+    ):
+        yield name, spread(steps(app, regex, View(grouping=grouping), options)), "100 ms"
 
     seconds = []
 
     def run_compiler():
-        seconds.append(
-            until_drawn(app, lambda: (app.window.files.open(corpus / COMPILER), model.run.finish()))
-        )
+        seconds.append(until_drawn(app, lambda: begin(app, corpus / COMPILER, options, Goal())))
 
     yield "Event-loop gaps, opening and running compiler.scm", gaps(run_compiler), "p99 50, worst 200 ms"
-    alone = process("analyze", corpus / COMPILER, "--json")[0]
+    alone = process("analyze", corpus / COMPILER, "--json", *flags)[0]
     yield (
         "That run against the command line",
         f"{seconds[0]:.1f} s against {alone:.1f} s ({seconds[0] / alone:.1f}×)",
@@ -107,7 +120,7 @@ def rows(app, corpus):
         spread(map(stacks, draw.sample(range(app.snapshot.graph.size), 60))),
         "200 ms",
     )
-    app.press("Ctrl+Alt+1", "Ctrl+0")
+    app.press("Esc", "Ctrl+7", "Ctrl+0")
     yield (
         "Pan and zoom, compiler.scm as it opens",
         f"{1 / statistics.mean(frames(app)):.0f} frames a second",
@@ -115,7 +128,7 @@ def rows(app, corpus):
     )
     yield (
         "Event-loop gaps, laying out all its procedures",
-        gaps(lambda: (app.press("Ctrl+Alt+3", settle=False), app.settle(120))),
+        gaps(lambda: (app.press("Ctrl+9", settle=False), app.settle(120))),
         "p99 50, worst 200 ms",
     )
     app.press("Ctrl+0")
@@ -125,6 +138,9 @@ def rows(app, corpus):
         "30",
     )
 
+
+def extremes(app):
+    model, draw = app.model, random.Random(0)
     app.load(independent(500))
     pause(3)  # Freeing the last analysis would count as part of a jump.
     jumps = [until_drawn(app, lambda: model.run.go(Goal(draw.randrange(model.run.total)))) for _ in range(40)]

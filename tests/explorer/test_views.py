@@ -1,11 +1,12 @@
 from math import dist
 
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QNativeGestureEvent, QPointingDevice, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLabel
 
+from engine.drawing.picture import SMALL_SIZE, Camera
 from tests.explorer.driver import LARGE, LEFT, PLAIN
 from tests.programs import OPENING
 
@@ -118,3 +119,63 @@ def test_the_keyboard_walks_the_graph_and_the_selections_have_a_history(app):
     assert app.model.selection.states == (3,)
     app.press("Alt+Right")
     assert app.model.selection.states == (4,)
+
+
+def in_view(view, rect):
+    return view.viewport().rect().contains(view.mapFromScene(QRectF(*rect)).boundingRect())
+
+
+def test_the_view_keeps_type_readable_and_the_root_in_sight_and_can_be_restored(launch):
+    app = launch(size=(1280, 720))
+    app.load(LARGE)
+    view = app.view
+    assert view.zoom * SMALL_SIZE >= 10 and in_view(view, view.panel.geometry.nodes["group-1"])
+    assert view.camera() is None and view.minimap.isVisible()
+    app.press("Ctrl+0")
+    assert view.zoom * SMALL_SIZE < 10
+    app.double_click_node("f9")
+    (box,) = view.panel.geometry.boxes.values()
+    assert view.zoom * SMALL_SIZE >= 10 and in_view(view, box)
+
+    camera, opened, seen = view.camera(), app.model.view.opened, view.mapFromScene(box.x, box.y)
+    app.load(LARGE)
+    app.model.change_view(opened=opened)
+    view.set_camera(Camera(*camera))
+    app.settle()
+    assert view.mapFromScene(box.x, box.y) == seen and view.camera() == camera
+
+
+def test_the_states_of_one_expression_share_a_node_until_they_are_set_apart(app):
+    app.load(
+        "(define (try f) (or (f #t) (f #f)))\n"
+        "(try (lambda (a) (try (lambda (b) (try (lambda (c) (and a (or b c) (not b))))))))",
+        store="per-state",
+    )
+    app.double_click_node("try")
+    app.click_node("(f #f)")
+    states = app.model.selection.states
+    assert len(states) > 1 and set(states) == set(app.snapshot.states_of[app.snapshot.term(states[0])])
+    app.menu(app.view.viewport(), app.node_point("(f #f)"), "Draw each state apart")
+    lines = [text for node in app.view.panel.picture.nodes for _, text in node.lines]
+    assert lines.count("(f #f)") == len(states)
+
+
+def test_a_chosen_path_dims_the_rest_and_a_raise_has_its_own_line(app):
+    def dimmed():
+        return {
+            item.text()
+            for item in app.view.drawing.items()
+            if hasattr(item, "text") and item.effectiveOpacity() < 1
+        }
+
+    app.load(OPENING)
+    app.click_node("x")
+    app.click_stack(0)
+    assert "(id 4)" in dimmed() and "(id 3)" not in dimmed()
+    app.press("Esc")
+    assert dimmed() == set()
+    app.load("(define (f) (raise 'oops))\n(guard (e (#t e)) (f))")
+    picture = app.view.panel.picture
+    (link,) = (link for link in picture.links if link.kind == "raise")
+    assert [node.lines[0][1] for node in picture.nodes if node.key == link.source] == ["(raise 'oops)"]
+    assert any("raise → handler" in each.accessibleName() for each in app.window.findChildren(QLabel))
