@@ -92,7 +92,9 @@ def _question(
     def abstract(heap: Heap, *arguments: int) -> int:
         return answer(heap, _members(heap, name, union(arguments[:sets])))
 
-    return Primitive(name, signature, concrete, abstract, reads="deep")
+    primitive = Primitive(name, signature, concrete, abstract, reads="deep")
+    primitive.saturated = -1  # Unlike other questions about any value, these can fault.
+    return primitive
 
 
 def _subset(a: Value, b: Value) -> bool:

@@ -4,6 +4,7 @@ The oracle puts concrete arguments into an abstract store, object by object, and
 """
 
 import random
+from contextlib import suppress
 from itertools import product
 
 import pytest
@@ -193,3 +194,20 @@ def test_results_changes_and_failures_are_foreseen(name):
         assert "random" in primitive.changes or world.random.random() == random.Random(0).random(), call
         if changed or retyped or "input" in primitive.changes:
             pool = samples()
+
+
+@pytest.mark.parametrize("name", distinct(OWN))
+def test_larger_arguments_give_no_fewer_values_or_faults(name):
+    primitive, draw, pool = PRIMITIVES[name], random.Random(name), samples()
+    calls = list(choices(primitive, pool, draw))
+    for chosen in draw.sample(calls, min(len(calls), 8)):
+        oracle = Oracle(computed=False)
+        small = [oracle.abstract(pool[i]) for i in chosen]
+        large = [values | oracle.abstract(draw.choice(pool)) for values in small]
+        with suppress(Unsupported):
+            values = primitive.apply_abstractly(oracle.heap, small)
+            faults = set(oracle.faults)
+            oracle.faults.clear()
+            more = primitive.apply_abstractly(oracle.heap, large)
+            assert values & ~more == 0 and faults <= set(oracle.faults)
+            assert values != primitive.saturated or (more, set(oracle.faults)) == (values, faults)
