@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -33,13 +33,18 @@ _MOST_POPS = 400
 """The search gives up after looking behind so many pops."""
 
 
+_Held = Callable[[Variable], int]
+Suspect = tuple[Variable, int]
+"""A variable, and those of its values that are to be accounted for."""
+
+
 class FalseReturn(NamedTuple):
     """A path `onward` from the state `call` ends by popping a frame that the call did not push."""
 
     call: int
     onward: tuple[int, ...]
     carried: int
-    """The values that it brings, and that the other analysis does not give the receiver."""
+    """The wrong values that it brings."""
     through: tuple[Variable, ...] = ()
     """The variables by which the difference spreads, from the receiver's on."""
 
@@ -52,6 +57,7 @@ class Blame:
     def __init__(self, side: Snapshot, other: Snapshot) -> None:
         self.side, self.other = side, other
         self._surplus: dict[Variable, int] = {}
+        self._behind: dict[int, dict[int, None]] = {}
 
     def beyond(self, values: int, others: int) -> int:
         """A literal is no news if the other analysis has any value of its kind."""
@@ -69,15 +75,18 @@ class Blame:
             self._surplus[variable] = self.beyond(self.side.flow(variable), self.other.flow(variable))
         return self._surplus[variable]
 
-    def carried(self, pop: int) -> int:
-        edge = self.side.graph.edges[pop]
-        term, receiver = self.side.term(edge.source), self.side.built.frames[edge.frame].let.variable
-        returned = self.side.evaluate(edge.source, term.atom) if isinstance(term, Return) else 0
-        return returned & self.surplus(receiver)
+    def _returned(self, pop: int) -> int:
+        source = self.side.graph.edges[pop].source
+        term = self.side.term(source)
+        return self.side.evaluate(source, term.atom) if isinstance(term, Return) else 0
+
+    def receiver(self, pop: int) -> Variable | None:
+        return self.side.built.frames[self.side.graph.edges[pop].frame].let.variable
 
     def spurious(self, spurious: SpuriousReturn) -> FalseReturn:
         onward = spurious_returns(self.side).onward(spurious)
-        return FalseReturn(spurious.state, tuple(onward), self.carried(onward[-1]) * self.other.complete)
+        wrong = self.surplus(self.receiver(onward[-1])) if self.other.complete else 0
+        return FalseReturn(spurious.state, tuple(onward), self._returned(onward[-1]) & wrong)
 
     def path(self, false: FalseReturn) -> Path:
         """From the root: legal as far as the call, and wrong in its last pop."""
@@ -112,7 +121,7 @@ class Blame:
         found = defaultdict(list)
         for number, edge in enumerate(self.side.graph.edges):
             if edge.action == POP:
-                found[self.side.built.frames[edge.frame].let.variable].append(number)
+                found[self.receiver(number)].append(number)
         return found
 
     @cached_property
@@ -131,8 +140,10 @@ class Blame:
     def _stranger(self, pop: int) -> int | None:
         """A call that returns by this pop, if the frame's own call cannot."""
         graph, edge = self.side.graph, self.side.graph.edges[pop]
-        behind = graph.closure([edge.source], EPSILON, backward=True)
-        if not self._pushed_to[edge.frame].isdisjoint(behind):
+        if edge.source not in self._behind:
+            self._behind[edge.source] = dict.fromkeys(graph.closure([edge.source], EPSILON, backward=True))
+        behind = self._behind[edge.source]
+        if any(call in behind for call in self._pushed_to[edge.frame]):
             return None
         calls = [state for state in behind if any(graph.backward(state, PUSH))]
         calls += [state for state in behind if self._is_last_call(self.side.term(state))]
@@ -142,50 +153,57 @@ class Blame:
     def _is_last_call(self, term: Term) -> bool:
         return isinstance(term, Call) and term.tail and term.procedure.parent is None
 
-    def _read_by(self, atoms: Iterable[Atom], values: int = -1) -> Iterator[tuple[Variable, int]]:
+    def _read_by(self, atoms: Iterable[Atom], held: _Held, values: int = -1) -> Iterator[Suspect]:
         for atom in atoms:
-            if isinstance(atom, Reference) and (shared := self.surplus(atom.variable) & values):
+            if isinstance(atom, Reference) and (shared := held(atom.variable) & values):
                 yield atom.variable, shared
 
-    def suspects(self, state: int) -> list[tuple[Variable, int]]:
+    def _contents(self, atoms: Iterable[Atom], held: _Held, values: int = -1) -> Iterator[Suspect]:
+        """What the pairs and vectors that these atoms hold were made from."""
+        for _, containers in self._read_by(atoms, self.side.flow):
+            for value in self.side.domain.each(containers):
+                if isinstance(value, Allocated) and isinstance(value.site, Call | Operate):
+                    yield from self._read_by(value.site.operands, held, values)
+
+    def suspects(self, state: int, inside: bool = False) -> list[Suspect]:
         """What a step reads or, where the other analysis never gets, what the last common step reads."""
         side = self.side
         while side.term(state) not in self.other.states_of:
             state = side.graph.edges[side.built.first_edge[state]].source
         term = side.term(state)
-        return list(self._read_by(atoms_of(term.call if isinstance(term, Let) else term)))
+        atoms = atoms_of(term.call if isinstance(term, Let) else term)
+        return list(self._read_by(atoms, self.surplus)) or list(self._contents(atoms * inside, self.surplus))
 
-    def _sources(self, variable: Variable, values: int) -> Iterator[tuple[Variable, int]]:
-        yield from self._read_by(self._copies.get(variable, ()), values)
+    def _sources(self, variable: Variable, values: int, held: _Held) -> Iterator[Suspect]:
+        yield from self._read_by(self._copies.get(variable, ()), held, values)
         if term := self._computed.get(variable):
             yield from self.suspects(self.side.states_of[term][0])
-            yield from self.contents(term.operands, values)
+            yield from self._contents(term.operands, held, values)
 
-    def contents(self, atoms: Iterable[Atom], values: int = -1) -> Iterator[tuple[Variable, int]]:
-        """What the pairs and vectors that these atoms hold were made from."""
-        for atom in atoms:
-            held = self.side.flow(atom.variable) if isinstance(atom, Reference) else 0
-            for value in self.side.domain.each(held):
-                if isinstance(value, Allocated) and isinstance(value.site, Call | Operate):
-                    yield from self._read_by(value.site.operands, values)
+    def cause(self, suspects: list[Suspect]) -> FalseReturn | None:
+        """The nearest false return from which the suspect values flow.
 
-    def cause(self, suspects: list[tuple[Variable, int]]) -> FalseReturn | None:
-        """The nearest false return from which surplus values flow to one of the suspects."""
+        The search first keeps to variables for which the values are wrong. But a shared procedure's variable
+        may rightly have a value in one context and wrongly in another, so it then tries all that hold them.
+        """
+        if self.side.matched:
+            return None
+        return self._search(suspects, self.surplus) or self._search(suspects, self.side.flow)
+
+    def _search(self, suspects: list[Suspect], held: _Held) -> FalseReturn | None:
         queue: list[tuple[tuple[Variable, ...], int]] = [((v,), values) for v, values in suspects]
-        seen, patience = {variable for variable, _ in suspects}, _MOST_POPS
-        for through, values in () if self.side.matched else queue:
-            sources = list(self._sources(through[0], values))
+        seen, patience, graph = {variable for variable, _ in suspects}, _MOST_POPS, self.side.graph
+        for through, values in queue:
+            sources = list(self._sources(through[0], values, held))
             for pop in self._pops.get(through[0], ()):
-                if carried := self.carried(pop) & values:
+                if carried := self._returned(pop) & values:
                     if (call := self._stranger(pop)) is not None:
-                        graph = self.side.graph
                         between = graph.search_back(graph.edges[pop].source, call.__eq__, EPSILON)
                         assert between
                         return FalseReturn(call, (*between[1], pop), carried, through)
                     if not (patience := patience - 1):
                         return None
-                    returning = self.side.term(self.side.graph.edges[pop].source)
-                    sources += self._read_by(atoms_of(returning), carried)
+                    sources += self._read_by(atoms_of(self.side.term(graph.edges[pop].source)), held, carried)
             for variable, shared in sources:
                 if variable not in seen:
                     seen.add(variable)

@@ -16,12 +16,13 @@ from engine.clients.comparison import Comparison
 from engine.clients.flows import callees_of, possible_errors
 from engine.clients.returns import SpuriousReturn, spurious_returns
 from engine.syntax.source import Span
-from engine.syntax.terms import Call, Let, Reference, Variable, atoms_of, targets_of
+from engine.syntax.terms import Call, Let, Reference, Variable, targets_of
 
 KINDS = ("alarm", "callees", "values", "return")
 """From the costliest down."""
 _LISTED, _WEIGHED = 2000, 200
 """Of one side's spurious returns, so many are listed, and for so many the list has what they carry."""
+_EXPLAINED = 20
 
 
 class Difference(NamedTuple):
@@ -58,8 +59,11 @@ class Ranking:
         self.blames = (Blame(left, right), Blame(right, left))
         found = [each for side in (0, 1) if self.sides[1 - side].complete for each in self._costs(side)]
         found += [each for side in (0, 1) for each in self._returns(side)]
+        alarms = [each for each in found if each.kind == "alarm"][:_EXPLAINED]
+        plain = set(filter(self._plainly_caused, alarms))
         self.differences = sorted(
-            found, key=lambda each: (KINDS.index(each.kind), each.side, -self._weight(each))
+            found,
+            key=lambda each: (KINDS.index(each.kind), each.side, -self._weight(each), each not in plain),
         )
         self.groups: dict[tuple[str, int], list[Difference]] = {}
         """By kind and side."""
@@ -69,6 +73,11 @@ class Ranking:
 
     def _weight(self, difference: Difference) -> int:
         return len(self.sides[difference.side].names.values(difference.values))
+
+    def _plainly_caused(self, difference: Difference) -> bool:
+        """Of two alarms, one whose false return brings what the other side rules out is easier to follow."""
+        false, blame = self.cause(difference), self.blames[difference.side]
+        return bool(false and false.carried & blame.surplus(blame.receiver(false.pop)))
 
     def find(self, key: str) -> Difference | None:
         """A graph may show a spurious return that is past the end of the list."""
@@ -137,7 +146,7 @@ class Ranking:
         term = blame.side.term(difference.state)
         if difference.kind == "callees" and isinstance(term, Call) and isinstance(term.operator, Reference):
             return blame.cause([(term.operator.variable, difference.values)])
-        return blame.cause(blame.suspects(difference.state) or list(blame.contents(atoms_of(term))))
+        return blame.cause(blame.suspects(difference.state, inside=True))
 
     # In words
 

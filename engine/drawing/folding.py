@@ -96,7 +96,12 @@ class _Folder:
             age = "added"
         final, owner = not self._snapshot.finals.isdisjoint(states), self._outline.owner[states[0]]
         notes = tuple(("muted", shortened(part, _NOTE)) for part in mark.split("; ") if part)
-        return Node(key, tuple(lines), owner, tuple(states), role, 0 in states, final, age, notes)
+        procedure, heading = home(self._snapshot.term(states[0]).procedure), ""
+        if procedure is not self._outline.procedures[owner]:
+            heading = self._snapshot.names.labels.procedure(procedure)
+        return Node(
+            key, tuple(lines), owner, tuple(states), role, 0 in states, final, age, notes, heading=heading
+        )
 
     def _state_nodes(self) -> Iterator[Node]:
         snapshot, names, owner = self._snapshot, self._snapshot.names, self._outline.owner

@@ -69,13 +69,13 @@ def _text(node: Node) -> str:
 
 
 def _records(panel: Panel, prefix: str) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    picture, marks, titles = panel.picture, panel.marks, dict(panel.picture.boxes)
+    picture, marks = panel.picture, panel.marks
     nodes = [
         {
             "id": prefix + node.key,
             "label": _text(node),
             "notes": "\n".join(printable(text) for _, text in node.notes),
-            "procedure": printable(titles.get(node.procedure, node.lines[0][1])),
+            "procedure": printable(picture.title(node) or node.lines[0][1]),
             "role": node.role,
             "states": list(node.states),
             "root": node.root,

@@ -67,10 +67,7 @@ def _parts(picture: Picture) -> list[Part]:
     links: defaultdict[int, dict[int, Link]] = defaultdict(dict)
     for number, link in inner.items():
         links[find(index[link.source])][number] = link
-    titles = dict(picture.boxes)
-    return [
-        _part(first, each, links[first], titles.get(each[0].procedure)) for first, each in members.items()
-    ]
+    return [_part(first, each, links[first], picture.title(each[0])) for first, each in members.items()]
 
 
 def _part(first: int, nodes: list[Node], links: dict[int, Link], title: str | None) -> Part:

@@ -74,6 +74,8 @@ class Node:
     """For a chain, the states of each line."""
     tone: str = ""
     """The name of a colour that sets it off."""
+    heading: str = ""
+    """The title of a box that starts with it, where several λs of one macro's use share a place."""
 
     def __hash__(self) -> int:
         return hash((self.key, self.lines, self.age))
@@ -132,6 +134,14 @@ class Picture:
     isolated: bool = False
     diagram: bool = False
     """It is a few nodes to be read from top to bottom, whatever their procedures."""
+
+    @cached_property
+    def _titles(self) -> dict[int, str]:
+        return dict(self.boxes)
+
+    def title(self, first: Node) -> str | None:
+        """Of the box that starts with a node, if it has one."""
+        return self._titles.get(first.procedure) and (first.heading or self._titles[first.procedure])
 
     def noting(self, note: str) -> Picture:
         return replace(self, note="; ".join(filter(None, (self.note, note))))

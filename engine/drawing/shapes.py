@@ -182,8 +182,8 @@ class Panel(NamedTuple):
 
     def frames(self) -> Iterator[tuple[Node, str, Rect]]:
         """Each procedure's box, with its first node and its title."""
-        nodes, titles = self.picture.nodes, dict(self.picture.boxes)
-        return ((nodes[n], titles[nodes[n].procedure], rect) for n, rect in self.geometry.boxes.items())
+        for index, rect in self.geometry.boxes.items():
+            yield (first := self.picture.nodes[index]), self.picture.title(first) or "", rect
 
 
 def panel_shapes(panel: Panel, theme: Colours) -> Iterator[Shape]:

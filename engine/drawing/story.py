@@ -44,7 +44,9 @@ def tell(ranking: Ranking, difference: Difference) -> Story:
     wrong = f"{labels.text(call)} returns from {teller.callee} as if it were {labels.text(receiver)}"
     wrong += " in another context" * (call == receiver)
     if false.carried:
-        outcome = f"and brings it {labels.value_set(false.carried, _VALUES)}, which {other} rules out"
+        ruled_out = not false.carried & ~ranking.blames[difference.side].surplus(teller.let.variable)
+        outcome = f"and brings it {labels.value_set(false.carried, _VALUES)}"
+        outcome += f", which {other} rules out" * ruled_out
     elif ranking.sides[1 - difference.side].complete:
         outcome = f"but brings it no value that {other} does not give it too"
     else:

@@ -47,7 +47,9 @@ def test_the_judge_sees_text_on_text_and_an_edge_through_a_state():
     assert "text 'ε' on 'push a'" in found and "s1 → s2 crosses s4" in found
 
 
-@pytest.mark.parametrize("options", [{}, {"stack": "finite"}, {"store": "per-state"}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"stack": "finite"}, {"store": "per-state"}, {"precise": True}], ids=str
+)
 def test_no_example_has_text_on_text_or_an_edge_through_a_state(options):
     for path in EXAMPLES:
         try:
@@ -60,7 +62,7 @@ def test_no_example_has_text_on_text_or_an_edge_through_a_state(options):
 
 @pytest.mark.parametrize("seed", range(15))
 def test_nor_has_a_random_program(seed):
-    options = [{}, {"stack": "finite"}, {"context": "1cfa"}][seed % 3]
+    options = [{}, {"stack": "finite"}, {"context": "1cfa"}, {"precise": True}][seed % 4]
     snapshot = solved(random_program(seed, depth=4), max_states=200, **options)
     opened = frozenset(list(Outline(snapshot).members)[::2])
     for view in (View(grouping="states"), View(grouping="procedures", opened=opened)):
