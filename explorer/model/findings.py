@@ -33,6 +33,11 @@ class Findings(QObject):
         shown = self._run.snapshot
         return self.problems if shown and self._of and self._of.system is shown.system else []
 
+    @property
+    def counted(self) -> int | None:
+        """The alarms, once they are those of the very moment in view."""
+        return self.alarms if self._of is self._run.snapshot else None
+
     def _refresh(self) -> None:
         snapshot = self._run.snapshot
         if snapshot is None:

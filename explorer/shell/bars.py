@@ -105,7 +105,7 @@ class StatusBar(QStatusBar):
         self.text.setContentsMargins(6, 0, 0, 0)
         self.addWidget(self.text, 1)
         self.addPermanentWidget(self._file)
-        for signal in (model.run.status_changed, model.documents.saved):
+        for signal in (model.run.status_changed, model.documents.saved, model.findings.changed):
             signal.connect(self.refresh)
 
     def refresh(self) -> None:
@@ -124,4 +124,6 @@ class StatusBar(QStatusBar):
             f"{snapshot.seconds * 1000:.0f} ms" if snapshot.seconds < 1 else f"{snapshot.seconds:.1f} s",
             str(snapshot.options),
         ]
+        if snapshot.conclusive and (alarms := self._model.findings.counted) is not None:
+            parts.append(f"{alarms or 'no'} possible error{'s' * (alarms != 1)}")
         self.text.say(" · ".join([*parts, *["partial"] * bool(snapshot.stopped), *["stale"] * run.stale]))

@@ -285,8 +285,10 @@ class Docks(QObject):
         left = round(width * shares.get("editor", min(self._editor_width / max(width, 1), _MOST_FOR_EDITOR)))
         side = 0 if self._side.isHidden() else round(width * shares.get("side", _SIDE / max(width, 1) * 1.08))
         self.whole.setSizes([left, width - left - side - self.whole.handleWidth() * (1 + bool(side)), side])
-        roomy = self.shelf.currentWidget() is self.panes["State"]
-        shelf = round(height * shares.get("shelf", 0.58 if roomy and height < 800 else 0.4))
+        editor = self.program.editor
+        spare = 1 - (editor.blockCount() + 4) * editor.fontMetrics().lineSpacing() / max(height, 1)
+        roomy = self.shelf.currentWidget() is self.panes["State"] and height < 800
+        shelf = round(height * shares.get("shelf", 0.58 if roomy else min(max(spare, 0.4), 0.58)))
         self._left.setSizes([height - shelf, shelf])
         state = round(height * shares.get("state", 0.66))
         self._side.setSizes([state, height - state])

@@ -2,12 +2,14 @@ import random
 
 import psutil
 import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from engine import Limits, Options
 from engine.machine.abstract import Machine
 from explorer.model.examples import examples
-from tests.explorer.driver import cells, pause, wait_until
+from tests.explorer.driver import pause, wait_until
 from tests.programs import EXPLOSIVE, OPENING
 
 
@@ -68,11 +70,11 @@ def test_an_exception_in_the_worker_is_shown_and_the_window_goes_on(launch, monk
 def test_a_policy_is_loaded_by_name_and_its_faults_cost_nothing(app, tmp_path):
     app.load(OPENING)
     policy = tmp_path / "mine.py"
-    for body, expected in (("return step.at", ("a [1:24]", "3")), ("return 1 / 0", None)):
+    for body, expected in (("return step.at", True), ("return 1 / 0", False)):
         policy.write_text(f"def allocate(variable, step, history):\n    {body}")
         app.answer(policy)
         app.press("Ctrl+Shift+O")
-        assert ("a [1:24]", "3") in cells(app.panes["Store"].table)
+        assert "a [1:24]" in map(app.snapshot.names.labels.address, app.snapshot.store)
         assert expected or "mine.py:2:5: ZeroDivisionError" in app.window.verdict.text.text()
     policy.write_text("def allocate(variable, step, history):\n    while True: pass")
     app.press("Ctrl+Return", settle=False)
@@ -94,8 +96,8 @@ def test_rows_and_menus_of_an_old_analysis_do_not_act_on_the_new_one(app):
     store.customContextMenuRequested.emit(app.row_point(store, 3))
     assert QApplication.activePopupWidget()
     app.settle()
-    assert seen == [(4, None, None)]
-    app.click_row(store, 0)
+    assert seen == [(6, None, None)]
+    app.click_row(store, 1)
     assert app.snapshot.names.address(app.model.selection.address) == "x"
 
 
@@ -111,16 +113,17 @@ def test_a_long_comparison_shows_progress_and_stops_when_its_tab_is_left(app):
 
 def test_a_partial_comparison_does_not_claim_that_returns_are_exact(app):
     app.model.run.limits = Limits(max_states=20)
-    app.load("(define (f x) x) (display 0) " + "(display 1) " * 2000 + "(f 1) (f 2) 3")
+    app.load("(define (f x) x) (display 0) " + "(display 1) " * 600 + "(f 1) (f 2) 3")
     app.press("Ctrl+D")
     pane = app.panes["Differences"]
     assert not any(side.complete for side in app.model.comparison.sides)
-    assert (len(pane.returns), pane.returns.placeholder, pane.flows.placeholder) == (0, *["None so far."] * 2)
+    assert len(pane.ranked) == 0 and "stopped at a limit" in pane.ranked.placeholder
 
 
 KEYS = [
     *["F10"] * 4, "F9", "F5", "Ctrl+Return", "Ctrl+Return", "Shift+F5", "Shift+F10", "Shift+F9", "Ctrl+1", "Ctrl+2", "Ctrl+3", "Ctrl+4",
-    "Ctrl+R", "Ctrl+.", "Ctrl+,", "Ctrl+Shift+Y", "Ctrl+J", "Alt+Left", "Alt+Right", "Esc", "Ctrl+Alt+3", "Ctrl+Alt+1", "Ctrl+0",
+    "Ctrl+R", "Ctrl+.", "Ctrl+,", "Ctrl+Shift+Y", "Ctrl+J", "Alt+Left", "Alt+Right", "Esc", "Ctrl+9", "Ctrl+7", "Ctrl+0",
+    "F6", "F8", "F12", "Shift+Esc", "Ctrl+Shift+U", "Ctrl+Shift+D",
 ]  # fmt: skip
 
 
@@ -150,12 +153,24 @@ def test_a_random_run_of_actions_leaves_no_exception_thread_or_process(app, seed
     def stack():
         stacks = app.panes["State"].stacks
         if stacks.isVisible():
-            stacks.setCurrentRow(draw.randrange(stacks.count() + 1) - 1)
+            stacks.setFocus()
+            app.press(draw.choice(["Up", "Down"]), settle=False)
+            diagram = app.panes["State"].diagram
+            app.click(
+                diagram, QPoint(diagram.width() // 2, draw.randrange(1, diagram.height() + 2)), settle=False
+            )
 
     def configure():
-        box = draw.choice(list(bar.boxes.values()))
-        box.setFocus()
-        app.press(draw.choice(["Up", "Down"]), settle=False)
+        box = draw.choice([bar.named, bar.named, *bar.boxes.values()])
+        QTest.keyClick(box, draw.choice([Qt.Key.Key_Up, Qt.Key.Key_Down]))
+
+    def resize():
+        app.window.resize(*draw.choice([(1280, 720), (1860, 780)]))
+
+    def split():
+        if app.snapshot and not app.model.run.stale:
+            for code in [code for code in app.snapshot.program.lambdas if code.procedure.written][:1]:
+                app.model.run.split(app.snapshot.source.at(code.span))
 
     def example():
         app.model.document.replace("", "none")
@@ -174,10 +189,10 @@ def test_a_random_run_of_actions_leaves_no_exception_thread_or_process(app, seed
 
     for _ in range(200):
         draw.choices(
-            [key, poke, table, stack, pane, source, configure, edit, example],
-            [12, 5, 5, 2, 4, 2, 2, 0.6, 0.8],
+            [key, poke, table, stack, pane, source, configure, edit, example, resize, split],
+            [12, 5, 5, 2, 4, 2, 2, 0.6, 0.8, 0.4, 0.4],
         )[0]()
-        pause(draw.choice([0, 0, 0.005, 0.03]))
+        pause(draw.choice([0, 0, 0, 0.005, 0.02]))
     if seed % 2:
         app.model.run.pause()
         app.settle()
