@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
@@ -9,6 +10,7 @@ from typing import TypeVar
 
 from engine.base.bits import members
 from engine.machine.domain import (
+    UNKNOWN,
     AbstractClosure,
     Allocated,
     Domain,
@@ -20,11 +22,13 @@ from engine.machine.domain import (
 from engine.machine.values import kind_of
 from engine.syntax.printer import shortened, variable_label
 from engine.syntax.source import Span
-from engine.syntax.terms import Lambda, Procedure, Program, Term, Variable
+from engine.syntax.terms import Call, Lambda, Procedure, Program, Term, Variable
 
 T = TypeVar("T")
 _FIELDS = {"pair": ("car", "cdr"), "promise": ("thunk", "value")}
 _PLURALS = {"values": "multiple values", "char": "characters", "box": "boxes", "hash": "hashes"}
+_INTERNAL = {UNKNOWN: "unknown", "%surroundings": "unknown code", "%export": "unknown caller"}
+_WORD = re.compile(r"[^\s()\[\]{}]+")
 _TEXT = 26
 
 
@@ -52,37 +56,53 @@ class Labels:
 
     # Procedures and variables
 
+    def _bare(self, code: Lambda) -> str:
+        """A λ that a macro made goes by the macro, unless the user gave it its name."""
+        procedure = code.procedure
+        if procedure.written:
+            formals = [v.name for v in code.parameters] + ([".", code.rest.name] if code.rest else [])
+            return shortened(procedure.name, 40) or f"λ ({shortened(' '.join(formals), 16)})"
+        text = self._source.slice(code.span)
+        if procedure.name in _WORD.findall(text, 0, 300)[1:] or text[:1] not in "([{":
+            return shortened(procedure.name, 40) or "λ"
+        return f"({''.join(_WORD.findall(text, 0, 40)[:1])} …)"
+
     @cached_property
     def _procedures(self) -> dict[Procedure, str]:
-        codes = {code.procedure: code for code in self._program.lambdas if not code.procedure.library}
+        """Procedures with one name at one place, such as the parts of a macro's use, share it."""
+        keys = {
+            c.procedure: (self._bare(c), c.span) for c in self._program.lambdas if not c.procedure.library
+        }
+        firsts = {key: procedure for procedure, key in keys.items()}
 
-        def plain(procedure: Procedure) -> str:
-            if procedure.name:
-                return shortened(procedure.name, 40)
-            code = codes[procedure]
-            formals = [v.name for v in code.parameters] + ([".", code.rest.name] if code.rest else [])
-            return placed(procedure, f"λ ({shortened(' '.join(formals), 16)})")
+        def anonymous(name: str) -> bool:
+            return name.startswith(("λ (", "("))
 
-        def placed(procedure: Procedure, name: str = "") -> str:
-            outer = procedure.parent
-            while outer and outer.parent and not (outer.name and outer.name != procedure.name):
+        def placed(key: tuple[str, Span]) -> str:
+            outer = firsts[key].parent
+            while outer in keys and (anonymous(keys[outer][0]) or keys[outer][0] == key[0]):
                 outer = outer.parent
-            if not (name or procedure.name):
-                return plain(procedure)
-            name = name or plain(procedure)
-            return f"{name} in {shortened(outer.name, 32)}" if outer and outer.parent else name
+            return f"{key[0]} in {keys[outer][0]}" if outer in keys else key[0]
 
-        return _told_apart(
-            codes,
-            plain,
+        names = _told_apart(
+            firsts,
+            lambda key: placed(key) if anonymous(key[0]) else key[0],
             placed,
-            lambda procedure: f"{placed(procedure)} ({self.line(procedure.span)})",
-            lambda procedure: f"{placed(procedure)} ({self._source.at(procedure.span)})",
+            lambda key: f"{placed(key)} ({self.line(key[1])})",
+            lambda key: f"{placed(key)} ({self._source.at(key[1])})",
         )
+        return {procedure: names[key] for procedure, key in keys.items()}
 
     def procedure(self, procedure: Procedure) -> str:
         """`parse`; `loop in parse` if there are other loops; `λ (x) in parse` if it has no name."""
-        return procedure.library or self._procedures.get(procedure) or procedure.name or "λ"
+        if procedure.library:
+            return _built_in(procedure.library)
+        return self._procedures.get(procedure) or procedure.name or "λ"
+
+    @staticmethod
+    def is_unknown(procedure: Procedure) -> bool:
+        """Whether it stands for the surroundings of an open program, which have no text."""
+        return procedure.library in _INTERNAL
 
     def _variables_named(self, within: bool) -> dict[Variable, str]:
         def plain(variable: Variable) -> str:
@@ -114,6 +134,8 @@ class Labels:
     def variable(self, variable: Variable, within: bool = False) -> str:
         """`n`, or `n in f` if there are others. `within` is for where its procedure is named already."""
         names = self._locals if within else self._variables
+        if variable.owner.library:
+            return f"{variable.name or 'a value'} in {self.procedure(variable.owner)}"
         return names.get(variable) or variable_label(variable, self._source)
 
     # Values
@@ -122,6 +144,18 @@ class Labels:
     def _texts(self) -> Counter[str]:
         spans = {each.span for each in (*self._program.calls, *self._program.quotations)}
         return Counter(self._source.snippet(span, _TEXT) for span in spans)
+
+    def hands_over(self, term: Call) -> bool:
+        """Whether it is the unwritten call at the end of an open program."""
+        return isinstance(term.operator, Lambda) and self.is_unknown(term.operator.procedure)
+
+    def call(self, term: Call, width: int) -> str:
+        """A call's text. One that unknown code makes has none."""
+        if self.is_unknown(term.procedure):
+            return "(any call)"
+        if self.hands_over(term):
+            return "(hands over its exports)"
+        return self._source.snippet(term.span, width)
 
     def text(self, span: Span) -> str:
         """The start of a call or a quotation, with its line if another starts the same."""
@@ -135,7 +169,7 @@ class Labels:
                 case AbstractClosure(code):
                     found = self.procedure(code.procedure), "procedure"
                 case PrimitiveName(name):
-                    found = name, "procedure"
+                    found = _built_in(name), "" if name == UNKNOWN else "procedure"
                 case Allocated(kind, site):
                     words = kind.split(" ")
                     kind = words[1] if words[0] == "record" and words[1:] else words[0]
@@ -149,7 +183,7 @@ class Labels:
                     found = shortened(value_name(value, self._source), 40), kind_of(constant)
                 case _:
                     name = value_name(value, self._source)
-                    found = (name if name == "unknown" else f"any {name}"), ""
+                    found = f"any {name}", ""
             self._values[number] = found
         return self._values[number]
 
@@ -198,13 +232,15 @@ class Labels:
                 where = f" {self._source.snippet(version.term.span, 20)}" if version.term else ""
                 return f"{activation} {version.note}{where}".removeprefix("top level ")
             case Activation(call=call):
-                return f"{context} {self.text(call.span)}" if call else ""
+                return f"{context} {self.context(call)}" if call else ""
             case Version():
                 return ""
             case tuple():
                 return shortened(" ← ".join(filter(None, map(self.context, context))), 70)
             case Lambda(procedure):
                 return self.procedure(procedure)
+            case Call(procedure=procedure) if self.is_unknown(procedure):
+                return f"by {self.procedure(procedure)}"
         return (
             self.text(context.span) if isinstance(context, Term) else "" if context is None else str(context)
         )
@@ -255,6 +291,10 @@ class Labels:
             return self._procedure_around(self._allocation(place).site.span)
         variable = place.variable
         return self._procedure_around(variable.span) if variable.owner.library else variable.owner
+
+
+def _built_in(name: str) -> str:
+    return _INTERNAL.get(name) or name.lstrip("%")
 
 
 def _field(owner: Allocated, index: int) -> str:

@@ -12,7 +12,7 @@ from engine.machine.states import Frame, State
 from engine.pushdown.graph import EPSILON, PUSH, Graph
 from engine.syntax.printer import procedure_label, shortened, term_label, variable_label
 from engine.syntax.source import Span
-from engine.syntax.terms import Call, Lambda, Program, Term
+from engine.syntax.terms import Call, Lambda, Let, Program, Term
 
 _FIELDS = {"pair": ("car", "cdr"), "vector": ("elements",), "promise": ("thunk", "value")}
 
@@ -60,15 +60,6 @@ class Names:
             )
         return self._sets[bits]
 
-    def value_set(self, bits: int, most: int = 8) -> str:
-        """A short text for a set. A large one is sampled, so that the cost stays small."""
-        numbers = members(bits)
-        names = self.values(sum(1 << number for number in numbers[: 5 * most]))
-        more = len(numbers) - most if len(numbers) > 5 * most else len(names) - most
-        return "  ".join(shortened(name, 40) for name in names[:most]) + (
-            f"  … {more} more" if more > 0 else ""
-        )
-
     def _context(self, context: Hashable) -> str:
         parts = context if isinstance(context, tuple) else (context,)
         shown = (self._source.at(part.span) if isinstance(part, Term) else str(part) for part in parts)
@@ -98,7 +89,12 @@ class Names:
     def expression(self, state: int, width: int = 28) -> str:
         term = self._graph.states[state].term
         if (term, width) not in self._expressions:
-            self._expressions[term, width] = term_label(term, self._source, width)
+            unknown = self.labels.is_unknown(term.procedure)
+            text = "inside unknown code" if unknown else term_label(term, self._source, width)
+            call = term.call if isinstance(term, Let) else term
+            if isinstance(call, Call) and not unknown and self.labels.hands_over(call):
+                text = self.labels.call(call, width)
+            self._expressions[term, width] = text
         return self._expressions[term, width]
 
     def state(self, state: int) -> str:
@@ -119,7 +115,7 @@ class Names:
         let = self._graph.frames[frame].let
         if let.variable and let.variable.written:
             return shortened(let.variable.name, width)
-        return self._source.snippet(let.call.span, width)
+        return self.labels.call(let.call, width)
 
     def frame_span(self, frame: int) -> Span:
         return self._graph.frames[frame].let.call.span

@@ -71,7 +71,7 @@ def frame_site(snapshot: Snapshot, frame: int) -> Site:
     let, names = snapshot.built.frames[frame].let, snapshot.names
     return Site(
         names.labels.procedure(let.procedure),
-        snapshot.source.snippet(let.call.span, _TEXT),
+        names.labels.call(let.call, _TEXT),
         names.frame_position(frame),
         let.call.span,
     )

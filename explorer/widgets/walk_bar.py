@@ -86,7 +86,7 @@ class WalkBar(QWidget):
         self.slider.setRange(0, len(walk.hops))
         self.slider.setValue(step)
         self.slider.blockSignals(False)
-        names, source, graph = walk.snapshot.names, walk.snapshot.source, walk.snapshot.graph
+        names, graph = walk.snapshot.names, walk.snapshot.graph
         action, frames = graph.action(walk.hops[step - 1]) if step else None, walk.frames_at(step)
         move = names.action(walk.hops[step - 1]) if step else "start"
         for top in walk.frames_at(step - 1)[:1] if action == POP else ():
@@ -96,7 +96,10 @@ class WalkBar(QWidget):
             f"{walk.title} · {step}/{len(walk.hops)}: {move} → {names.state(walk.state_at(step))}"
         )
         visible = [frame for frame in frames if names.frame_letter(frame)]
-        self.stack.frames = [_labels(source.snippet(names.frame_span(frame), 22)) for frame in visible[:40]]
+        self.stack.frames = [
+            _labels(names.labels.call(walk.snapshot.built.frames[frame].let.call, 22))
+            for frame in visible[:40]
+        ]
         self.stack.total, self.stack.pushed = len(visible), action == PUSH
         self.stack.setAccessibleName("Stack: " + ", ".join(text for text, _ in self.stack.frames))
         self.stack.update()

@@ -1,5 +1,6 @@
 import pytest
 
+from engine import analyze
 from engine.clients.twins import Twins
 from tests.programs import OPENING, solved
 
@@ -54,3 +55,16 @@ def test_expressions_with_one_text_show_their_lines():
         Twins(snapshot).mark(s) for s in range(snapshot.graph.size) if snapshot.names.expression(s) == "(f)"
     ]
     assert marks == ["line 2", "line 3"]
+
+
+def test_what_macros_make_and_unknown_code_show_no_internal_names():
+    snapshot = solved("(define (safe n) (guard (e (#t 0)) (raise n))) (safe 1) (do ((i 0 1)) (i 0))")
+    labels = snapshot.names.labels
+    written = {
+        labels.procedure(code.procedure) for code in snapshot.program.lambdas if not code.procedure.library
+    }
+    assert written == {"safe", "(guard …) in safe", "(do …)"}
+    snapshot = analyze("(define (f x) (g x) x)", open=True)._snapshot
+    shown = store(snapshot)
+    assert "unknown" in shown["x"] and "%" not in str(shown)
+    assert ")" not in map(snapshot.names.frame, range(len(snapshot.built.frames)))
