@@ -1,6 +1,6 @@
 import pytest
 
-from engine import analyze
+from engine import Options, analyze
 from engine.clients.twins import Twins
 from tests.programs import OPENING, solved
 
@@ -64,7 +64,7 @@ def test_what_macros_make_and_unknown_code_show_no_internal_names():
         labels.procedure(code.procedure) for code in snapshot.program.lambdas if not code.procedure.library
     }
     assert written == {"safe", "(guard …) in safe", "(do …)"}
-    snapshot = analyze("(define (f x) (g x) x)", open=True)._snapshot
+    snapshot = analyze("(define (f x) (g x) x)", Options(open=True))._snapshot
     shown = store(snapshot)
     assert "unknown" in shown["x"] and "%" not in str(shown)
     assert ")" not in map(snapshot.names.frame, range(len(snapshot.built.frames)))
