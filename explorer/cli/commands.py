@@ -12,10 +12,10 @@ import click
 
 from engine.analysis.snapshot import Snapshot
 from engine.api import Result
-from engine.base.errors import PdcfaError
+from engine.base.errors import PdcfaError, SourceError
 from engine.base.options import MAX_STEPS, Options
 from explorer.cli import tables
-from explorer.cli.deadline import FAILED, PARTIAL
+from explorer.cli.deadline import FAILED, PARTIAL, OutOfTime
 from explorer.cli.figures import export
 from explorer.cli.job import Answer, Job
 from explorer.cli.options import against_option, analysing, compared, steps_option
@@ -235,7 +235,14 @@ def why(job: Job, at: str | None, value: str | None, depth: int) -> int:
             position = snapshot.source.at(snapshot.names.address_span(found.address))
             newest = snapshot.store[found.address].bit_length() - 1
             name = name or snapshot.names.value(newest if found.value is None else found.value)
-        return Result(snapshot).why(position, name and _as_reported(snapshot, name), depth)
+        snapshot.source.offset(position)
+        try:
+            return Result(snapshot).why(position, name and _as_reported(snapshot, name), depth)
+        except SourceError as error:
+            if snapshot.stopped != str(job.deadline):
+                raise
+            job.notes[str(error)] = None  # What was asked about may only be missing so far.
+            raise OutOfTime from None
 
     _need_position(job, at)
     blank: Report = {

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from engine.analysis.fixpoint import Fixpoint
 from engine.analysis.snapshot import Snapshot
-from engine.base.errors import SourceError
 from engine.base.options import FORMAT, Limits, Options
 from engine.clients.flows import located
 from engine.syntax.terms import Program
@@ -149,18 +148,20 @@ class Job:
             snapshot = fixpoint.run(self._limits(fixpoint, shares), progress.update)
         self._gaps = located(snapshot, snapshot.gaps) or self._gaps
         if snapshot.stopped:
-            from engine.clients.explosion import culprits
-
+            self.limited = True
             if self.deadline.seconds is not None and (self.in_haste or snapshot.stopped.endswith(" s")):
                 snapshot.stopped = str(self.deadline)
-            advice = "Raise the limit to go on" + ", or use --store global" * (
-                not snapshot.options.shares_store
-            )
-            stop = f"Stopped at the limit of {snapshot.stopped}; the result is partial."
-            self.limited = True
-            if not (self.in_haste and self.notes):
-                self.notes[f"{stop} {culprits(snapshot)} {advice}."] = None
+            self.notes[self._stop_note(snapshot)] = None
         return snapshot
+
+    def _stop_note(self, snapshot: Snapshot) -> str:
+        from engine.clients.explosion import culprits
+
+        if self.in_haste:
+            return f"At the limit of {self.deadline}, there was time to answer only for the first states."
+        advice = "Raise the limit to go on" + ", or use --store global" * (not snapshot.options.shares_store)
+        stop = f"Stopped at the limit of {snapshot.stopped}; the result is partial."
+        return f"{stop} {culprits(snapshot)} {advice}."
 
     # Answering
 
@@ -189,14 +190,7 @@ class Job:
 
     def _attempt(self, ask: Callable[[], Answer], show: Callable[[Page, Report], None]) -> tuple[str, Report]:
         def work() -> tuple[str, Report]:
-            try:
-                answer = ask()
-            except SourceError as error:
-                if self.deadline.left() > 0 or not self.limited:
-                    raise
-                self.notes[str(error)] = None  # What was asked about may only be missing so far.
-                raise OutOfTime from None
-            self._invocation.kept.append(answer)
+            self._invocation.kept.append(answer := ask())
             return self._rendered(answer, show), answer.report
 
         self.deadline.within(_READING, lambda: self.program)

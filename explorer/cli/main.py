@@ -8,14 +8,13 @@ import io
 import os
 import sys
 from dataclasses import replace
-from time import monotonic, process_time
 from typing import NoReturn
 
 import click
 
 from engine.base.errors import OptionError, PdcfaError, SourceError
 from engine.base.options import Options
-from explorer.cli import streams
+from explorer.cli import STARTED, streams
 from explorer.cli.commands import COMMANDS
 from explorer.cli.deadline import FAILED, WRONG_USAGE
 from explorer.cli.job import Invocation
@@ -80,7 +79,7 @@ def main() -> NoReturn:
     # An analysis keeps all that it allocates, so the cycle collector would only slow it.
     gc.disable()
     streams.prepare()
-    invocation = Invocation(monotonic() - process_time(), owns_process=True)
+    invocation = Invocation(STARTED, owns_process=True)
     try:
         sys.exit(invoke(sys.argv[1:], invocation))
     finally:
