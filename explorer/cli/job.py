@@ -205,7 +205,7 @@ class Job:
         if self.as_json:
             return as_json(answer.report)
         page = Page(answer.snapshot)
-        page.preface(answer.report, self.limited)
+        page.preface(answer.report, self.limited, self.options.open)
         show(page, answer.report)
         return page.text
 
@@ -222,6 +222,6 @@ class Job:
         if self.as_json:
             return as_json(self.blank(keys))
         page = Page(None)
-        page.preface(self.blank(keys), limited=True)
+        page.preface(self.blank(keys), True, self.options.open)
         page.say(f"Unknown: there was no answer within {self.deadline}.")
         return page.text

@@ -14,7 +14,6 @@ import click
 
 from engine.analysis.snapshot import Snapshot
 from engine.clients.uncalled import calls_nothing
-from engine.syntax.printer import shortened
 from engine.syntax.source import Span
 
 if TYPE_CHECKING:
@@ -61,11 +60,11 @@ class Page:
             self.say(first, bold=True)
         self._lines += [*lines, ""]
 
-    def preface(self, report: Report, limited: bool) -> None:
+    def preface(self, report: Report, limited: bool, open: bool) -> None:
         """All that limits an answer comes before it."""
         snapshot, gaps = self._snapshot, report["gaps"]
         self._remarks("GAP: what follows is unknown, not dead.", gaps)
-        if gaps and snapshot and not snapshot.options.open:
+        if gaps and not open:
             self.say("With --open, unknown names are taken for unknown code, and the analysis goes on.")
         self._remarks("ASSUMED of the surroundings:", report.get("assumptions", []))
         if limited:
@@ -132,11 +131,12 @@ class Page:
         source = self.snapshot.source
         return {source.at(call.span): source.snippet(call.span, 36) for call in self.snapshot.program.calls}
 
-    def excerpt(self, at: str) -> str:
-        """The start of the text at a position."""
-        source = self.snapshot.source
-        start = source.offset(at)
-        return shortened(source.slice(Span(start, start + 40)).partition("\n")[0], 28)
+    def keyword(self, at: str) -> str:
+        """The word that the form at a position starts with."""
+        from engine.clients.exceptions import form_name
+
+        start = self.snapshot.source.offset(at)
+        return form_name(self.snapshot, Span(start, start + 80))
 
     def call(self, at: str) -> str:
         return f"{self.calls[at]} at {at}" if at in self.calls else at

@@ -42,10 +42,10 @@ def _split(page: Page, found: Report) -> tuple[str, ...]:
 
 
 def _raise(page: Page, found: Report) -> tuple[str, str, str]:
-    handlers = [f"{page.procedures.get(at) or page.excerpt(at)} at {at}" for at in found["handlers"]]
-    if found["uncaught"]:
-        handlers.append("or nothing" if handlers else "nothing")
-    return found["at"], page.calls.get(found["at"]) or found["message"], listed(handlers, "none so far")
+    handlers = [f"{page.keyword(at)} at {at}" for at in found["handlers"]]
+    caught = listed(handlers, "nothing" if found["uncaught"] else "none so far")
+    caught += ", or nothing" * bool(handlers and found["uncaught"])
+    return found["at"], page.calls.get(found["at"]) or found["message"], caught
 
 
 def _is_plain(page: Page, call: Report) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QFileSystemWatcher, QObject, QTimer, Signal
@@ -136,6 +137,11 @@ class Document(QObject):
             text, found = read_file(self.path)
         except PdcfaError:
             self._missing = True
+            with suppress(OSError):
+                # What cannot be read here may still be somebody's work.
+                if (stamp := str(self.path.stat().st_mtime_ns)) != self.on_disk:
+                    self.on_disk, self.conflict = stamp, True
+                    self.conflicted.emit()
         else:
             self._missing, seen, self.on_disk = False, self.on_disk, digest(text)
             # A file of one line, or of plain ASCII, does not show all of its format.

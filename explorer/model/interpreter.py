@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gc
-import importlib
 import sys
 from collections.abc import Callable
 
@@ -34,9 +33,6 @@ class Interpreter(QObject):
         self._before = gc.isenabled(), sys.getswitchinterval()
         self._quiet = 0
         self._garbage = False
-        # An abandoned job must not be broken off in the middle of an import.
-        for module in ("psutil", "engine.machine.policy"):
-            importlib.import_module(module)
         gc.disable()
         sys.setswitchinterval(_SWITCH)
         self._timer = QTimer(self, interval=500)

@@ -22,7 +22,7 @@ _COURTESY = 0.04
 """The longest that a sliced job waits for the window to finish painting, in seconds."""
 _PATIENCE = 1.0
 """Seconds after which a question counts as slow."""
-_TICK, _WARNINGS = 50, 6
+_TICK, _WARNINGS = 50, 9
 """Milliseconds between looks at the running job, and how many it gets to heed being broken off."""
 
 
@@ -166,7 +166,8 @@ class Worker(QObject):
             self._thread.name, self._running = "stuck", None
             if not self._closed:
                 self._hire()
-        elif not importing:  # Half an import would spoil the module for later jobs.
+        elif job.warnings % 3 == 1 and not importing:
+            # Half an import would spoil a module, and a second exception too soon could hit the handler.
             self._interrupt(ctypes.py_object(_Abandoned))
 
     def _interrupt(self, exception: object) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from engine import Options
 from explorer.cli.main import invoke
 from tests.programs import EXPLOSIVE, OPENING
 
@@ -54,6 +55,42 @@ def test_each_command_answers_in_text_and_in_json(pdcfa, arguments, keys, words)
     assert report["format"] == 1 and keys <= report.keys()
 
 
+LIBRARY = "(define (risky n) (if (> n 1) (raise 'big) (mystery n)))"
+CLIENT = "(define (safe n) (guard (e (#t 0)) (risky n))) (car (safe (random 3)))"
+
+
+def test_text_speaks_in_the_users_names_and_says_its_limits_first(pdcfa):
+    Path("lib.scm").write_text(LIBRARY)
+    text = f'(load "lib.scm")\n{CLIENT}'
+    out = pdcfa("analyze", text=text)[1]
+    assert out.startswith("GAP") and "lib.scm:1:45: unbound variable mystery" in out and "--open" in out
+    assert "guard at 2:18" in out and "lambda@" not in out and "never" not in out
+    assert pdcfa("analyze", "--open", text=text)[1].startswith("ASSUMED")
+    assert "use --open" in pdcfa("analyze", text="(define (f) 1)")[1]
+    frames = [
+        line.split()
+        for line in pdcfa("stacks", "--at", "lib.scm:1:23", text=text)[1].splitlines()
+        if "#" in line
+    ]
+    assert frames[0][:2] == ["#0", "risky"] and {"safe", "(risky", "2:36"} <= set(frames[1])
+    assert "starts at 2:59" in pdcfa("why", "--at", "1:1", text="(car\n" + " " * 58 + "5)")[1]
+
+
+def test_a_large_set_is_summed_up_and_json_is_as_the_library_writes_it(pdcfa):
+    text = "(define (id x) x)" + "".join(f"(id (cons {n} {n}))" for n in range(30))
+    assert "30 pairs" in pdcfa("analyze", text=text)[1]
+    out = pdcfa("analyze", "--json", text=text)[1]
+    assert out == json.dumps(json.loads(out)) + "\n" and "pair@1:22" in out
+
+
+def test_the_window_is_told_only_of_options_that_were_written(pdcfa, monkeypatch):
+    given = []
+    monkeypatch.setattr("explorer.startup.open_window", lambda _file, options: given.append(options))
+    for flags in ([], ["--context", "0cfa"], ["--open"]):
+        pdcfa("window", *flags)
+    assert given == [None, Options(), Options(precise=True, open=True)]
+
+
 def test_an_error_has_its_position_its_line_and_a_caret(pdcfa):
     assert pdcfa("analyze", text="1\n(list (if))")[::2] == (
         1,
@@ -71,6 +108,8 @@ def test_a_failing_run_keeps_what_it_printed(pdcfa):
     [
         (["analyze", "--context", "9cfa"], OPENING, 2),
         (["analyse"], OPENING, 2),
+        (["analyze", "--precise", "--context", "1cfa"], OPENING, 2),
+        (["stacks"], OPENING, 2),
         (["stacks", "--at", "here"], OPENING, 2),
         (["stacks", "--at", "9:9"], OPENING, 1),
         (["export", "-o", "a.bmp"], OPENING, 2),

@@ -43,6 +43,8 @@ def test_save_replaces_a_change_on_disk_only_after_saying_so_and_the_banner_then
     assert "changed on disk" in app.window.notices.text.text() and app.window.notices.isVisible()
     app.press("Ctrl+S")
     assert path.read_text() == "mine" and not app.window.notices.isVisible()
+    path.write_bytes(unreadable := "; 、".encode("cp932"))
+    assert not app.window.files.save() and path.read_bytes() == unreadable
 
 
 def test_another_editors_encoding_and_line_ends_are_kept(launch, tmp_path):

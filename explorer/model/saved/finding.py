@@ -184,6 +184,9 @@ class Finder:
         pieces = [
             (colour, list(filter(None, map(self._span, rest)))) for colour, *rest in filter(None, name.spans)
         ]
+        if not states:  # The place where they were can still be shown.
+            places = (self._span(state.term[: state.term.find(" ", len(state.at))]) for state in name.states)
+            pieces += [("selection", [span]) for span in dict.fromkeys(places) if span]
         return Found(
             states,
             hops,

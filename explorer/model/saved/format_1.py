@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from engine.base.shipped import RESOURCES
 from explorer.model.child import run_python
 from explorer.model.saved.decoding import decode
 from explorer.model.saved.names import MomentName, SelectionName, StateName
-from explorer.model.saved.record import Exploration
+from explorer.model.saved.record import Exploration, Numbers
 
 
 @dataclass(frozen=True)
@@ -22,16 +22,31 @@ class _Names:
     revealed: tuple[StateName, ...]
 
 
+def request(saved: Exploration) -> bytes:
+    assert saved.numbers
+    return json.dumps(
+        asdict(saved.numbers) | {"source": saved.source, "options": saved.options.as_json()}
+    ).encode()
+
+
+def ask_old_engine(requests: bytes) -> Generator[None, None, bytes]:
+    script, archive = Path(__file__).with_name("format_1_child.py"), RESOURCES / "format-1.zip"
+    # With -P, the modules beside the script cannot hide those of the standard library.
+    return run_python(["-P", str(script), str(archive)], requests)
+
+
+def _selects(numbers: Numbers) -> bool:
+    return bool(numbers.selection.states) or numbers.selection.address is not None
+
+
 def translated(saved: Exploration) -> Iterator[Exploration | None]:
     """Yields None while it waits, and at last the exploration without numbers."""
     numbers = saved.numbers
-    if numbers is None or not (numbers.iteration or numbers.tick or numbers.selection.states):
+    if numbers is None or not (numbers.iteration or numbers.tick or _selects(numbers)):
         yield replace(saved, numbers=None)
         return
-    request = json.dumps(asdict(numbers) | {"source": saved.source, "options": saved.options.as_json()})
-    script, archive = Path(__file__).with_name("format_1_child.py"), RESOURCES / "format-1.zip"
     try:
-        answer = yield from run_python(["-P", str(script), str(archive)], request.encode())
+        answer = yield from ask_old_engine(request(saved))
     except PdcfaError as error:
         raise PdcfaError(
             f"The moment and the selection of this exploration cannot be read: {error}"

@@ -1,4 +1,4 @@
-"""A program that turns the numbers of a format 1 exploration into names, from JSON to JSON.
+"""A program that turns the numbers of a format 1 exploration into names: a line of JSON for each line.
 
 Only the engine that wrote those numbers knows what they mean, so that one is `engine` here. It is
 loaded from the archive that the first argument names, and nothing of today's is but `names.py`.
@@ -85,4 +85,5 @@ def _translated(request: dict[str, Any]) -> dict[str, Any]:
 if __name__ == "__main__":
     gc.disable()
     _install(sys.argv[1])
-    json.dump(_translated(json.load(sys.stdin)), sys.stdout)
+    for line in sys.stdin:
+        print(json.dumps(_translated(json.loads(line))))

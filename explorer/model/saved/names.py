@@ -169,7 +169,8 @@ class Namer:
                 inner = filter(None, map(self._context, context))
                 text = ", ".join(inner if isinstance(context, tuple) else sorted(inner))
             elif hasattr(context, "caller") and hasattr(context, "name"):
-                calls, activation = [], context.caller
+                calls: list[Hashable] = []
+                activation = context.caller
                 while activation and len(calls) < _CALLERS:
                     calls.append(activation.call)
                     activation = activation.caller

@@ -158,6 +158,8 @@ class Restoration(QObject):
             model.walk_to(min(saved.selection.step, len(walk.hops)))
         else:
             model.select(selection)
+        if selection.states and saved.tab != "Compare":
+            model.pane_wanted.emit("State")
         model.change_view(**view)
         for viewer, shot in zip(self._views(), saved.cameras, strict=False):
             if shot and viewer.snapshot:
