@@ -136,7 +136,9 @@ class Labels:
         names = self._locals if within else self._variables
         if variable.owner.library:
             return f"{variable.name or 'a value'} in {self.procedure(variable.owner)}"
-        return names.get(variable) or variable_label(variable, self._source)
+        if variable.span in self._textless and not variable.written:
+            return "a value of unknown code"
+        return names.get(variable) or _built_in(variable_label(variable, self._source))
 
     # Values
 
@@ -149,6 +151,11 @@ class Labels:
         """Whether it is the unwritten call at the end of an open program."""
         return isinstance(term.operator, Lambda) and self.is_unknown(term.operator.procedure)
 
+    @cached_property
+    def _textless(self) -> set[Span]:
+        terms = self._program.terms if self._program.open else ()
+        return {term.span for term in terms if isinstance(term, Call) and self.hands_over(term)}
+
     def call(self, term: Call, width: int) -> str:
         """A call's text. One that unknown code makes has none."""
         if self.is_unknown(term.procedure):
@@ -159,6 +166,8 @@ class Labels:
 
     def text(self, span: Span) -> str:
         """The start of a call or a quotation, with its line if another starts the same."""
+        if span in self._textless:
+            return "unknown code"
         text = self._source.snippet(span, _TEXT)
         return f"{text} on {self.line(span)}" if self._texts[text] > 1 else text
 

@@ -66,5 +66,5 @@ def test_what_macros_make_and_unknown_code_show_no_internal_names():
     assert written == {"safe", "(guard …) in safe", "(do …)"}
     snapshot = analyze("(define (f x) (g x) x)", Options(open=True))._snapshot
     shown = store(snapshot)
-    assert "unknown" in shown["x"] and "%" not in str(shown)
+    assert "unknown" in shown["x"] and not any("%" in name or " )" in f" {name}" for name in shown)
     assert ")" not in map(snapshot.names.frame, range(len(snapshot.built.frames)))
