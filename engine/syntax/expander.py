@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
-from engine.syntax.bodies import Body, transformer
+from engine.syntax.binders import BINDERS, Names
+from engine.syntax.bodies import Body
 from engine.syntax.built_ins import Builtins
 from engine.syntax.core import (
     Abstraction,
@@ -16,7 +18,6 @@ from engine.syntax.core import (
     Either,
     Expression,
     Failure,
-    Guarded,
     block,
     clause,
 )
@@ -42,12 +43,10 @@ from engine.syntax.printer import shortened
 from engine.syntax.quotation import literal
 from engine.syntax.resolver import Meaning, Resolver
 from engine.syntax.rewriting import Lacking, Malformed, identifier, make, parts
-from engine.syntax.scopes import Macro, Renamed
+from engine.syntax.scopes import BUILT_IN, Macro, Renamed
 from engine.syntax.source import Span
 from engine.syntax.terms import Builtin, Expansion, Literal, Procedure, Reference, Remark, Variable
 from engine.syntax.trampoline import Task
-
-Names = dict[Symbol, Variable]
 
 
 class Expander:
@@ -70,20 +69,16 @@ class Expander:
         """The top-level variables that the current top-level form mentions."""
         self.builtins = Builtins(self)
         self._forms: dict[str, Callable[[Form], Task[Expression]]] = {
-            "quote": lambda form: self._quoted(parts(form, 2, 2)[1], self._span(form.span)),
+            "quote": lambda form: self._quoted(parts(form, 2, 2)[1], self.place(form.span)),
             **dict.fromkeys(("lambda", "λ", "%lambda"), self.abstraction),
             "%named": lambda form: self.abstraction(
                 Form(form.items[1:], None, form.span, False), name_of(form.items[1]) or ""
             ),
             "if": self._if,
-            "%provided": self._provided,
             "set!": self._set,
-            "begin": lambda form: self._body(parts(form)[1:], form.span),
-            **dict.fromkeys(("include", "include-ci"), lambda form: self._body([form], form.span)),
-            "let": self._let,
-            "let*": self._let_star,
-            **dict.fromkeys(("letrec", "letrec*"), self._letrec),
-            **dict.fromkeys(("let-syntax", "letrec-syntax"), self._let_syntax),
+            "begin": lambda form: self.body(parts(form)[1:], form.span),
+            **dict.fromkeys(("include", "include-ci"), lambda form: self.body([form], form.span)),
+            **{keyword: partial(method, self) for keyword, method in BINDERS.items()},
             "%check-last": lambda form: self.expand(make(form.span, "%check", *form.items[1:])),
             "and": self._and,
             "or": self._or,
@@ -91,7 +86,8 @@ class Expander:
 
     # Names
 
-    def _span(self, span: Span) -> Span:
+    def place(self, span: Span) -> Span:
+        """Where some code stands in the program: a copy of a library procedure does so at its call."""
         return self.builtins.copy[1] if self.builtins.copy else span
 
     def bind(self, datum: Datum, names: Names, **traits: bool) -> Variable:
@@ -100,12 +96,13 @@ class Expander:
             raise Malformed(datum.span, f"{name.name} is bound twice in one form")
         written = name.interned and not self.builtins.copy
         variable = names[name] = Variable(
-            name.name, self._span(datum.span), scopes.procedure, written, **traits
+            name.name, self.place(datum.span), scopes.procedure, written, **traits
         )
         if written:
             self.variables.append(variable)
         elif isinstance(name, Renamed):
             name.renaming.bound.add(name)
+            variable.introduced = name.renaming.module is not BUILT_IN
         scopes.enter(name, variable)
         return variable
 
@@ -119,8 +116,8 @@ class Expander:
         return Reference(variable, span)
 
     def gap(self, message: str, span: Span) -> Failure:
-        self.warnings.append(Remark(self._span(span), message))
-        return Failure(message, self._span(span))
+        self.warnings.append(Remark(self.place(span), message))
+        return Failure(message, self.place(span))
 
     def _unbound(self, datum: Datum) -> Expression:
         if self.open and not self.builtins.copy and as_symbol(datum):
@@ -153,24 +150,13 @@ class Expander:
                 return make(form.span, "%gap", Leaf(message, form.span))
             raise Malformed(error.span, error.message or message) from None
 
-    def _let_syntax(self, form: Form) -> Task[Expression]:
-        scopes = self.names.scopes
-        mark = scopes.open()
-        level = scopes.level if self.names.keyword(form.items[0]) == "letrec-syntax" else mark.level
-        pairs = [parts(binding, 2, 2) for binding in parts(parts(form, 3)[1])]
-        for name, macro in [(name, transformer(self, name, value, level)) for name, value in pairs]:
-            scopes.enter(identifier(name), macro)
-        result: Expression = yield self._body(form.items[2:], form.span)
-        scopes.close(mark)
-        return result
-
     # Expressions
 
     def expand(self, datum: Datum) -> Task[Expression]:
         while isinstance(datum, Form):
             self.names.effort.spend(3)
             if not datum.items:
-                return Literal(NIL, self._span(datum.span))
+                return Literal(NIL, self.place(datum.span))
             meaning = self.names.meaning(datum.items[0], head=True)
             if isinstance(meaning, Macro) or (isinstance(meaning, str) and is_rewritten(meaning)):
                 datum = self.rewritten(meaning, datum)
@@ -180,7 +166,7 @@ class Expander:
                 return (yield from self._unknown_call(datum))
             else:
                 return (yield from self._application(datum, meaning))
-        span = self._span(datum.span)
+        span = self.place(datum.span)
         if isinstance(datum, Labelled):
             return self.gap("a datum label outside a quotation is not supported", span)
         if not (isinstance(datum, Alias) or as_symbol(datum)) or is_marker(datum):
@@ -194,12 +180,14 @@ class Expander:
             return self._unbound(datum)
         return (yield from self.builtins.value(meaning, span))
 
-    def _each(self, data: Sequence[Datum]) -> Task[list[Expression]]:
+    def each(self, data: Sequence[Datum]) -> Task[list[Expression]]:
         expanded: list[Expression] = []
         for datum in data:
-            variable = self.names.scopes.find(name) if (name := as_symbol(datum)) else None
-            if isinstance(variable, Variable) and not variable.top_level:
-                expanded.append(self._use(variable, self._span(datum.span)))
+            # Variables and plain constants, which most operands are, need no task of their own.
+            if type(datum) is Leaf and not isinstance(datum.value, Symbol):
+                expanded.append(Literal(datum.value, self.place(datum.span)))
+            elif type(datum) is Leaf and isinstance(variable := self.names.meaning(datum), Variable):
+                expanded.append(self._use(variable, self.place(datum.span)))
             else:
                 expanded.append((yield self.expand(datum)))
         return expanded
@@ -210,9 +198,9 @@ class Expander:
     def _application(self, form: Form, meaning: Meaning) -> Task[Expression]:
         if form.tail is not None:
             raise Malformed(form.span, "a call cannot have a dot in it")
-        span = self._span(form.span)
-        count: int | str = len(form.items) - 1
-        if named := any(type(item) is Leaf and name_of(item).startswith("#:") for item in form.items[1:-1]):
+        span = self.place(form.span)
+        count = len(form.items) - 1
+        if named := count > 1 and any(name_of(item).startswith("#:") for item in form.items[1:-1]):
             from engine.syntax.forms.arguments import with_keywords_last
 
             call = with_keywords_last(form, meaning)
@@ -220,12 +208,15 @@ class Expander:
                 return (yield self.expand(call))  # type: ignore[no-any-return]
             form = call
         if isinstance(meaning, str) and meaning in prelude() and not is_variable(meaning):
-            if f"{meaning}/procedure" in prelude() and count and self._is_procedure(form.items[1]):
-                count = "procedure"
-            operator = yield self.builtins.operator(meaning, None if named else count, span)
+            swapped = f"{meaning}/procedure" in prelude() and count and self._is_procedure(form.items[1])
+            operator = yield self.builtins.operator(
+                meaning, "procedure" if swapped else None if named else count, span
+            )
+        elif isinstance(meaning, Variable):
+            operator = self._use(meaning, self.place(form.items[0].span))
         else:
             operator = yield self.expand(form.items[0])
-        operands = yield from self._each(form.items[1:])
+        operands = yield from self.each(form.items[1:])
         return Application(operator, tuple(operands), form.written and not self.builtins.copy, span)
 
     def _is_procedure(self, datum: Datum) -> bool:
@@ -276,7 +267,7 @@ class Expander:
             self.expanded.add(form.span)
             form = with_plain_formals(form)
             formals = form.items[1]
-        scopes, copy, span = self.names.scopes, self.builtins.copy, self._span(form.span)
+        scopes, copy, span = self.names.scopes, self.builtins.copy, self.place(form.span)
         mark = scopes.open()
         procedure = Procedure(name, span, mark.procedure, form.written and not copy, copy[0] if copy else "")
         scopes.procedure = procedure
@@ -284,34 +275,25 @@ class Expander:
         names: Names = {}
         parameters = tuple(self.bind(parameter, names) for parameter in fixed)
         rest = self.bind(tail, names) if tail else None
-        body = yield self._body(form.items[2:], form.span)
+        body = yield self.body(form.items[2:], form.span)
         scopes.close(mark)
         return Abstraction(procedure, parameters, rest, body, span)
 
     def _if(self, form: Form) -> Task[Expression]:
-        span = self._span(form.span)
-        test, then, *otherwise = yield from self._each(parts(form, 3, 4)[1:])
+        span = self.place(form.span)
+        test, then, *otherwise = yield from self.each(parts(form, 3, 4)[1:])
         return Conditional(test, then, otherwise[0] if otherwise else Literal(VOID, span), span)
 
-    def _provided(self, form: Form) -> Task[Expression]:
-        """`(%provided (step …) then else)`, where a step is a `(test)` or a `(name value)`."""
-        _, steps, then, otherwise = parts(form, 4, 4)
-        mark = self.names.scopes.mark()
-        clauses = yield from self._in_turn(parts(steps), 1)
-        result = yield self.expand(then)
-        self.names.scopes.close(mark)
-        return Guarded(clauses, result, (yield self.expand(otherwise)), self._span(form.span))
-
     def _and(self, form: Form) -> Task[Expression]:
-        span = self._span(form.span)
-        *tests, result = (yield from self._each(parts(form)[1:])) or [Literal(True, span)]
+        span = self.place(form.span)
+        *tests, result = (yield from self.each(parts(form)[1:])) or [Literal(True, span)]
         for test in reversed(tests):
             result = Conditional(test, result, Literal(False, span), span)
         return result
 
     def _or(self, form: Form) -> Task[Expression]:
-        span = self._span(form.span)
-        *tests, result = (yield from self._each(parts(form)[1:])) or [Literal(False, span)]
+        span = self.place(form.span)
+        *tests, result = (yield from self.each(parts(form)[1:])) or [Literal(False, span)]
         for test in reversed(tests):
             result = Either(test, result, span)
         return result
@@ -321,7 +303,7 @@ class Expander:
         if as_symbol(name) is None:
             raise Malformed(name.span)
         value, meaning = (yield self.expand(datum)), self.names.meaning(name)
-        span = self._span(form.span)
+        span = self.place(form.span)
         if isinstance(meaning, Variable):
             meaning.assigned = True
             return Assignment(self._use(meaning, name.span).variable, value, span)
@@ -337,68 +319,13 @@ class Expander:
             return Application(unbound, (value,), False, span)
         return Block((), (Clause(None, value, span),), unbound, span)
 
-    def _let(self, form: Form) -> Task[Expression]:
-        label = parts(form, 3)[1] if as_symbol(parts(form, 3)[1]) else None
-        bindings, *body = parts(form, 4)[2:] if label else form.items[1:]
-        pairs = [parts(binding, 2, 2) for binding in parts(bindings)]
-        values = yield from self._each([value for _, value in pairs])
-        span, mark = self._span(form.span), self.names.scopes.open()
-        names: Names = {}
-        if label:
-            loop = self.bind(label, names, let_bound=True, declared=True)
-            formals = make(form.span, *(Leaf(identifier(name), name.span) for name, _ in pairs))
-            code = Form((form.items[0], formals, *body), None, form.span, form.written)
-            clauses = [Clause(loop, (yield self.abstraction(code, loop.name)), span)]
-            result = Application(Reference(loop, span), tuple(values), False, span)
-        else:
-            clauses = []
-            for binding, (name, _), value in zip(parts(bindings), pairs, values, strict=True):
-                variable = self.bind(name, names, let_bound=True)
-                clauses.append(clause(variable, value, self._span(binding.span)))
-            result = yield self._body(body, form.span)
-        self.names.scopes.close(mark)
-        declared = tuple(names.values()) if label else ()
-        return Block(declared, tuple(clauses), result, span) if clauses else result
-
-    def _in_turn(self, bindings: Sequence[Datum], least: int) -> Task[tuple[Clause, ...]]:
-        """Each binding opens a scope, which the caller closes."""
-        clauses = []
-        for binding in bindings:
-            *name, datum = parts(binding, least, 2)
-            value = yield self.expand(datum)
-            self.names.scopes.open()
-            variable = self.bind(name[0], {}, let_bound=True) if name else None
-            clauses.append(clause(variable, value, self._span(binding.span)))
-        return tuple(clauses)
-
-    def _let_star(self, form: Form) -> Task[Expression]:
-        mark = self.names.scopes.mark()
-        clauses = yield from self._in_turn(parts(parts(form, 3)[1]), 2)
-        result = yield self._body(form.items[2:], form.span)
-        self.names.scopes.close(mark)
-        return Block((), clauses, result, self._span(form.span))
-
-    def _letrec(self, form: Form) -> Task[Expression]:
-        bindings = parts(parts(form, 3)[1])
-        mark = self.names.scopes.open()
-        names: Names = {}
-        for binding in bindings:
-            self.bind(parts(binding, 2, 2)[0], names, let_bound=True, declared=True)
-        clauses = []
-        for binding, variable in zip(bindings, names.values(), strict=True):
-            value = yield self.expand(parts(binding)[1])
-            clauses.append(clause(variable, value, self._span(binding.span)))
-        result = yield self._body(form.items[2:], form.span)
-        self.names.scopes.close(mark)
-        return Block(tuple(names.values()), tuple(clauses), result, self._span(form.span))
-
-    def _body(self, data: Sequence[Datum], span: Span) -> Task[Expression]:
+    def body(self, data: Sequence[Datum], span: Span) -> Task[Expression]:
         mark, body = self.names.scopes.open(), Body(self)
         self.names.effort.spend(8)
         yield from body.scan(data)
         clauses = []
         for variable, datum, place, _ in body.in_order():
-            clauses.append(clause(variable, (yield self.expand(datum)), self._span(place)))
+            clauses.append(clause(variable, (yield self.expand(datum)), self.place(place)))
         self.names.scopes.close(mark)
         whole = data[0].span.joined(data[-1].span) if data else span
-        return block(tuple(body.variables.values()), clauses, self._span(whole))
+        return block(tuple(body.variables.values()), clauses, self.place(whole))

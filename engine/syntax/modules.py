@@ -150,7 +150,7 @@ class Linker:
         names, expander, module = self.names, self.expander, unit.module
         outer, names.scopes.module, unit.state = names.scopes.module, module, "reading"
         top = _TopLevel(self, unit)
-        yield from top.scan(_teaching_structures(unit.forms) + unit.forms if module.teaching else unit.forms)
+        yield from top.scan(unit.forms)
         for name in self._reassigned if unit is self.main else ():
             if symbol(name) not in module.own:
                 module.own[symbol(name)] = Variable(
@@ -172,16 +172,6 @@ class Linker:
             self.absent.append(Remark(span, what))
         else:
             self.expander.warnings.append(Remark(span, f"the {what} is not there, so its names are unbound"))
-
-
-def _teaching_structures(forms: list[Datum]) -> list[Datum]:
-    """The teaching languages have `posn`. Its definition stands at its first mention."""
-    names = [part for form in forms for part in walk(form) if "posn" in name_of(part)]
-    if not names or "posn" in map(name_of, names):
-        return []
-    span = names[0].span
-    title, *fields = (Leaf(symbol(name), span) for name in ("posn", "x", "y"))
-    return [make(span, "define-struct", title, make(span, *fields))]
 
 
 def _has_language(module: Datum) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from engine.syntax.data import Form, VectorForm, literal_text
+from engine.syntax.data import Form, VectorForm, datum_text, literal_text
 from engine.syntax.source import Source
 from engine.syntax.terms import (
     Assign,
@@ -40,6 +40,8 @@ def variable_label(variable: Variable, source: Source, width: int = 28) -> str:
     """A variable's name; for a temporary, the expression whose value it holds."""
     if variable.owner.library:
         return f"{variable.name or 'a value'} in {variable.owner.library}"
+    if variable.introduced:
+        return shortened(f"{variable.name} in {source.snippet(variable.span, width)}", width)
     if variable.written or variable.declared:
         return shortened(variable.name, width)
     return source.snippet(variable.span, width)
@@ -56,7 +58,7 @@ def term_label(term: Term, source: Source, width: int = 34) -> str:
         return source.snippet(value.span, width)
 
     def name(variable: Variable | None) -> str:
-        return f"{variable.name} = " if variable and variable.written else ""
+        return f"{variable.name} = " if variable and (variable.written or variable.introduced) else ""
 
     text = source.snippet(term.span, width)
     if term.procedure.library:
@@ -93,7 +95,6 @@ class _Printer:
     def __init__(self, program: Program) -> None:
         self.lines: list[str] = []
         self.places: dict[Term, int] = {}
-        self._source = program.source
         self._names: dict[Variable, str] = {}
         self._taken: Counter[str] = Counter(program.builtins.keys())
         self._uses = Counter(after for term in program.terms for after in successors_of(term))
@@ -134,7 +135,7 @@ class _Printer:
             case Lambda(procedure):
                 return procedure.library
         if isinstance(atom.value, Form | VectorForm):
-            return "'" + self._source.snippet(atom.value.span, 200)
+            return "'" + datum_text(atom.value, 200)
         return literal_text(atom.value)
 
     def term(self, term: Term, depth: int) -> Task[None]:

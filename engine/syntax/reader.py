@@ -117,46 +117,66 @@ def _parser() -> Lark:
 
 
 class _Tokens(Lexer):
-    """Feeds the parser, and matches brackets itself to say where an unclosed one opens."""
+    """Feeds the parser. A list of nothing but atoms and such lists goes as one atom, to save it work."""
 
     def __init__(self, _configuration: object) -> None:
         pass
 
     def lex(self, reading: _Reading) -> Iterator[Token]:  # type: ignore[override]
-        source, file, fold_case, braces = reading
-        text, base = file.text, file.start
-        opened: list[tuple[Span, str]] = []
-        words: dict[str, Scalar] = {}
-        for kind, start, end in scan(text, 0, braces):
-            span, word = Span(base + start, base + end), text[start:end]
-            if kind == "word":
-                if word == ".":
-                    yield _token("_DOT", span)
-                elif word[-1] == "#" and re.fullmatch(r"#[0-9]{1,9}#", word):
-                    yield _token("ATOM", Labelled(int(word[1:-1]), None, span))
-                else:
-                    word = word.casefold() if fold_case else word
-                    if word not in words:
-                        words[word] = _word(word, source, span)
-                    yield _token("ATOM", Leaf(words[word], span))
-            elif kind in ("open", "vector"):
-                opened.append((span, word[-1]))
-                yield _token("OPEN", span) if kind == "open" else _token("VECTOR", Leaf(word[:-1], span))
-            elif kind == "close":
-                _check_closes(source, opened.pop() if opened else None, span, word)
-                yield _token("CLOSE", span)
-            elif kind == "quote":
-                yield _token("QUOTE", Leaf(word, span))
-            elif kind == "skip":
-                yield _token("_SKIP", span)
-            elif kind == "header":
-                fold_case = {"#!fold-case": True, "#!no-fold-case": False}.get(word, fold_case)
-            elif kind == "string":
-                yield _token("ATOM", _string(word, source, span))
-            elif kind != "comment":
-                yield _token("ATOM", Leaf(_delimited(kind, word, source, span), span))
-        if opened:
-            raise _unclosed(source, file, [span for span, _ in opened])
+        held: list[tuple[Span, list[Datum]]] = []
+        for kind, payload in _pieces(reading):
+            if kind == "OPEN":
+                held.append((payload, []))
+                continue
+            if kind == "CLOSE" and held:
+                opener, items = held.pop()
+                kind, payload = "ATOM", Form(tuple(items), None, Span(opener.start, payload.end))
+            if kind == "ATOM" and held:
+                held[-1][1].append(payload)
+                continue
+            for opener, items in held:
+                yield _token("OPEN", opener)
+                yield from (_token("ATOM", item) for item in items)
+            held.clear()
+            yield _token(kind, payload)
+
+
+def _pieces(reading: _Reading) -> Iterator[tuple[str, Any]]:
+    """Each terminal with its datum or span. Brackets are matched here, to say where an unclosed one opens."""
+    source, file, fold_case, braces = reading
+    text, base = file.text, file.start
+    opened: list[tuple[Span, str]] = []
+    words: dict[str, Scalar] = {}
+    for kind, start, end in scan(text, 0, braces):
+        span, word = Span(base + start, base + end), text[start:end]
+        if kind == "word":
+            word = word.casefold() if fold_case else word
+            if word in words:
+                yield "ATOM", Leaf(words[word], span)
+            elif word == ".":
+                yield "_DOT", span
+            elif word[-1] == "#" and re.fullmatch(r"#[0-9]{1,9}#", word):
+                yield "ATOM", Labelled(int(word[1:-1]), None, span)
+            else:
+                yield "ATOM", Leaf(words.setdefault(word, _word(word, source, span)), span)
+        elif kind in ("open", "vector"):
+            opened.append((span, word[-1]))
+            yield ("OPEN", span) if kind == "open" else ("VECTOR", Leaf(word[:-1], span))
+        elif kind == "close":
+            _check_closes(source, opened.pop() if opened else None, span, word)
+            yield "CLOSE", span
+        elif kind == "quote":
+            yield "QUOTE", Leaf(word, span)
+        elif kind == "skip":
+            yield "_SKIP", span
+        elif kind == "header":
+            fold_case = {"#!fold-case": True, "#!no-fold-case": False}.get(word, fold_case)
+        elif kind == "string":
+            yield "ATOM", _string(word, source, span)
+        elif kind != "comment":
+            yield "ATOM", Leaf(_delimited(kind, word, source, span), span)
+    if opened:
+        raise _unclosed(source, file, [span for span, _ in opened])
 
 
 def _token(kind: str, payload: Span | Datum) -> Token:

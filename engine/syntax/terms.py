@@ -46,6 +46,8 @@ class Variable:
     top_level: bool = False
     """It is bound once in any run, so it has one address and no place in environments."""
     assigned: bool = False
+    introduced: bool = False
+    """One of the program's macros binds it, at the use that is its span."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -1,8 +1,5 @@
 ;; What the built-in forms need at run time.
 
-;; The continuation that amb fails to.
-(define %backtrack #f)
-
 ;; SLLGEN's loop. It parses a line at a time.
 (define (sllgen:make-rep-loop prompt evaluate parse)
   (lambda ()

@@ -51,14 +51,11 @@
   (syntax-rules ()
     ((_ declaration ...) (begin))))
 
-;; #lang sicp's search. A failure goes back to the latest choice that has another alternative.
+(define-syntax with-values
+  (syntax-rules ()
+    ((_ expression consumer) (call-with-values (lambda () expression) consumer))))
+
+;; Elsewhere amb belongs to an evaluator that the program lacks, and stays a gap.
 (define-syntax %sicp:amb
   (syntax-rules ()
-    ((_ alternative ...)
-     (let ((earlier %backtrack))
-       (call/cc
-        (lambda (chosen)
-          (call/cc (lambda (next) (set! %backtrack next) (chosen alternative)))
-          ...
-          (set! %backtrack earlier)
-          (if earlier (earlier #f) (error "amb tree exhausted"))))))))
+    ((_ alternative ...) (%amb (lambda () alternative) ...))))

@@ -16,6 +16,18 @@
   (syntax-rules ()
     ((_ body more ...) (%lambda ignored body more ...))))
 
+(define-syntax %racket:nand
+  (syntax-rules ()
+    ((_ test ...) (not (and test ...)))))
+
+(define-syntax %racket:nor
+  (syntax-rules ()
+    ((_ test ...) (not (or test ...)))))
+
+(define-syntax %racket:implies
+  (syntax-rules ()
+    ((_ premise conclusion) (if premise conclusion #t))))
+
 (define-syntax letrec-values
   (syntax-rules ()
     ((_ ((names expression) ...) body more ...)
@@ -95,7 +107,14 @@
 
 (define-syntax test-suite
   (syntax-rules ()
-    ((_ name body ...) (%lambda () body ... #!void))))
+    ((_ name test ...) (%lambda () (%in-suite test) ... #!void))))
+
+;; A suite is a thunk, and one that stands in another is run with it.
+(define-syntax %in-suite
+  (syntax-rules (test-suite)
+    ((_ (test-suite . tests)) ((test-suite . tests)))
+    ((_ (head . operands)) (head . operands))
+    ((_ name) (if (procedure? name) (name)))))
 
 (define-syntax define-test-suite
   (syntax-rules ()

@@ -11,6 +11,7 @@ from engine import Options, SourceError, analyze, run
         ("(match 3 [1 'one] [else 'other])", "other"),
         ("(module+ main (define x 1) x)", "1"),
         ('(define y 0) (test-case "t" (define x 1) (set! y x)) y', "1"),
+        ('(define n 0) (define s (test-suite "s" (set! n 1))) (run-tests (test-suite "a" s (test-suite "b" (set! n (+ n 1))))) n', "2"),
         ("(define (f) 2) (list (time (f)) (let/cc k (k 5)) {+ 1 2})", "(2 5 3)"),
         ("(define (f x [y 2]) (+ x y)) (struct pt (x y) #:transparent) (pt-y (pt 0 (f 1)))", "3"),
         ("(caddr '#1=(tick tock . #1#))", "tick"),

@@ -18,7 +18,7 @@ def test_a_state_inside_an_expansion_shows_the_use():
     program = parse(SWAP)
     inside = [term for term in program.terms if program.source.locate(term.span.start)[0] != 2]
     assert inside and {program.source.at(term.span) for term in inside} == {"3:1"}
-    assert "(swap! tmp y)" in {term_label(term, program.source) for term in inside}
+    assert {"let tmp = tmp", "(swap! tmp y)"} <= {term_label(term, program.source) for term in inside}
     assert [variable.name for variable in program.variables] == ["tmp", "y"]
 
 
