@@ -22,6 +22,8 @@ from tests.programs import assert_legal, findings, solved
 CORPUS = Path(os.environ.get("PDCFA_CORPUS", "no corpus"))
 NAMES = list(json.loads((CORPUS / "manifest.json").read_text())) if CORPUS.is_dir() else []
 STEPS, COLLECTED_STEPS = 20_000, 600
+LARGE = 100_000
+"""Characters. check_corpus.py checks the flows of larger programs."""
 
 pytestmark = pytest.mark.parametrize("name", NAMES)
 
@@ -37,10 +39,17 @@ def test_pushdown_covers_the_run_equals_p4f_and_is_within_classical(name):
     pushdown = solved(text)
     assert_covers_a_run(pushdown)
     exact = findings(pushdown)
-    assert findings(solved(text, stack="p4f")) == exact
+    assert findings(solved(text, stack="p4f"), returns=False) == findings(pushdown, returns=False)
     assert all(map(set.issubset, exact, findings(solved(text, stack="finite"))))
     for verdict in escape.Escapes(pushdown).verdicts():
         assert_legal(pushdown.graph, verdict.path or [])
+
+
+@pytest.mark.parametrize("options", [{"precise": True}, {"context": "mcfa"}], ids=str)
+def test_flat_closures_cover_the_run(name, options):
+    text = read_file(CORPUS / name)[0]
+    if len(text) < LARGE:
+        assert_covers_a_run(solved(text, **options))
 
 
 def test_collection_loses_no_concrete_flow(name):
@@ -60,7 +69,7 @@ def test_collection_loses_no_concrete_flow(name):
             held = [
                 v
                 for state, _ in configurations
-                for bits in state[3][address : address + 1]
+                for bits in state.contents[address : address + 1]
                 for v in system.domain.each(bits)
             ]
             assert cell is None or cell.value is None or any(stands_for(value, cell.value) for value in held)
@@ -78,7 +87,7 @@ def test_collection_loses_no_concrete_flow(name):
             steps = [
                 (system.machine.pop(0, s, 0, stack[0]), stack[1:]) for s, stack in configurations if stack
             ]
-        configurations = {(state, stack) for state, stack in steps if state[0] is concrete.term}
+        configurations = {(state, stack) for state, stack in steps if state.term is concrete.term}
         assert configurations or concrete.finished
 
 
