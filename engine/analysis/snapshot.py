@@ -16,7 +16,6 @@ from engine.pushdown.graph import EPSILON, Graph
 from engine.pushdown.paths import DyckGraph
 from engine.pushdown.pda import TraceAutomaton
 from engine.pushdown.stacks import StackAutomaton
-from engine.syntax.liveness import free_in
 from engine.syntax.terms import Atom, Builtin, Lambda, Literal, Remark, Return, Term, Variable
 
 
@@ -138,13 +137,16 @@ class Snapshot:
         return values
 
     def environment(self, state: int) -> dict[Variable, int]:
-        return self.system.layout.find(self.states[state], free_in(self.term(state)))
+        layout = self.system.layout
+        return layout.find(self.states[state], layout.free_in(self.term(state)))
 
     def closure_environment(self, closure: AbstractClosure) -> dict[Variable, int]:
         return self.system.layout.find_in(closure.code, closure.environment, closure.code.procedure.captured)
 
     def address(self, state: int, variable: Variable) -> int | None:
         """Where a variable's values are, at a state whose expression has it free."""
+        if self.system.layout.bare:
+            return self.domain.find_address(variable, ())
         return self.system.layout.find(self.states[state], [variable]).get(variable)
 
     def evaluate(self, state: int, atom: Atom) -> int:
@@ -157,4 +159,7 @@ class Snapshot:
         if isinstance(atom, Lambda):
             return self.domain.find_closure(atom, layout.find_captured(self.states[state], atom))
         address = self.address(state, atom.variable)
-        return 0 if address is None else self.store_of(state).get(address, 0)
+        if address is None or self.options.shares_store:
+            return 0 if address is None else self.store.get(address, 0)
+        contents = self.states[state].contents
+        return contents[address] if address < len(contents) else 0

@@ -43,7 +43,8 @@ from engine.syntax.terms import (
 if TYPE_CHECKING:
     from engine.machine.frames.narrowing import Narrower
 
-# This skips the record's own constructor, which is written in Python.
+# These skip the records' own constructors, which are written in Python.
+_frame: Callable[[tuple[Any, ...]], Frame] = partial(tuple.__new__, Frame)
 _state: Callable[[tuple[Any, ...]], State] = partial(tuple.__new__, State)
 
 
@@ -68,6 +69,7 @@ class Machine:
         self.state = State(layout.program.body, activation=layout.start)
         self._layout, self._domain, self._store, self._stack = layout, heap.domain, store, stack
         self._bare = layout.bare
+        self._plain = layout.bare and store.shared
         self._control = Control(self, layout.program)
         self._rules: dict[type, Any] = {
             Call: self._call,
@@ -96,10 +98,11 @@ class Machine:
     def moves(self, number: int, state: State) -> list[Move]:
         """The steps that push a frame or leave the stack alone."""
         self._number, self.state, self._moves, self._allocating = number, state, [], state.activation
+        term = state.term
         self._store.open(number, NONE, state.contents)
-        if state.term in self.skips:
-            self._moves.append((None, self._onward(self.skips[state.term], self._layout.scope(state))))
-        self._rules[type(state.term)](state.term, self._layout.scope(state))
+        if self.skips and term in self.skips:
+            self._moves.append((None, self._onward(self.skips[term], self._layout.scope(state))))
+        self._rules[type(term)](term, self._layout.shared if self._bare else self._layout.scope(state))
         if state.handlers:
             self._control.handlers.deliver()
         return self._moves
@@ -123,6 +126,8 @@ class Machine:
     def _successor(
         self, term: Term, scope: Scope, roots: int, continuation: Hashable, handlers: int
     ) -> State:
+        if self._plain:
+            return _state((term, (), (), (), 0, continuation, handlers, None))
         environment: tuple[int, ...] = ()
         history: Hashable = ()
         if not self._bare:
@@ -172,6 +177,8 @@ class Machine:
         """The paper's Â."""
         if type(atom) is Reference:
             return self._store.read(scope[atom.variable])
+        if type(atom) is Literal:
+            return self._layout.literals[atom]
         return self._operand(atom, scope)
 
     # Rules
@@ -179,7 +186,7 @@ class Machine:
     def _push(self, term: Let, scope: Scope) -> None:
         _, _, _, _, roots, continuation, handlers, activation = self.state
         environment = self._layout.frame_environment(term, scope)
-        frame = Frame(term, environment, roots, continuation, handlers, activation)
+        frame = _frame((term, environment, roots, continuation, handlers, activation))
         if self.collector:
             roots |= self.collector.frame_roots(term, environment)
         self._moves.append((frame, self._successor(term.call, scope, roots, continuation, handlers)))
@@ -241,7 +248,9 @@ class Machine:
             return
         for scope, passed in layout.enter(self._number, state, closure, operands, store):
             for parameter, operand in zip(code.parameters, passed, strict=False):
-                store.put(layout.allocate(parameter, state, scope), operand)
+                store.put(
+                    scope[parameter] if self._bare else layout.allocate(parameter, state, scope), operand
+                )
             if code.rest:
                 self.heap.site, self._allocating = code, scope.activation
                 extra = [store.values(operand) for operand in passed[len(code.parameters) :]]

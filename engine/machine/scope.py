@@ -14,7 +14,7 @@ from engine.machine.splitting import Splits
 from engine.machine.states import Frame, State
 from engine.machine.stores import Operand, Store
 from engine.syntax.data import Form, VectorForm
-from engine.syntax.liveness import Names, free_variables
+from engine.syntax.liveness import Names, free_in, free_variables
 from engine.syntax.terms import Lambda, Let, Literal, Program, Term, Variable
 
 
@@ -59,8 +59,10 @@ class Layout:
         """Whether states have neither environment nor history."""
         self._domain = domain
         self._free = self._free_variables()
+        self._free_in: dict[Term, list[Variable]] = {}
         self._frames: dict[Let, Names] = {}
-        self._shared = self._scope((), (), None)
+        self.shared = self._scope((), (), None)
+        """The one scope of a bare layout."""
 
     def _free_variables(self) -> dict[Term | Lambda, Names]:
         return {} if self.bare else free_variables(self.program, lambda variable: not self.fixed(variable))
@@ -89,12 +91,12 @@ class Layout:
 
     def scope(self, state: State) -> Scope:
         if self.bare:
-            return self._shared
+            return self.shared
         return self._scope(self._free[state.term], state.environment, state.activation)
 
     def frame_scope(self, frame: Frame) -> Scope:
         if self.bare:
-            return self._shared
+            return self.shared
         return self._scope(self.frame_names(frame.let), frame.environment, frame.activation)
 
     def environment(self, term: Term, scope: Scope) -> Environment:
@@ -134,10 +136,15 @@ class Layout:
         self, number: int, state: State, closure: AbstractClosure, operands: Sequence[Operand], store: Store
     ) -> Iterable[Entry]:
         if self.bare:
-            return ((self._shared, operands),)
+            return ((self.shared, operands),)
         calls = state.activation if isinstance(state.activation, tuple) else ()
         activation = self.splits.calls(closure.code, state.term, calls) or None
         return ((self._scope(self._free[closure.code], closure.environment, activation), operands),)
+
+    def free_in(self, term: Term) -> list[Variable]:
+        if term not in self._free_in:
+            self._free_in[term] = free_in(term)
+        return self._free_in[term]
 
     def find(self, state: State, variables: Iterable[Variable]) -> dict[Variable, int]:
         """The addresses that variables have at a state. It numbers nothing, so any thread may ask."""

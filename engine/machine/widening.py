@@ -93,6 +93,8 @@ class GlobalStore(Store):
             self.join(address, self.table[source])
 
     def gather(self, objects: int, field: int) -> int:
+        if not objects & (objects - 1):
+            return objects and self.read(self._first_field[objects.bit_length() - 1] + field)
         if objects.bit_count() <= _WIDE:
             return super().gather(objects, field)
         view = self._views.get((field, objects))

@@ -53,12 +53,12 @@ class Graph(Generic[S, F]):
         """For each state, the edge that found it."""
         self._state_numbers: dict[S, int] = {root: 0}
         self._frame_numbers: dict[F, int] = {}
-        self._edge_numbers: dict[Edge, int] = {}
+        self._edge_numbers: dict[tuple[int, int, int, int], int] = {}
         self._summarised: set[tuple[int, int, int]] = set()
 
     @property
     def extent(self) -> Extent:
-        return Extent(len(self.states), len(self.edges), len(self.summaries), len(self.implied))
+        return _record(Extent, (len(self.states), len(self.edges), len(self.summaries), len(self.implied)))
 
     def frame_number(self, frame: F) -> int:
         number = self._frame_numbers.setdefault(frame, len(self.frames))
@@ -73,11 +73,12 @@ class Graph(Generic[S, F]):
         if target == len(self.states):
             self.first_edge.append(count)
             self.states.append(state)
+        elif (number := self._edge_numbers.get((source, action, frame, target))) is not None:
+            return number
         edge = _record(Edge, (source, action, frame, target))
-        number = self._edge_numbers.setdefault(edge, count)
-        if number == count:
-            self.edges.append(edge)
-        return number
+        self._edge_numbers[edge] = count
+        self.edges.append(edge)
+        return count
 
     def add_summary(self, push: int, pop: int) -> None:
         source, _, frame, _ = self.edges[push]

@@ -29,7 +29,10 @@ def digests(text):
         except OptionError:
             yield None
             continue
-        seen = (list(graph.nodes(data="at")), [(a, b, *edge.values()) for a, b, edge in graph.edges(data=True)])
+        seen = (
+            list(graph.nodes(data="at")),
+            [(a, b, *edge.values()) for a, b, edge in graph.edges(data=True)],
+        )
         yield sha256(repr(seen).encode()).hexdigest()[:8]
 
 
