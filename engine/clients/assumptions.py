@@ -31,8 +31,8 @@ def assumptions(snapshot: Snapshot) -> list[Remark]:
                     names[name] = min(atom.span, names.get(name, atom.span))
     found = [Remark(span, f"{name} is an unknown value, and not a macro") for name, span in names.items()]
     found += [Remark(span, f"{what} is unknown code") for span, what in program.absent]
-    for variable in program.exports:
-        found.append(Remark(variable.span, f"{variable.name} is handed to an unknown caller"))
+    if exports := sorted(program.exports, key=lambda variable: variable.span):
+        found.append(Remark(exports[0].span, f"an unknown caller gets {', '.join(v.name for v in exports)}"))
     general = (
         "unknown code may call, keep or change what it is handed, but assigns no variable of the program"
     )

@@ -14,7 +14,7 @@ from functools import lru_cache
 from typing import Any
 
 from engine.base.bits import members
-from engine.machine.domain import LAST_SLOT, NULL, AbstractClosure, Allocated, Domain, PrimitiveName
+from engine.machine.domain import BOOLEAN, LAST_SLOT, NULL, AbstractClosure, Allocated, Domain, PrimitiveName
 from engine.machine.heap import Heap
 from engine.machine.primitives import PRIMITIVES, Primitive
 from engine.machine.primitives.dynamic import MISMATCH, Raiser
@@ -25,6 +25,8 @@ from engine.syntax.terms import Call, Lambda, Literal, Operate, Program, Term, s
 
 _NOT_KINDS = ("exact", "fixed arity", "any arity", "keyword ")
 """Classes of abstract values whose members are taken apart, and the marks of keyword arguments."""
+_LISTERS = ("%values->list", "%sequence->list")
+"""These list the parts of any of several kinds. For an unknown value the list is unknown, not one of each."""
 
 
 class _Kinds(defaultdict[str, int]):
@@ -128,13 +130,19 @@ class Surroundings:
             self._hand_over(arguments)  # The unknown caller may catch it.
             if primitive.name == MISMATCH and self._unknown in arguments:
                 return 0
+        if primitive.name in _LISTERS and arguments[0] & self._unknown:
+            known = arguments[0] & ~self._unknown
+            return self._unknown | (known and self.apply(primitive, [known]))
         fitting.touched, fitting.heap.site = False, self._heap.site
         values = primitive.apply_abstractly(fitting.heap, [fitting.widened(each) for each in arguments])
-        # The list of an unknown number of values is unknown, and not also a list of one.
-        if fitting.touched and primitive.name != "%values->list":
+        if fitting.touched:
             anything.heap.site = self._heap.site
             widened = [anything.widened(each) for each in arguments]
-            values |= anything.narrowed(primitive.apply_abstractly(anything.heap, widened))
+            more = primitive.apply_abstractly(anything.heap, widened) & ~values
+            # A constant that only an unknown argument leads to must raise no alarm, so it is unknown too.
+            if more & self._domain.anything and (more | values) & ~BOOLEAN:
+                more |= self._unknown
+            values |= anything.narrowed(more)
         return values
 
     def _hand_over(self, arguments: Sequence[int]) -> None:

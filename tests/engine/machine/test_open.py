@@ -134,17 +134,19 @@ def test_an_open_analysis_covers_any_client(options):
 
 @pytest.mark.parametrize("options", [Options(open=True), Options(open=True, precise=True)], ids=str)
 def test_a_library_is_called_with_unknown_values_which_raise_no_alarm(options):
-    text = """(define-record-type point (make-point x y) point? (x point-x) (y point-y))
+    text = """#lang racket
+(define-record-type point (make-point x y) point? (x point-x) (y point-y))
         (define (total xs f) (if (null? xs) 0 (+ (f (cadar xs)) (total (cdr xs) f))))
         (define (rest . more) (apply total more))
         (define (many v s p) (list (vector-ref v 0) (string-append s "!") (point-x p) (map car v) (assq s p)))
         (define (split g) (call-with-values g (lambda (a b) (force a))))
+        (define (sum ys) (for/fold ([t (car (reverse ys))]) ([y ys]) (match y [(list n) (+ t n)])))
         (define choose (case-lambda ((p) p) ((p q) q)))
         (define (keyed [u 1] #:must must #:may [may 2]) (+ u must may))
         (define (wrong x) (car (if x x 5)))"""
     result = analyze(text, options)
     found = result.report()
-    assert all(result.values(name) == ["unknown"] for name in ("f", "b", "q", "must"))
+    assert all(result.values(name) == ["unknown"] for name in ("f", "b", "y", "q", "must"))
     assert sorted(result.values("may")) == ["2", "unknown"]
     assert (found["gaps"], found["unreached"]) == ([], [])
     assert at(text, "(car (if") in [error["at"] for error in found["errors"]]
