@@ -73,6 +73,8 @@ class ConcreteFrame:
 @dataclass(slots=True, eq=False)
 class _Captured(Continuation):
     handler: Value = NIL
+    calls: bool = False
+    """It is the way out of a guard: it takes a thunk, and calls that in the guard's place."""
 
 
 class Observer:
@@ -100,7 +102,7 @@ class ConcreteMachine:
         self.environment: Bindings = {}
         self.stack: ConcreteFrame | None = None
         self.handler: Value = NIL
-        """The innermost one. Its fields are its two procedures and the handler outside it."""
+        """The innermost one: its two procedures, the handler outside it, and a guard's escape."""
         self.top_level: Bindings = {}
         self.world = World(program.dialect)
         self.steps = 0
@@ -187,8 +189,8 @@ class ConcreteMachine:
         error = made.error
         if self.handler is NIL or error.category == "limit":
             raise self._stop(str(error), made.term, "reported" if error.reported else "unreported") from None
-        on_raise, on_continuable, self.handler = self.handler.fields
-        closure, arguments = on_continuable if made.continuable else on_raise, [made.fields[0], made]
+        on_raise, on_continuable, self.handler, escape = self.handler.fields
+        closure, arguments = on_continuable if made.continuable else on_raise, [made.fields[0], made, escape]
         if self._observer:
             self._observer.called(closure, arguments)
         self._enter(closure, arguments)
@@ -298,7 +300,10 @@ class ConcreteMachine:
                 self.stack, self.handler = callee.stack, callee.handler
                 if self._observer:
                     self._observer.resumed(callee)
-                return self._answer(callee.call, value)
+                if not callee.calls:
+                    return self._answer(callee.call, value)
+                callee, arguments = value, []
+                continue
             if not isinstance(callee, Primitive):
                 raise SchemeError(f"{brief(callee)} is not a procedure")
             value = self._primitive(callee, arguments)
@@ -306,11 +311,10 @@ class ConcreteMachine:
                 case "apply":
                     callee, arguments = arguments[0], arguments[1:-1] + items_of(arguments[-1])
                 case "call/cc":
-                    callee, arguments = arguments[0], [_Captured(self.stack, term, handler=self.handler)]
-                    if self._observer:
-                        self._observer.captured(arguments[0])
-                case "install":
-                    self.handler = Compound("handler", [arguments[0], arguments[-2], self.handler])
+                    callee, arguments = arguments[0], [self._capture(term, False)]
+                case "install" | "try":
+                    escape = callee.control == "try" and self._capture(term, True)
+                    self.handler = Compound("handler", [arguments[0], arguments[-2], self.handler, escape])
                     if self._observer:
                         self._observer.built(self.handler, term)
                     callee, arguments = arguments[-1], []
@@ -325,6 +329,12 @@ class ConcreteMachine:
                 case _:
                     return self._answer(term, value)
         raise SchemeError("apply is applied to itself without end", "limit")
+
+    def _capture(self, call: Call, calls: bool) -> Continuation:
+        continuation = _Captured(self.stack, call, handler=self.handler, calls=calls)
+        if self._observer:
+            self._observer.captured(continuation)
+        return continuation
 
     def _answer(self, call: Call, value: Value) -> None:
         self.environment = {}

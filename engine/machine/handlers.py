@@ -10,15 +10,15 @@ from collections.abc import Callable
 from functools import partial
 
 from engine.base.bits import members
-from engine.machine.domain import NULL, STRING, AbstractClosure, Allocated
+from engine.machine.domain import FALSE, NULL, STRING, AbstractClosure, Allocated
 from engine.machine.failures import silent_failures
 from engine.machine.primitives import Primitive
-from engine.machine.primitives.dynamic import Raiser, Raising, error_kind
+from engine.machine.primitives.dynamic import GUARD_SLOT, Raiser, Raising, error_kind
 from engine.machine.states import State
 from engine.machine.step import Step
 from engine.syntax.terms import Call, Program
 
-ON_RAISE, ON_CONTINUABLE, OUTER = 0, 1, 2
+ON_RAISE, ON_CONTINUABLE, OUTER, ESCAPE = range(4)
 """The fields of a handler."""
 REPORTED, UNREPORTED, CONTINUABLE, FOREIGN = range(4)
 """The slots of a raise, whose one field holds what is raised. Unknown code's continuable one is foreign."""
@@ -77,16 +77,18 @@ class Handlers:
             assert isinstance(closure, AbstractClosure)
             step.note_callee(number, True)
             for outer in members(heap.gather(step.state.handlers, OUTER)):
-                step.enter(closure, operands(), 1 << outer & ~NULL)
+                step.enter(closure, [*operands(), heap.gather(step.state.handlers, ESCAPE)], 1 << outer & ~NULL)
 
     def perform(self, action: str, term: Call, arguments: list[int]) -> None:
         step, heap = self._step, self._heap
         match action:
             case "install":
-                for thunk in members(arguments[-1]):
-                    heap.site = term
-                    made = heap.make("handler", arguments[0], arguments[-2], step.state.handlers or NULL)
-                    step.invoke(term, 1 << thunk, [], True, made)
+                self._install(term, arguments, FALSE)
+            case "try":
+                # This state has exactly the guard's stacks, so it calls the clauses that are thrown to it.
+                escape = heap.reserve("continuation", 1, GUARD_SLOT)
+                self._install(term, arguments, escape)
+                step.invoke(term, heap.gather(escape, 0), [])
             case "handlers":
                 step.answer(term, step.state.handlers or NULL)
             case "under":
@@ -98,6 +100,13 @@ class Handlers:
                     self._raises.append((CONTINUABLE, lambda: arguments[0]))
             case "decline":
                 self._decline(arguments[0], arguments[1])
+
+    def _install(self, term: Call, arguments: list[int], escape: int) -> None:
+        step, heap = self._step, self._heap
+        for thunk in members(arguments[-1]):
+            heap.site = term
+            made = heap.make("handler", arguments[0], arguments[-2], step.state.handlers or NULL, escape)
+            step.invoke(term, 1 << thunk, [], True, made)
 
     def _decline(self, values: int, raises: int) -> None:
         """The same raises go on to the next handler."""

@@ -15,6 +15,7 @@ from engine.base.errors import OptionError
 from engine.base.options import Options
 from engine.machine.domain import AbstractClosure, Allocated, Domain, VariableAddress
 from engine.machine.primitives.control import CALL_CC
+from engine.machine.primitives.dynamic import GUARD_SLOT, TRY
 from engine.machine.states import State
 from engine.syntax.terms import Procedure, Program, Term, Variable, successors_of
 
@@ -31,9 +32,9 @@ def refuse_unsound(program: Program, options: Options) -> None:
     refusal = f"cannot be analysed soundly with {'--gc' if options.gc else '--store per-state'}"
     if program.open:
         raise OptionError(f"unknown code may use call/cc, so --open {refusal}; use --store global")
-    if uses := [program.builtins[name] for name in CALL_CC if name in program.builtins]:
+    if uses := [program.builtins[name] for name in (*CALL_CC, *TRY) if name in program.builtins]:
         form = re.match(r"[(\[{]\s*([^\s()\[\]{}]+)", program.source.slice(min(uses)))
-        what = f"{form[1]} uses call/cc, which" if form and form[1] not in CALL_CC else "call/cc"
+        what = f"{form[1]} uses continuations, which" if form and form[1] not in CALL_CC else "call/cc"
         raise OptionError(str(program.source.error(f"{what} {refusal}; use --store global", min(uses))))
 
 
@@ -60,7 +61,7 @@ class Reentry:
             value = self._domain.values[number := max(callee, ~callee)]
             if isinstance(value, AbstractClosure):
                 callers[value.code.procedure].add(states[state].term)
-            elif isinstance(value, Allocated) and lasting >> number & 1:
+            elif isinstance(value, Allocated) and value.slot != GUARD_SLOT and lasting >> number & 1:
                 assert isinstance(value.site, Term)
                 throws[value.site].add(states[state].term)
         forms, fresh = _forms_of_terms(starts), set()

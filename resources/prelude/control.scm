@@ -1,11 +1,11 @@
 ;; Handlers, dynamic-wind and parameters.
 ;;
-;; The machine hands a handler the raised value and the raise itself. A handler comes as two
-;; procedures: one for a raise that cannot continue, and one for a raise that can.
+;; The machine hands a handler the raised value, the raise itself, and the way out of a guard. A handler
+;; comes as two procedures: one for a raise that cannot continue, and one for a raise that can.
 
 (define (with-exception-handler handler thunk)
-  (%with-handler (lambda (condition raising) (handler condition) (%handler-returned raising))
-                 (lambda (condition raising) (handler condition))
+  (%with-handler (lambda (condition raising _) (handler condition) (%handler-returned raising))
+                 (lambda (condition raising _) (handler condition))
                  (lambda () (thunk))))
 
 (define (call-with-escape-continuation receiver) (call/cc receiver))
@@ -52,12 +52,12 @@
 ;; The tests of a guard run outside the extents that the raise is in.
 
 (define (%wound:%catching handler thunk)
-  (let* ((outside %winds)
-         (catch (lambda (condition raising)
-                  (let ((inside %winds))
-                    (%rewind outside)
-                    (handler condition (cons raising inside))))))
-    (%with-handler catch catch thunk)))
+  (let ((outside %winds))
+    (%try (lambda (condition raising escape)
+            (let ((inside %winds))
+              (%rewind outside)
+              (handler condition (cons raising inside) escape)))
+          thunk)))
 
 (define (%wound:%decline condition raising re-enter?)
   (when re-enter? (%rewind (cdr raising)))

@@ -4,28 +4,25 @@
   (syntax-rules ()
     ((_ (name clause ...) first rest ...) (%catch #t name (let () first rest ...) clause ...))))
 
-;; The handler chooses a clause, and throws its body as a thunk, which then runs in tail position.
+;; The handler chooses a clause, and throws its body as a thunk, which is called in the form's own place.
 
 (define-syntax %catch
   (syntax-rules ()
     ((_ re-enter? name body clause ...)
-     ((call/cc
-       (lambda (escape)
-         (let ((handler
-                (lambda (name raising) (%choose escape (%decline name raising re-enter?) clause ...))))
-           (%catching handler (lambda () (let ((value body)) (lambda () value)))))))))))
+     (%catching (%named |handler's tests| (name raising escape)
+                  (%choose escape (%decline name raising re-enter?) clause ...))
+                (%named |guarded body| () body)))))
 
 (define-syntax %choose
   (syntax-rules (else =>)
     ((_ escape otherwise) otherwise)
-    ((_ escape otherwise (else first rest ...)) (escape (lambda () first rest ...)))
+    ((_ escape otherwise (else first rest ...)) (escape (%named |handler's clause| () first rest ...)))
     ((_ escape otherwise (test => receiver) clause ...)
-     (let ((value test))
-       (if value (escape (lambda () (receiver value))) (%choose escape otherwise clause ...))))
+     (let ((value test)) (%choose escape otherwise (value (receiver value)) clause ...)))
     ((_ escape otherwise (test) clause ...)
-     (let ((value test)) (if value (escape (lambda () value)) (%choose escape otherwise clause ...))))
+     (let ((value test)) (%choose escape otherwise (value value) clause ...)))
     ((_ escape otherwise (test first rest ...) clause ...)
-     (if test (escape (lambda () first rest ...)) (%choose escape otherwise clause ...)))))
+     (if test (%choose escape otherwise (else first rest ...)) (%choose escape otherwise clause ...)))))
 
 (define-syntax with-handlers
   (syntax-rules ()
@@ -49,16 +46,16 @@
 
 (define-syntax let/cc
   (syntax-rules ()
-    ((_ name first rest ...) (call/cc (lambda (name) first rest ...)))))
+    ((_ name first rest ...) (call/cc (%named |let/cc's body| (name) first rest ...)))))
 
 (define-syntax let/ec
   (syntax-rules ()
-    ((_ name first rest ...) (call/cc (lambda (name) first rest ...)))))
+    ((_ name first rest ...) (call/cc (%named |let/ec's body| (name) first rest ...)))))
 
 (define-syntax parameterize
   (syntax-rules ()
     ((_ ((parameter value) ...) first rest ...)
-     (%swapping ((%binding parameter value) ...) () (lambda () first rest ...)))))
+     (%swapping ((%binding parameter value) ...) () (%named |parameterized body| () first rest ...)))))
 
 (define-syntax parameterize*
   (syntax-rules ()
@@ -69,14 +66,15 @@
 (define-syntax fluid-let
   (syntax-rules ()
     ((_ ((name value) ...) first rest ...)
-     (%swapping ((let ((other value)) (lambda () (let ((old name)) (set! name other) (set! other old))))
+     (%swapping ((let ((other value))
+                   (%named |fluid-let's swap| () (let ((old name)) (set! name other) (set! other old))))
                  ...)
                 ()
-                (lambda () first rest ...)))))
+                (%named |fluid-let's body| () first rest ...)))))
 
 (define-syntax %swapping
   (syntax-rules ()
     ((_ () (swap) body) (dynamic-wind swap body swap))
-    ((_ () (swap ...) body) (let ((all (lambda () (swap) ... #f))) (dynamic-wind all body all)))
+    ((_ () (swap ...) body) (let ((swaps (lambda () (swap) ... #f))) (dynamic-wind swaps body swaps)))
     ((_ (maker more ...) (swap ...) body)
      (let ((next maker)) (%swapping (more ...) (swap ... next) body)))))

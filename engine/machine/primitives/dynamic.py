@@ -289,7 +289,7 @@ def entries() -> Iterator[Primitive]:
     yield from (Primitive(name, "key?", _exit, 0) for name in ("exit", "emergency-exit"))
     yield _controlling("raise-continuable", "any", "raise")
     yield _controlling("%with-handler", "any any any", "install")
-    yield _controlling("%catching", "any any", "install")
+    yield from (_controlling(name, "any any", "try") for name in TRY)
     yield _controlling("%handlers", "", "handlers")
     yield _controlling("%under", "any any", "under")
     yield from (_controlling(name, "any any any", "decline") for name in ("%decline", "%pass-on"))

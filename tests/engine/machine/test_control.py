@@ -147,7 +147,7 @@ def test_a_raise_that_every_handler_declines_fails_where_it_was_raised():
 
 
 def test_a_form_that_escapes_is_refused_by_name_without_a_global_store():
-    with pytest.raises(OptionError, match=r"1:1: guard uses call/cc, .* --gc"):
+    with pytest.raises(OptionError, match=r"1:1: guard uses continuations, .* --gc"):
         analyze("(guard (e (#t 0)) 1)", Options(gc=True))
 
 
@@ -178,3 +178,9 @@ def test_any_failure_of_a_primitive_reaches_its_handler():
             assert checked.missed is None, text
             caught += checked.machine.exited
     assert caught > 40
+
+
+def test_a_query_follows_a_raise_into_the_clause_that_takes_it():
+    result = analyze("(define (f) (raise 1)) (define (g) 2) (guard (e (#t (g))) (f))")
+    assert result.query("enter f ... enter g")["answer"] == "possible"
+    assert result.query("enter g within f")["answer"] == "never"
