@@ -41,7 +41,7 @@ class _Raises:
             for field in (ON_RAISE, ON_CONTINUABLE):
                 for closure in snapshot.domain.each(snapshot.store.get(handler.fields[field], 0)):
                     if isinstance(closure, AbstractClosure):
-                        self.handlers[closure.code] = handler.site.span
+                        self.handlers[closure.code] = closure.code.span
         self.reached: defaultdict[Term, set[Span]] = defaultdict(set)
         self.silent: set[Term] = set()
         """The sites that may raise without a fault."""

@@ -65,6 +65,7 @@ class Shadow(Observer, ABC):
                 self._origins[value.kind, value.site.span] |= 1 << number
             elif isinstance(value, AbstractClosure):
                 self._closures[value.code] |= 1 << number
+        self._pooled = snapshot.domain.kinds.get("pooled handler", 0)
         self._callees: defaultdict[int, int] = defaultdict(int)
         for state, callee in snapshot.calls:
             self._callees[state] |= 1 << max(callee, ~callee)
@@ -80,6 +81,7 @@ class Shadow(Observer, ABC):
             found = self._closure_image(value)
         elif isinstance(value, Pair | Compound):
             found = self._origins[kind_of(value), value.origin] if value.origin else 0
+            found |= self._pooled if kind_of(value) == "handler" else 0
         elif isinstance(value, Continuation):
             found = self._origins["continuation", value.call.span]
         elif isinstance(value, Primitive):

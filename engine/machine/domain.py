@@ -156,6 +156,9 @@ class Domain:
     def find_closure(self, code: Lambda, environment: tuple[int | None, ...]) -> int:
         return self._bits.get((code, environment), 0)
 
+    def find_allocated(self, kind: str, site: Site, context: Hashable, slot: int) -> int:
+        return self._bits.get((kind, site, context, slot), 0)
+
     def find_primitive(self, name: str) -> int:
         return self._bits.get((name,), 0)
 

@@ -29,6 +29,7 @@ class Handlers:
     def __init__(self, step: Step, program: Program) -> None:
         self._step, self._heap, self._program = step, step.heap, program
         self._silent = silent_failures(program)
+        self._handled: set[State] = set()
         self._failures: dict[State, dict[str, None]] = {}
         """The types of error that a state is known to fail with. A later step may not find them again."""
         self._raises: list[tuple[int, Callable[[], int]]] = []
@@ -56,6 +57,7 @@ class Handlers:
     def deliver(self) -> None:
         """Ends a step under a handler: enters it with whatever the step may raise."""
         raises, self._raises = self._raises, []
+        self._handled.add(self._step.state)
         if types := self._failures.get(self._step.state):
             raises.append((REPORTED, partial(self._errors, tuple(types))))
         for slot, raised in raises:
@@ -77,7 +79,9 @@ class Handlers:
             assert isinstance(closure, AbstractClosure)
             step.note_callee(number, True)
             for outer in members(heap.gather(step.state.handlers, OUTER)):
-                step.enter(closure, [*operands(), heap.gather(step.state.handlers, ESCAPE)], 1 << outer & ~NULL)
+                step.enter(
+                    closure, [*operands(), heap.gather(step.state.handlers, ESCAPE)], 1 << outer & ~NULL
+                )
 
     def perform(self, action: str, term: Call, arguments: list[int]) -> None:
         step, heap = self._step, self._heap
@@ -105,8 +109,23 @@ class Handlers:
         step, heap = self._step, self._heap
         for thunk in members(arguments[-1]):
             heap.site = term
-            made = heap.make("handler", arguments[0], arguments[-2], step.state.handlers or NULL, escape)
+            made = self._handler(term)
+            fields = (arguments[0], arguments[-2], step.state.handlers or NULL, escape)
+            for address, values in enumerate(fields, heap.domain.first_field[made.bit_length() - 1]):
+                heap.join(address, values)
             step.invoke(term, 1 << thunk, [], True, made)
+
+    def _handler(self, term: Call) -> int:
+        """Each handler copies the states below it. Past an allowance of either, new handlers share one."""
+        domain, context = self._heap.domain, self._heap.context()
+        if known := domain.find_allocated("handler", term, context, 0) or domain.kinds["pooled handler"]:
+            return known
+        terms, count = len(self._program.terms), domain.kinds["handler"].bit_count()
+        pooled = len(self._handled) > 2000 + 2 * terms or count >= max(16, 20_000 // terms)
+        made = domain.allocated("handler", term, context, int(pooled), 4)
+        if pooled:
+            domain.kinds["pooled handler"] = made
+        return made
 
     def _decline(self, values: int, raises: int) -> None:
         """The same raises go on to the next handler."""

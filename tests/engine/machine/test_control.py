@@ -184,3 +184,10 @@ def test_a_query_follows_a_raise_into_the_clause_that_takes_it():
     result = analyze("(define (f) (raise 1)) (define (g) 2) (guard (e (#t (g))) (f))")
     assert result.query("enter f ... enter g")["answer"] == "possible"
     assert result.query("enter g within f")["answer"] == "never"
+
+
+def test_a_great_many_handlers_are_merged_and_still_cover_the_run():
+    long = f"(define (f x) {'(display x) ' * 150} (if (odd? x) (raise x) x))"
+    text = long + "".join(f"(display (guard (e ((number? e) {n})) (f {n})))" for n in range(40))
+    found = analyze(text).check()
+    assert found["covered"] and found["finished"] and found["states"] < 30 * 150
