@@ -162,8 +162,9 @@ class Restoration(QObject):
             model.pane_wanted.emit("State")
         model.change_view(**view)
         for viewer, shot in zip(self._views(), saved.cameras, strict=False):
-            if shot and viewer.snapshot:
-                aims = Finder(viewer.snapshot).states(shot.state) if shot.state else [None]
+            # A view has no snapshot until its first picture has been laid out.
+            if shot and (shown := viewer.snapshot or model.snapshot):
+                aims = Finder(shown).states(shot.state) if shot.state else [None]
                 for state in aims[:1]:
                     viewer.set_camera(Camera(shot.zoom, shot.x, shot.y, state))
         if note:
