@@ -161,8 +161,7 @@ def compare(job: Job, against: str | None, everything: bool) -> int:
     from engine.clients import comparison
 
     def two() -> Answer:
-        first, second = compared(job, against)
-        left, right = job.analyse(first, shares=2), job.analyse(second)
+        left, right = job.analyse_both(*compared(job, against))
         return Answer(comparison.report(left, right, job.analyse), left)
 
     def every() -> Answer:

@@ -8,6 +8,7 @@ by a parent process, which then speaks for the command.
 from __future__ import annotations
 
 import _thread
+import faulthandler
 import json
 import os
 import select
@@ -22,8 +23,9 @@ from explorer.cli import streams
 
 T = TypeVar("T")
 FAILED, WRONG_USAGE, PARTIAL = 1, 2, 3
-_KILLED, _KILLED_PRINTING, _FOR_EVER = 0.7, 0.85, 1e8
+_KILLED, _KILLED_PRINTING, _ORPHANED = 0.7, 0.85, 10
 """Seconds past the limit."""
+_FOR_EVER = 1e6
 
 
 class OutOfTime(BaseException):
@@ -79,6 +81,11 @@ class Deadline:
             self._watch(child, reading)
         os.close(reading)
         self._pipe = writing
+        signal.signal(signal.SIGINT, _interrupt_once)
+        # In case the parent is killed first. This watchdog needs no GIL.
+        faulthandler.dump_traceback_later(
+            max(self.left(), 0) + _ORPHANED, exit=True, file=os.open(os.devnull, os.O_WRONLY)
+        )
 
     def bequeath(self, answer: str) -> None:
         """Sets what is printed if the command has to be killed: nothing, once it prints for itself."""
@@ -99,6 +106,12 @@ class Deadline:
         streams.tell(f"Stopped at the limit of {self}.")
         streams.emit(answer, styled=True)
         sys.exit(PARTIAL)
+
+
+def _interrupt_once(*_: object) -> None:
+    """Ctrl+C comes twice: from the terminal, and passed on by the parent."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    raise KeyboardInterrupt
 
 
 def _alarm(seconds: float, number: signal.Signals) -> Callable[[], object]:

@@ -65,8 +65,7 @@ def export(
         _refuse_to_replace(job, output)
         tab = job.saved.tab if job.saved and "graph" not in flags else ""
         if beside or difference or against or (tab == "Compare" and not watched):
-            first, second = compared(job, against)
-            sides = [job.analyse(first, watched, shares=2), job.analyse(second, watched)]
+            sides = job.analyse_both(*compared(job, against), watched)
         else:
             sides = [job.at_moment(watched)]
         subject = Subject(sides[-1], View(graph), _TABS.get(tab, (graph,)), sides[0] if sides[1:] else None)

@@ -112,6 +112,15 @@ class Job:
         """To the end or to a limit. It gets one of so many `shares` of the time that is left."""
         return self._finished(self._begin(options or self.options, watched), shares)
 
+    def analyse_both(self, first: Options, second: Options, watched: bool = False) -> list[Snapshot]:
+        """Each may use half of the time, and the first also what the second leaves."""
+        left = self._begin(first, watched)
+        if self.deadline.seconds is None or self.in_haste:
+            return [self._finished(left, 2), self.analyse(second, watched)]
+        left.run(self._limits(left, 2))
+        right = self.analyse(second, watched)
+        return [self._finished(left, 1), right]
+
     def at_moment(self, watched: bool = False) -> Snapshot:
         """The analysis at an exploration's moment, and otherwise at its end."""
         saved = self.saved

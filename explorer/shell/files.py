@@ -184,7 +184,9 @@ class Files(QObject):
         if not self.may_discard():
             return False
         self._documents.unpack(exploration)
-        self._model.pane_wanted.emit("Inspect")
+        self._model.pane_wanted.emit(
+            "Inspect" if exploration.moment.complete or exploration.numbers else "Step"
+        )
         self._restoration.begin(exploration)
         return True
 
