@@ -141,7 +141,9 @@ class Body:
         return self._push(folder.data(file, fold_case), whole=True)
 
     def _lack_file(self, path: str, span: Span) -> None:
-        raise self._names.source.error(f"there is no file {path}", span)
+        if not self._names.open:
+            raise self._names.source.error(f"there is no file {path}", span)
+        self._add(None, make(span, "%unknown"), span)
 
     def _begin_form(self, _form: Datum) -> None:
         """Only the top level tells its forms apart."""

@@ -52,10 +52,10 @@ from engine.syntax.trampoline import Task
 class Expander:
     """Expands the expressions of one program."""
 
-    def __init__(self, names: Resolver, folder: Folder, open: bool) -> None:
+    def __init__(self, names: Resolver, folder: Folder) -> None:
         self.names = names
         self.folder = folder
-        self.open = open
+        self.open = names.open
         self.top = names.scopes.procedure
         self.variables: list[Variable] = []
         self.mentions: list[tuple[Span, Variable]] = []
@@ -111,7 +111,7 @@ class Expander:
             self.uses.append(variable)
         else:
             self.names.scopes.capture(variable)
-        if variable.written:
+        if variable.written and span not in self.expanded:
             self.mentions.append((span, variable))
         return Reference(variable, span)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import posixpath
+import re
 from collections.abc import Iterable, Mapping
 
 from engine.base.errors import PdcfaError
@@ -77,12 +78,12 @@ class Folder:
                     work.append(other)
         self._named_in.setdefault(here, {})[file] = None
 
-    def find(self, names: Iterable[str], span: Span) -> SourceFile | None:
-        """The first that exists of some names, each relative to the main file's folder."""
+    def find(self, names: Iterable[str], span: Span, holding: str = "") -> SourceFile | None:
+        """The first that exists of some names from the main file's folder, and that holds a pattern."""
         for name in map(self._shortest, names):
             if name not in self._known:
                 path = os.path.normpath(os.path.join(os.path.dirname(self._source.name), name))
-                if (text := self._text(name, path, span)) is None:
+                if (text := self._text(name, path, span)) is None or not re.search(holding, text):
                     continue
                 if sum(len(file.text) for file in self._source.files) + len(text) > MAX_BYTES:
                     message = f"with {name}, the program's files are larger than the limit of 10 MB"

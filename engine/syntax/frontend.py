@@ -78,7 +78,7 @@ def _expanded(
     wound = False
     while True:
         top = Procedure("top level", Span(0, len(source.text)), None, written=False)
-        expander = Expander(Resolver(source, top, primitives, reassigned, wound), folder, manner.open)
+        expander = Expander(Resolver(source, top, primitives, reassigned, wound, manner.open), folder)
         try:
             linker = Linker(expander, list(reassigned), manner.missing_is_gap, manner.echo)
             if not folder.data(source.files[0]):

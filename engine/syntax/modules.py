@@ -133,7 +133,8 @@ class Linker:
         if name not in self.libraries and words and words[0] not in ("scheme", "rnrs", "chezscheme"):
             stems = dict.fromkeys(("/".join(words), "-".join(words), ".".join(words), words[-1]))
             paths = [stem + ending for stem in stems for ending in _LIBRARY_ENDINGS]
-            file = folder.find([*(folder.beside(spec.span, path) for path in paths), *paths], spec.span)
+            paths = [*(folder.beside(spec.span, path) for path in paths), *paths]
+            file = folder.find(paths, spec.span, holding=r"\((define-)?library\s")
             for form in folder.data(file) if file else ():
                 if head_of(form) in ("define-library", "library") and len(items := children(form)) > 1:
                     self.libraries.setdefault(library_name(items[1]), Unit(list(items[2:]), Module("scheme")))

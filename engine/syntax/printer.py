@@ -30,6 +30,21 @@ from engine.syntax.trampoline import Task, drive
 
 _MAX_INDENT = 40
 """Deeper terms are not indented further, which keeps the text linear in the program."""
+_STEPS = {
+    "%matched-car": "car of {0}",
+    "%matched-cdr": "cdr of {0}",
+    "%matched-field": "field of {1}",
+    "%mismatch": "no match for {text}",
+    "%sequence->list": "items of {text}",
+    "%car": "next of {text}",
+    "%cdr": "rest of {text}",
+    "%check-arguments": "check the number given",
+    "%counts?": "is {text} given?",
+    "%has-keyword?": "is {text} given?",
+    "%argument": "what is given",
+    "%keyword-argument": "what is given",
+}
+"""The steps of built-in forms whose text is a pattern or a name, which alone would not say what they do."""
 
 
 def shortened(text: str, width: int) -> str:
@@ -69,6 +84,8 @@ def term_label(term: Term, source: Source, width: int = 34) -> str:
             text = "return " * computed + atom(value)
         case Let(variable, call):
             text = f"let {name(variable) or '_ = '}{source.snippet(call.span, width)}"
+        case Operate(variable, primitive, operands) if primitive in _STEPS:
+            text = name(variable) + _STEPS[primitive].format(*map(atom, operands), text=text)
         case Operate(variable):
             text = name(variable) + text
         case Branch(test):

@@ -50,8 +50,10 @@ class Resolver:
         primitives: Container[str],
         reassigned: Container[str],
         wound: bool,
+        open: bool,
     ) -> None:
         self.source = source
+        self.open = open
         self.scopes = Scopes(top, Module(""))
         self.top_level = TopLevel()
         self.effort = Effort(source)
@@ -98,15 +100,12 @@ class Resolver:
 
     def key(self, name: Global) -> str | None:
         if name not in self._keys:
-            self._keys[name] = self._find_key(name.name, name.module) or next(
-                (
-                    self._find_key(name.name.removeprefix(prefix), name.module)
-                    for prefix in name.module.prefixes
-                    if name.name.startswith(prefix)
-                ),
-                None,
-            )
-        return self._keys[name]
+            self._keys[name] = self._find_key(name.name, name.module)
+        found = self._keys[name]
+        for prefix in () if found else name.module.prefixes:
+            if name.name.startswith(prefix):
+                found = found or self._find_key(name.name.removeprefix(prefix), name.module)
+        return found
 
     def _find_key(self, name: str, module: Module) -> str | None:
         if module is not BUILT_IN and _HIDDEN.fullmatch(name):

@@ -30,6 +30,7 @@ from engine.syntax.trampoline import Task
 _ELLIPSIS = re.compile(r"(?:\.\.\.|___)|(?:\.\.|__)(\d+)")
 _OPERATORS = {"?": 2, "=": 2, "and": 1, "or": 1, "not": 1}
 """In a pattern of plain lists: how many items of each such form are no patterns."""
+_LACKING = ("list-no-order", "struct*", "hash", "hash*", "unquote", "unquote-splicing", "var")
 Steps = list[Datum]
 
 
@@ -161,6 +162,10 @@ class Row:
             self._test(span, test, subject)
             for item, accessor in zip(items, accessors, strict=True):
                 yield self.match(item, make(item.span, accessor, subject))
+        elif self._names.open and self._names.meaning(name) is None and name_of(name) not in _LACKING:
+            self._test(span, "%unknown", subject)  # A structure of the surroundings
+            for item in items:
+                yield self.match(item, self._named(make(item.span, "%unknown", subject)))
         else:
             kind = "match expander" if isinstance(self._names.meaning(name), Macro) else "pattern"
             raise Lacking(span, f"the {kind} {name_of(name)} is not supported, and is no known structure")

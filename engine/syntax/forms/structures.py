@@ -220,9 +220,27 @@ def _define_type(form: Form, _: Resolver) -> Datum:
     return datatype(form.span, title, _derived("{}?", title), variants, plai=True)
 
 
+def _unknown_cases(span: Span, value: Datum, clauses: Sequence[Datum]) -> Datum:
+    """The surroundings define the datatype, so they choose the clause and give the fields."""
+    choice = fresh(value.span)
+    result: Datum = make(span, "%mismatch", Leaf("cases: no clause for", span), choice)
+    for clause in reversed(clauses):
+        name, *body = parts(clause, 2)
+        if name_of(name) == "else":
+            result = sequence(body)
+        else:
+            fields = (make(field.span, field, choice) for field in parts(parts(clause, 3)[1]))
+            result = make(
+                span, "%provided", make(span, make(name.span, choice), *fields), sequence(body[1:]), result
+            )
+    return let(span, choice, make(value.span, "%unknown", value), result)
+
+
 def _cases(form: Form, names: Resolver) -> Datum:
     keyword, title, value, *clauses = parts(form, 3)
     span, shape = form.span, names.datatype(title)
+    if not shape and names.open:
+        return _unknown_cases(span, value, clauses)
     if not shape:
         raise Lacking(
             title.span, f"{name_of(keyword)} needs the datatype {name_of(title)}, which is not defined"

@@ -100,7 +100,6 @@ def test_a_case_lambda_is_a_named_procedure_like_any():
         ("(match 1 [(list-no-order a) a])", "list-no-order", "2:11"),
         ("(struct a () #:property prop:procedure 0)", "#:property", "2:14"),
         ("(for (i 1 10) i)", "for", "2:1"),
-        ("(cases tree 1 (else 1))", "tree", "2:8"),
         ("(car '(1) #:key 1)", "#:key", "2:1"),
     ],
 )
@@ -121,3 +120,13 @@ def test_a_lacking_form_is_one_gap_that_names_it(text, name, at, open):
 def test_a_language_with_another_meaning_is_refused_by_name(text, name):
     with pytest.raises(SourceError, match=f"the language {name} is not supported"):
         analyze(text)
+
+
+@pytest.mark.parametrize(
+    "text", ["(cases tree (get) (leaf (n) (a n)) (else (b)))", "(match (get) [(leaf n) (a n)] [_ (b)])"]
+)
+def test_a_type_that_is_not_defined_is_a_gap_unless_the_program_is_open(text):
+    text = f"(let ((a (lambda (n) 1)) (b (lambda () 2)) (get (lambda () 0))) {text})"
+    assert "1:" in analyze(text).report()["gaps"][0]["at"]
+    report = analyze(text, Options(open=True)).report()
+    assert (report["gaps"], report["errors"], report["result"]) == ([], [], ["1", "2"])

@@ -109,3 +109,7 @@ def test_an_open_program_hands_over_what_it_provides_and_may_lack_files():
     )
     assert [variable.name for variable in program.exports] == ["f"]
     assert [remark.message for remark in program.absent] == ["file gone.rkt"]
+
+
+def test_a_file_that_only_shares_the_name_of_a_library_is_no_part_of_the_program():
+    assert len(parse("(import (srfi 1)) 1", files={"1.scm": "(("}).source.files) == 1
