@@ -20,7 +20,6 @@ from engine.machine.stores import NONE
 from engine.syntax.source import Span
 from engine.syntax.terms import Call, Operate, Reference, Remark, atoms_of
 
-_KINDS = ("number", "string", "symbol", "char", "null", "pair", "vector", "procedure", "port")
 _LISTED = 8
 
 
@@ -67,6 +66,8 @@ def _offender(explainer: Explainer, trails: Trails, state: int, message: str, wa
             kind = primitive.kinds[min(index, len(primitive.kinds) - 1)]
             if re.fullmatch(rf"{re.escape(primitive.label)}: \w+ argument may not be an? {kind}", message):
                 suspects.append((atom, ~(kinds.get(kind, 0) | snapshot.domain.unknown)))
+    if term.operands and message.startswith("apply: the last argument"):
+        suspects.append((term.operands[-1], ~kinds["list"]))
     if isinstance(term, Call) and message.startswith("the operator"):
         suspects.append((term.operator, ~kinds["procedure"]))
     for atom, wrong in suspects:
@@ -96,7 +97,7 @@ def _culprit(
             contents[address] &= values_at(snapshot, state, atom)
     premises = explainer.needed(state, NONE, contents, fails) or []
     least, order = as_store(premises), list(contents)
-    others = [values & -values for kind in _KINDS if (values := snapshot.domain.kinds.get(kind))]
+    others = [values & -values for values in list(snapshot.domain.kinds.values()) if values]
     operator = term.operator if isinstance(term, Call) else None
     callee = addresses.get(operator.variable) if isinstance(operator, Reference) else None
     miscounted = "number of arguments" in message
@@ -106,11 +107,18 @@ def _culprit(
             Replay(snapshot, state, least | {fact.address: least[fact.address] ^ 1 << fact.value | values})
         )
 
-    for fact in sorted(premises, key=lambda fact: -order.index(fact.address)):
-        if miscounted if fact.address == callee else not all(fails_with(fact, each) for each in others):
-            choices = sorted(members(contents[fact.address] & wanted), key=fact.value.__ne__)
-            found = (ValueFact(fact.address, value) for value in choices if fails_with(fact, 1 << value))
-            return next((story_of(explainer, each) for each in found), None)
+    latest = sorted(premises, key=lambda fact: -order.index(fact.address))
+    operands = [fact for fact in latest if fact.address != callee]
+    suspects = [fact for fact in operands if not all(fails_with(fact, each) for each in others)]
+    if miscounted:
+        suspects += [fact for fact in latest if fact.address == callee]
+    elif isinstance(term, Operate) and "may not be" in message:
+        # The program may have no value at all of the kind that is wanted.
+        suspects += operands
+    for fact in suspects[:1]:
+        choices = sorted(members(contents[fact.address] & wanted), key=fact.value.__ne__)
+        found = (ValueFact(fact.address, value) for value in choices if fails_with(fact, 1 << value))
+        return next((story_of(explainer, each) for each in found), None)
     if miscounted and operator and callee is None and (values := snapshot.evaluate(state, operator) & wanted):
         return Story(StateFact(state), values.bit_length() - 1, Trail(operator.span, [], None))
     return None
@@ -182,6 +190,7 @@ def report(snapshot: Snapshot, position: str, value: str | None, depth: int) -> 
         shown.update([fact] if opened else [])
         return {
             "fact": explainer.describe(fact),
+            "label": explainer.label(fact),
             "at": source.at(explainer.span(fact)),
             "rule": rule,
             "iteration": explainer.iteration(fact),
@@ -198,6 +207,7 @@ def report(snapshot: Snapshot, position: str, value: str | None, depth: int) -> 
         "trail": [
             {
                 "address": names.address(f.address),
+                "label": names.labels.address(f.address),
                 "at": source.at(explainer.span(f)),
                 "merges": f == trail.merge,
             }

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from engine import SourceError
 from engine.machine.concrete import ConcreteMachine, Observer
-from engine.machine.values import Closure, Compound, Pair, parts_of
+from engine.machine.values import Closure, Compound, Pair, kind_of, parts_of
 from engine.syntax.terms import Call, Reference
+from tests.programs import EFFORT, random_program
+from tests.untyped_programs import CONTINUATIONS, ESCAPES, untyped_program
 
 READERS = {"car", "cdr", "vector-ref", "length", "append", "memv", "reverse"}
 WRITERS = {"set-car!", "set-cdr!", "vector-set!"}
@@ -19,6 +21,16 @@ CONFIGURATIONS = [
     {"precise": True},
     {"context": "mcfa"},
 ]
+
+
+def drawn(options, count, depth=3):
+    """Each configuration gets programs of its own: typed ones, and some that raise, wind and re-enter."""
+    first = 1000 * CONFIGURATIONS.index(options)
+    for seed in range(first, first + count * EFFORT):
+        if seed % 4 == 3:
+            yield untyped_program(seed, CONTINUATIONS + ESCAPES, depth=2)
+        else:
+            yield random_program(seed, depth, control=seed % 4 == 0)
 
 
 class Instant(NamedTuple):
@@ -33,6 +45,8 @@ class Activation(NamedTuple):
     live: frozenset = frozenset()
     behalf: str = ""
     """The user's call, where built-in code runs."""
+    raising: frozenset = frozenset()
+    """The activations whose raises a handler runs for. They have no frame, but have not ended."""
 
 
 class Run(ConcreteMachine, Observer):
@@ -86,6 +100,10 @@ class Run(ConcreteMachine, Observer):
         if term in self.written:
             self.note(f"return to {self.at(term)}")
 
+    def _handle(self, made):
+        self.now = self.now._replace(raising=self.now.raising | {self.now.token})
+        super()._handle(made)
+
     def _assign(self, term):
         self.touch(self.writes, term.variable)
         super()._assign(term)
@@ -108,7 +126,7 @@ class Run(ConcreteMachine, Observer):
 
     def use(self, closure):
         token, below = self.makers[closure]
-        waiting, frames, frame = {None, self.now.token}, {None}, self.stack
+        waiting, frames, frame = {None, self.now.token, *self.now.raising}, {None}, self.stack
         while frame:
             waiting.add(self.saved[frame].token)
             frames.add(frame)
@@ -132,15 +150,15 @@ class Run(ConcreteMachine, Observer):
             code = procedure.code
             if code.procedure.written:
                 self.note(f"enter {self.at(code)}", *[f"call {behalf} to {self.at(code)}"] * bool(behalf))
-            self.now = Activation(
-                object(), self.now.live | {code} if code.procedure.written else self.now.live, behalf
-            )
+            live = self.now.live | {code} if code.procedure.written else self.now.live
+            self.now = self.now._replace(token=object(), live=live, behalf=behalf)
         elif getattr(procedure, "name", "") in READERS | WRITERS:
             if term in self.written:
                 self.note(f"call {behalf} to {procedure.name}")
             subject = arguments[procedure.name == "memv"]
-            for code in self.now.live if isinstance(subject, Pair | Compound) and subject.origin else ():
-                name = f"{'pair' if isinstance(subject, Pair) else 'vector'}@{self.program.source.at(subject.origin)}"
+            kind = "vector" if "vector" in procedure.name else "pair"
+            for code in self.now.live if kind_of(subject) == kind and subject.origin else ():
+                name = f"{kind}@{self.program.source.at(subject.origin)}"
                 (self.reads if procedure.name in READERS else self.writes)[code].add(name)
 
     def captured(self, continuation):

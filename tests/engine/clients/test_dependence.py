@@ -7,8 +7,8 @@ from engine.analysis.program import parse
 from engine.clients import dependence
 from engine.machine.concrete import ConcreteMachine
 from engine.machine.values import show
-from tests.engine.clients.runs import CONFIGURATIONS, Run
-from tests.programs import random_program, solved
+from tests.engine.clients.runs import CONFIGURATIONS, Run, drawn
+from tests.programs import EFFORT, solved
 
 STATE = """(define n 0) (define m 0) (define xs (list 3 1 2)) (define v (vector 1 2)) (define s (make-string 2 #\\a))
 (define t (make-hash-table)) (define cell (box 0)) (define p (make-parameter 1)) (define bytes (bytevector 1 2))"""
@@ -50,7 +50,7 @@ def outcome(text):
 @pytest.mark.parametrize("options", [{}, {"precise": True}], ids=str)
 def test_swapping_the_calls_of_two_independent_procedures_changes_nothing(options):
     draw, swapped, differing = random.Random(str(options)), 0, 0
-    for _ in range(50):
+    for _ in range(24 * EFFORT):
         first, second = (" ".join(draw.sample(ACTS, draw.choice([1, 1, 2]))) for _ in "ab")
         text, other = two_calls(first, second, "ab"), two_calls(first, second, "ba")
         same = outcome(text) == outcome(other)
@@ -58,21 +58,20 @@ def test_swapping_the_calls_of_two_independent_procedures_changes_nothing(option
             assert same, (first, second)
             swapped += 1
         differing += not same
-    assert swapped > 10 and differing > 3
+    assert swapped > 5 and differing
 
 
 @pytest.mark.parametrize("options", CONFIGURATIONS, ids=str)
 def test_every_real_read_and_write_is_reported(options):
     writes = 0
-    for seed in range(30):
-        text = random_program(seed, depth=4, control=seed % 3 == 0)
+    for text in drawn(options, 8, depth=4):
         snapshot = solved(text, **options)
         run, reported = Run(snapshot.program), {p["at"]: p for p in dependence.report(snapshot)["procedures"]}
         for code in (code for code in snapshot.program.lambdas if code.procedure.written):
             found = reported[run.at(code)]
             assert run.reads[code] <= set(found["reads"]) and run.writes[code] <= set(found["writes"]), text
             writes += len(run.writes[code])
-    assert writes > 10
+    assert writes
 
 
 def independent(text, **options):

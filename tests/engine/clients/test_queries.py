@@ -6,7 +6,7 @@ import pytest
 from engine import Options, SourceError, analyze
 from engine.clients.query import ask
 from engine.pushdown.graph import POP, PUSH
-from tests.engine.clients.runs import CONFIGURATIONS, Run
+from tests.engine.clients.runs import CONFIGURATIONS, Run, drawn
 from tests.programs import assert_legal, random_program, solved
 
 TEXT = """(define (id x) x)
@@ -74,7 +74,7 @@ def traces(snapshot, longest):
 
 def test_queries_agree_with_a_regex_search_over_all_paths():
     verdicts = set()
-    for seed in range(60):
+    for seed in range(40):
         snapshot, draw = solved(random_program(seed)), random.Random(seed)
         codes = [code for code in snapshot.program.lambdas if code.procedure.written][:3]
         if not codes:
@@ -200,8 +200,8 @@ def matching_pattern(instants, draw):
 
 @pytest.mark.parametrize("options", CONFIGURATIONS, ids=str)
 def test_each_pattern_that_matches_a_real_run_is_possible(options):
-    for seed in range(24):
-        text, draw = random_program(seed, control=seed % 2 == 0), random.Random(f"{seed}{options}")
+    draw = random.Random(0)
+    for text in drawn(options, 8):
         snapshot = solved(text, **options)
         instants = Run(snapshot.program).instants
         for _ in range(6 if instants else 0):

@@ -10,7 +10,7 @@ from engine.clients.why import Explainer, HopFact, PairFact, StateFact, ValueFac
 from engine.machine.concrete import ConcreteMachine, Observer
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from tests.engine.clients.runs import CONFIGURATIONS
-from tests.programs import OPENING, at, random_program, solved
+from tests.programs import EFFORT, OPENING, at, random_program, solved
 
 
 def every_fact(snapshot):
@@ -136,7 +136,7 @@ class Holders(Observer):
 @pytest.mark.parametrize("options", CONFIGURATIONS, ids=str)
 def test_a_trail_follows_the_real_flow_among_equal_values(options):
     """The run has a 7 where the analysis has one more 0, so it shows which variables that 0 passes."""
-    for seed in range(20):
+    for seed in range(10 * EFFORT):
         draw, expression = random.Random(f"{seed}{options}"), "@"
         for number in range(draw.randrange(1, 4)):
             carrier = draw.choice(CARRIERS).replace("N", str(number)).replace("D", draw.choice(["0", "zero"]))
@@ -166,6 +166,8 @@ def test_a_trail_follows_the_real_flow_among_equal_values(options):
         ("(define (f g) (g 1)) (f -) (f 2)", "(g 1", "2", "2"),
         ("(define (f g) (g 1)) (f (lambda () 0))", "(g 1", "lambda@1:25", "(lambda"),
         ("(define (f g x) (g x)) (f car 2)", "(g x", "2", "2"),
+        ("(define (f g) (apply g 1 5)) (f +)", "(apply", "5", "5"),
+        ("(define-record-type t (mk a) t? (a get)) (get 5)", "get)", "5", "5"),
         ("(map - 5)", "(map", "5", "5"),
         ("(vector-ref 5 0)", "(vector-ref", "5", "5"),
         ("(define (f x) (error 'no x)) (f 1)", "(error", None, "(error"),
