@@ -23,7 +23,7 @@ from explorer.widgets.questions import questions_at
 from explorer.widgets.table import Choice, pop_up
 
 
-def lit_by_selection(selection: Selection, snapshot: Snapshot) -> list[tuple[Span, str]]:
+def lit_spans(selection: Selection, snapshot: Snapshot) -> list[tuple[Span, str]]:
     terms = selection.terms or [snapshot.term(state) for state in selection.states[:100]]
     lit = [(term.span, "selection") for term in dict.fromkeys(terms) if selection.address is None]
     if walk := selection.walk:
@@ -32,7 +32,15 @@ def lit_by_selection(selection: Selection, snapshot: Snapshot) -> list[tuple[Spa
             *((walk.snapshot.names.frame_span(frame), "added") for frame in frames),
             (walk.snapshot.term(walk.state_at(selection.step)).span, "selection"),
         ]
-    return [*lit, *selection.spans]
+    return [*lit, *selection.spans] or _just_added(snapshot)
+
+
+def _just_added(snapshot: Snapshot) -> list[tuple[Span, str]]:
+    """While an analysis is stepped, the expressions of the states that the graph shows in yellow."""
+    if snapshot.complete or not snapshot.history or not snapshot.iteration:
+        return []
+    first, last = (snapshot.history.before(snapshot.iteration - back).states for back in (1, 0))
+    return [(span, "added") for span in dict.fromkeys(snapshot.term(s).span for s in range(first, last)[:30])]
 
 
 class SourcePane(QWidget):
@@ -119,7 +127,7 @@ class SourcePane(QWidget):
             self.editor.annotate(faults)
             return
         selection, text = model.selection, self.document.text
-        lit = [*lit_by_selection(selection, model.snapshot), *model.source_spans]
+        lit = [*lit_spans(selection, model.snapshot), *model.source_spans]
         spans = [(own, colour) for span, colour in lit if (own := self.own(span, start))]
         for kind, remark in model.findings.marks:
             if (own := self.own(remark.span, start)) and kind == "unreached":

@@ -83,13 +83,13 @@ class StatePane(Pane):
             column(
                 row(self.title, margins=(8, 3)),
                 row(self.place, self.chooser, margins=(8, 0)),
-                self.differences,
                 choice,
                 self.backtrace,
                 row(self.count, margins=(8, 5)),
                 self.diagram,
                 row(self.caveat, margins=(8, 2)),
                 row(self.regex, margins=(8, 2)),
+                self.differences,
                 None,
             )
         )
@@ -177,7 +177,7 @@ class StatePane(Pane):
         if facts.differences:
             self.differences.rename(("Differs in", f"s{first}", f"s{states[1]}"))
             self.differences.fill(facts.differences, Row)
-            self.differences.fit_rows(5)
+            self.differences.fit_rows(12)
         count = len(stacks.shortest)
         amount = (
             "infinitely many" if not stacks.finite else f"more than {count}" if stacks.more else str(count)

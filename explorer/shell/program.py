@@ -11,10 +11,11 @@ from engine.base.errors import SourceError
 from engine.clients.places import variable_at
 from engine.syntax.source import Span
 from explorer.model.document import Document
+from explorer.model.selection import Selection
 from explorer.model.workspace import Notice, Workspace
 from explorer.panes.expansions import ExpansionsPane
 from explorer.panes.normal_form import NormalFormPane
-from explorer.panes.source import SourcePane, lit_by_selection
+from explorer.panes.source import SourcePane, lit_spans
 from explorer.widgets.code_edit import CodeEdit
 from explorer.widgets.find_bar import FindBar
 from explorer.widgets.plain import column, menu_text, tip
@@ -50,6 +51,7 @@ class ProgramPane(QWidget):
             signal.connect(self._retitle)
         model.document.replaced.connect(lambda another: self.raise_pane("Source") if another else None)
         model.selection_changed.connect(self._follow_selection)
+        model.run.arrived.connect(self._follow_step)
         model.run.restarted.connect(self._offer_expansions)
 
     @property
@@ -110,11 +112,15 @@ class ProgramPane(QWidget):
         """The tab that has a span of the analysed program, and the span within its text."""
         return next(((pane, own) for pane in self.sources.values() if (own := pane.own(span))), None)
 
+    def _follow_step(self) -> None:
+        if not self.editor.hasFocus() and self._model.selection == Selection():
+            self._follow_selection()
+
     def _follow_selection(self) -> None:
         selection, snapshot = self._model.selection, self._model.snapshot
         if snapshot is None or any(pane.clicking for pane in self.sources.values()):
             return
-        lit = lit_by_selection(selection, snapshot)
+        lit = lit_spans(selection, snapshot)
         first = next((span for span, colour in lit if colour == "selection"), lit[0][0] if lit else None)
         if (span := selection.focus or first) and (found := self._holding(span)):
             if selection.focus or isinstance(self.tabs.currentWidget(), SourcePane):

@@ -7,6 +7,11 @@ from tests.explorer.driver import cells, lit, wait_until
 from tests.programs import OPENING, assert_legal, at
 
 
+def rules(app):
+    table = app.panes["This iteration"].rules
+    return sum(not table.row(number).depth for number in range(len(table)))
+
+
 def ages(app):
     return {node.lines[0][1]: node.age for node in app.view.panel.picture.nodes if node.age}
 
@@ -23,7 +28,13 @@ def test_stepping_shows_what_each_rule_did_and_what_waits(app):
         app.click(app.window.transport.buttons["step"])
     pane = app.panes["This iteration"]
     assert ages(app) == {"x": "added", "let b = (id 4)": "pending"}
-    assert cells(pane.rules) == [("addEmpty", "s2 → s3  ε", "s3 → s4 pop a;  s1 → s4 push…pop a;  a gets 3")]
+    assert cells(pane.rules) == [
+        ("addEmpty", "s2 → s3  ε"),
+        ("finds", "s3 → s4  pop a"),
+        ("finds", "s1 → s4  push…pop a"),
+        ("stores", "3 in a"),
+    ]
+    assert lit(app.editor, "added") == ["x"]
     assert [row[0] for row in cells(pane.waiting)] == ["ΔS", "ΔE", "ΔH"]
     store = app.panes["Store"].table
     assert [store.row(n).cells for n in range(len(store)) if store.row(n).fill] == [("a", "3")]
@@ -58,9 +69,9 @@ def test_stepping_by_rule_stops_inside_an_iteration(app):
     history = app.snapshot.history
     iteration = next(n for n in range(1, len(history.ends)) if history.ends[n] - history.ends[n - 1] > 1)
     app.press("Shift+F5", *["F10"] * (iteration - 1), "Shift+F10")
-    assert (app.snapshot.iteration, len(app.panes["This iteration"].rules)) == (iteration, 1)
+    assert (app.snapshot.iteration, rules(app)) == (iteration, 1)
     app.press("F10")
-    assert (app.snapshot.iteration, len(app.panes["This iteration"].rules)) == (iteration, 2)
+    assert (app.snapshot.iteration, rules(app)) == (iteration, 2)
 
 
 def test_a_click_in_the_gutter_stops_the_run_at_that_line(app):
