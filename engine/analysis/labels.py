@@ -185,7 +185,7 @@ class Labels:
                     if isinstance(site, Lambda):
                         found = f"{kind} of {self.procedure(site.procedure)}'s arguments", kind
                     elif words[0] == "record" and not self._source.slice(site.span).startswith("("):
-                        found = f"{kind} record", f"{kind} record"  # Its site is its constructor's name.
+                        found = f"{kind} record", "record"  # Its site is its constructor's name.
                     else:
                         found = f"{kind} {self.text(site.span)}", kind
                 case Exact(constant):

@@ -85,20 +85,26 @@ def _letter(snapshot: Snapshot, hop: int) -> str:
 # One stack
 
 
-def locals_at(snapshot: Snapshot, states: Iterable[int]) -> list[Local]:
-    """Joined over the states. Definitions of procedures are left out, as a debugger leaves them."""
+def locals_at(snapshot: Snapshot, states: Iterable[int], unnamed: bool = False) -> list[Local]:
+    """Joined over the states. Definitions of procedures are left out, as a debugger leaves them.
+
+    `unnamed` adds the values of subexpressions, under their text.
+    """
     values: defaultdict[Variable, int] = defaultdict(int)
     addresses: defaultdict[Variable, dict[int, None]] = defaultdict(dict)
     for state in states:
         store = snapshot.store_of(state)
         for variable, address in snapshot.environment(state).items():
+            part = unnamed and not variable.name and variable.span != snapshot.term(state).span
             own = not variable.top_level or variable.owner is snapshot.term(state).procedure
-            if variable.written and own and not variable.owner.library:
+            if (variable.written or part) and own and not variable.owner.library:
                 values[variable] |= store.get(address, 0)
                 addresses[variable][address] = None
-    shown = sorted(values, key=lambda variable: (-variable.owner.span.start, variable.span))
+    shown = sorted(
+        values, key=lambda variable: (not variable.written, -variable.owner.span.start, variable.span)
+    )
     return [
-        Local(v.name, values[v], tuple(addresses[v]))
+        Local(v.name or snapshot.names.labels.variable(v), values[v], tuple(addresses[v]))
         for v in shown
         if not snapshot.names.labels.is_definition(v.name, values[v])
     ]
@@ -145,7 +151,7 @@ def backtrace(snapshot: Snapshot, states: Sequence[int], word: Word) -> list[Lev
     if not (levels and isinstance(term, Call) and not term.tail and term.span == levels[-1].site.span):
         procedure, text = names.labels.procedure(term.procedure), names.expression(running[0], _TEXT)
         site = Site(procedure, text, names.position(running[0]), term.span)
-        levels.append(Level(site, locals_at(snapshot, running), running, False))
+        levels.append(Level(site, locals_at(snapshot, running, unnamed=True), running, False))
     return levels[::-1]
 
 

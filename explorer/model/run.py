@@ -297,7 +297,7 @@ class Run(QObject):
         self.goal, self.hit, self.progress = (
             goal,
             None,
-            "Analysing…" if options.budgeted else "Reading the program…",
+            "Finding which calls to tell apart…" if options.budgeted else "Reading the program…",
         )
         self._worker.submit("run", work, done, self._fail)
         self.status_changed.emit()

@@ -72,7 +72,7 @@ class IterationPane(Pane):
         application = history.applications[tick]
         if application is None:
             return Row(
-                ("", "", "nothing new: the fixed point" if snapshot.complete else "nothing new"), ink="muted"
+                ("", "nothing new: the fixed point" if snapshot.complete else "nothing new"), ink="muted"
             )
         rule, subject = application
         if rule is Rule.FLOW:

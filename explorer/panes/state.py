@@ -184,6 +184,7 @@ class StatePane(Pane):
         )
         doubt = "" if snapshot.conclusive else " before the gaps" if snapshot.complete else " so far"
         self.count.say(f"{amount.capitalize()} stack{'s' * (count != 1)}{doubt}")
+        self.count.setVisible(count != 1 or bool(doubt))
         self.diagram.setVisible(count > 1)
         notes = ["Each stack is a way down, though some ways may not be stacks."] * (not facts.diagram.exact)
         notes += ["As a regular expression over the calls' positions:"] * bool(stacks.more and stacks.regex)
@@ -208,7 +209,12 @@ class StatePane(Pane):
             calls = " ← ".join(
                 _brief(sites[letter].text, 48 // len(each)) for letter in each[:8]
             ) + " ← …" * (len(each) > 8)
-            self.stacks.addItem(f"Stack {number}: {calls or 'empty'}")
+            name = (
+                f"Stack {number}"
+                if len(self.words) > 1 or not facts.snapshot.conclusive
+                else "The only stack"
+            )
+            self.stacks.addItem(f"{name}: {calls or 'empty'}")
         self.stacks.view().setMinimumWidth(min(self.stacks.view().sizeHintForColumn(0) + 30, 800))
         self.stacks.setCurrentIndex(self.words.index(word))
         rows = [self._row(facts.snapshot, level) for level in levels[:_DEEPEST]]

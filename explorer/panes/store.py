@@ -82,6 +82,8 @@ class StorePane(Pane):
             self._places, self._pointed = found.places, None
             nothing = "Nothing matches." if needle else "Nothing is stored here yet."
             self.table.fill(found.items, lambda item: self._row(snapshot, found, item), nothing)
+            if found.fresh:
+                self.table.scrollToTop()
             self._point(snapshot)
 
         self.ask(lambda: _contents(snapshot, state, needle), done)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QMenu, QSlider, QStatusBar, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QProgressBar, QSlider, QStatusBar, QToolBar, QToolButton, QWidget
 
 from explorer.model.workspace import Workspace
 from explorer.shell.actions import Actions
@@ -103,7 +103,11 @@ class StatusBar(QStatusBar):
         self._model = model
         self.text, self._file = ElidedLabel("muted"), label(style="muted")
         self.text.setContentsMargins(6, 0, 0, 0)
+        self._busy = QProgressBar(maximum=0, textVisible=False)
+        self._busy.setAccessibleName("Analysing")
+        self._busy.setFixedSize(90, 10)
         self.addWidget(self.text, 1)
+        self.addPermanentWidget(self._busy)
         self.addPermanentWidget(self._file)
         for signal in (model.run.status_changed, model.documents.saved, model.findings.changed):
             signal.connect(self.refresh)
@@ -112,6 +116,7 @@ class StatusBar(QStatusBar):
         run, snapshot, saved = self._model.run, self._model.snapshot, self._model.documents.current.format
         newline = saved.newline.replace("\r", "CR").replace("\n", "LF")
         self._file.setText(f"{saved.encoding.upper()} · {newline} ")
+        self._busy.setVisible(bool(run.progress))
         if run.progress or snapshot is None or snapshot.history is None:
             self.text.say(run.progress)
             return

@@ -34,6 +34,7 @@ JOBS = STEP, COMPARE, INSPECT = "Step", "Compare", "Inspect"
 _COLUMNS, _GRAPH, _SIDE = 80, 700, 420
 """The editor's width in characters, and the least widths in pixels for the graph and a third column."""
 _MOST_FOR_EDITOR = 0.39
+_FIRST_GRAPH = "Dyck state graph"
 DIVIDERS = ("editor", "side", "shelf", "state")
 
 
@@ -93,7 +94,7 @@ class Docks(QObject):
         """For each divider that the user has dragged, the share of the room that it leaves its pane."""
         self.program = ProgramPane(model)
         self.graph_tabs: dict[str, GraphPane | ComparePane] = {
-            "Dyck state graph": GraphPane(model, "dsg"),
+            _FIRST_GRAPH: GraphPane(model, "dsg"),
             "ε-closure graph": GraphPane(model, "ecg"),
             "Both": GraphPane(model, "dsg", "ecg"),
             COMPARE: ComparePane(model),
@@ -118,7 +119,7 @@ class Docks(QObject):
         self._asked: set[str] = set()
         self._front: list[str] = []
         """The panes that were brought to the front of the shelf, the latest first."""
-        self._graph = "Dyck state graph"
+        self._graph = _FIRST_GRAPH
         self._shown: tuple[str, list[str], list[str]] | None = None
         for splitter in (self.whole, self._left, self._side):
             splitter.splitterMoved.connect(lambda _at, handle, moved=splitter: self._dragged(moved, handle))
@@ -178,7 +179,9 @@ class Docks(QObject):
 
     def _forget(self, another_document: bool = True) -> None:
         if another_document:
-            self._asked, self._front = set(), []
+            self._asked, self._front, self._graph = set(), [], _FIRST_GRAPH
+            if self.job != COMPARE:
+                self.graphs.setCurrentWidget(self.graph_tabs[_FIRST_GRAPH])
             self._arrange()
 
     def _selected(self) -> None:

@@ -30,6 +30,7 @@ class ProgramPane(QWidget):
     def __init__(self, model: Workspace) -> None:
         super().__init__()
         self._model = model
+        self._stepped = 0
         self.tabs = QTabWidget(elideMode=Qt.TextElideMode.ElideMiddle)
         self.tabs.setAccessibleName("Program")
         self.find_bar = FindBar(lambda: self.editor)
@@ -113,7 +114,10 @@ class ProgramPane(QWidget):
         return next(((pane, own) for pane in self.sources.values() if (own := pane.own(span))), None)
 
     def _follow_step(self) -> None:
-        if not self.editor.hasFocus() and self._model.selection == Selection():
+        """A new analysis may come of typing, which must not scroll the text away."""
+        snapshot, before = self._model.snapshot, self._stepped
+        self._stepped = id(snapshot and snapshot.system)
+        if self._stepped == before and self._model.selection == Selection():
             self._follow_selection()
 
     def _follow_selection(self) -> None:

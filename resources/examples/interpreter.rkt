@@ -1,6 +1,7 @@
 #lang racket
 ;; An interpreter as a course would write it: a parser, closures and environments.
-;; Click (lookup name env) to see the stacks on which a variable is looked up.
+;; Click (cdar env) for the stacks on which a variable is found, and
+;; press Compare for the false alarms that expect gives a classical analysis.
 
 (struct num (value) #:transparent)
 (struct ref (name) #:transparent)

@@ -1,5 +1,5 @@
-;; Choose Analysis > Show the real
-;; run. It is green; the analysis
+;; Choose Ask > What does a real run
+;; do? It is green; the analysis
 ;; cannot tell that a square is
 ;; never negative.
 
