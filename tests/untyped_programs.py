@@ -54,6 +54,19 @@ MUTATIONS = [
     "(set! X E)",
     "((lambda () (set! X E)))",
 ]
+# A value, a test that it passes, a change through the alias Y, and a read of the part that was tested.
+AMBUSHES = [
+    ("(list 1 E)", "(pair? (cdr X))", "(set-cdr! Y E)", "(cdr X)"),
+    ("(list 1 E)", "(long? X)", "(spoil! Y E)", "(cdr X)"),
+    ("(list 'a)", "(tagged? X 'a)", "(set-car! Y E)", "(car X)"),
+    ("(list 1 2)", "(number? (cadr X))", "(set-cdr! Y (list E))", "(cadr X)"),
+    ("(list 1 2)", "(number? (cadr X))", "(spoil! (cdr Y) E)", "(cadr X)"),
+    ("(list 1 2)", "(spoiling? X)", "Y", "(cdr X)"),
+    ("(list 1 2)", "(= (length X) 2)", "(reverse! Y)", "(cdr X)"),
+    ("(vector 1 E)", "(number? (vector-ref X 0))", "(vector-set! Y (- 1 1) E)", "(vector-ref X 0)"),
+    ("(make-rec 1 E)", "(number? (rec-a X))", "(set-rec-a! Y E)", "(rec-a X)"),
+    ("(cons 1 E)", "(pair? X)", "((lambda () (set! X E)))", "X"),
+]
 # E is any expression and X a variable. @ is a new name, which is in scope for F.
 FORMS = [
     *["(cons E E)", "(list E E)", "(vector E E)", "(make-vector 2 E)", "(make-rec E E)", "(lambda (@) F)"],
@@ -123,8 +136,14 @@ class Writer:
             return choose(scope[-4:] if chance < 0.6 else LITERALS)
         if chance < 0.15 and self.procedures:
             return self.fill(f"({choose(self.procedures)} E)", scope, depth)
-        if chance > 0.5:
+        if chance > 0.55:
             return self.fill(choose(self.forms), scope, depth)
+        if chance < 0.27:
+            made, test, change, use = choose(AMBUSHES)
+            change = change.replace("Y", choose(["X", "(same X)", "(car (list X))"]))
+            order = choose(["(if TEST (begin CHANGE USE) X)", "(let ((ok TEST)) CHANGE (if ok USE X))"])
+            body = order.replace("TEST", test).replace("CHANGE", change).replace("USE", use).replace("X", "@")
+            return self.fill(f"(let ((@ {made})) {body})", scope, depth)
         test, uses = choose(GUARDS)
         test = choose(GUARDS)[0] if self.random.random() < self.careless else test
         use = choose(

@@ -8,10 +8,10 @@ arguments, and each field is read and is set to an unknown value.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from functools import lru_cache
-from typing import Any
+from typing import cast
 
 from engine.base.bits import members
 from engine.machine.domain import BOOLEAN, LAST_SLOT, NULL, AbstractClosure, Allocated, Domain, PrimitiveName
@@ -29,18 +29,20 @@ _LISTERS = ("%values->list", "%sequence->list")
 """These list the parts of any of several kinds. For an unknown value the list is unknown, not one of each."""
 
 
-class _Kinds(defaultdict[str, int]):
+class _Kinds(Mapping[str, int]):
     """The domain's kinds, with the unknown value in each."""
 
     def __init__(self, domain: Domain) -> None:
-        super().__init__(int)
         self._domain = domain
 
     def __getitem__(self, kind: str) -> int:
         return self._domain.kinds[kind] | (0 if kind.startswith(_NOT_KINDS) else self._domain.unknown)
 
-    def items(self) -> Any:
-        return [(kind, self[kind]) for kind in list(self._domain.kinds)]
+    def __iter__(self) -> Iterator[str]:
+        return iter(list(self._domain.kinds))
+
+    def __len__(self) -> int:
+        return len(self._domain.kinds)
 
 
 class _View:
@@ -52,7 +54,7 @@ class _View:
         self._unknown = base.domain.unknown
         self._marks = self._unknown | base.domain.kinds["no kind"]
         self.heap = heap = copy(base)
-        heap.kinds = _Kinds(base.domain)
+        heap.kinds = cast("defaultdict[str, int]", _Kinds(base.domain))
         for name in ("gather", "scatter", "join", "vector_ref", "vector_set"):
             setattr(heap, name, getattr(self, f"_{name}"))
 

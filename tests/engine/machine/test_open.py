@@ -161,6 +161,11 @@ def test_unknown_code_changes_only_what_it_is_handed():
     assert any("elsewhere" in each["message"] for each in result.report()["assumptions"])
 
 
+def test_a_known_record_of_a_derived_type_is_still_recognised():
+    found = analyze("#lang racket\n(struct a (x)) (struct b a (y)) (a-x (b 1 2))", Options(open=True)).check()
+    assert found["covered"] and found["finished"]
+
+
 def test_only_what_is_provided_is_called():
     text = "#lang racket\n(provide f) (define (f x) x) (define (g y) y)"
     found = analyze(text, Options(open=True)).report()
