@@ -13,7 +13,7 @@ from engine.analysis.naming import Names
 from engine.analysis.snapshot import Snapshot
 from engine.base.options import Limits, Options
 from engine.base.pauses import collector_paused
-from engine.machine.budget import Allowance, Exhausted
+from engine.machine.budget import LAST, Allowance, Exhausted
 from engine.machine.states import Frame, State
 from engine.machine.system import MachineSystem
 from engine.pushdown.naive import NaiveSolver
@@ -41,7 +41,7 @@ def _rehearse(program: Program, options: Options) -> None:
         return
     rehearsal = Fixpoint(program, options)
     while not rehearsal.finished and (budget := rehearsal.system.budget):
-        if budget.allowance.last:
+        if budget.allowance is LAST:
             _ALLOWANCES.setdefault(program, {})[options] = budget.allowance
             return
         rehearsal.advance(Limits(max_states=None, max_memory=None))

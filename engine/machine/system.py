@@ -77,7 +77,7 @@ class MachineSystem(PushdownSystem[State, Frame]):
 
     def pops(self, number: int, state: State, frame_number: int, frame: Frame) -> Iterable[State]:
         if self.budget:
-            self.budget.spend(state.term.procedure)
+            self.budget.spend(state.term.procedure, True)
         return (self.machine.pop(number, state, frame_number, frame),)
 
     def can_pop(self, state: State) -> bool:

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from engine.base.options import Options
 from engine.machine.allocators import Allocator
 from engine.machine.bindings import Bindings
-from engine.machine.budget import Budget, room
+from engine.machine.budget import Budget
 from engine.machine.domain import NUMBER, AbstractClosure, Domain
 from engine.machine.frames.steps import Locals, Version
 from engine.machine.splitting import Calls, Splits
@@ -27,12 +27,13 @@ from engine.syntax.terms import Lambda, Term, Variable
 if TYPE_CHECKING:
     from engine.machine.frames.layout import FlatScope
 
-MOST = 12
-"""How many sets of arguments one procedure is entered for."""
 _UNROLLED = 2
 """How many activations of one procedure a recursion makes before it goes back into the last."""
-_BY_NUMBER, _BY_SYMBOL = 4, 6
-"""After this many activations of a procedure, the adaptive analysis makes no more for such a literal."""
+_BY_NUMBER = 4
+"""After this many activations of a procedure, the adaptive analysis makes no more for mere numbers.
+
+Past half of what it may have, call sites stand in for symbols too.
+"""
 _TINY = 10
 """A procedure with no more terms than this can have an activation for each call site, room or not."""
 
@@ -99,7 +100,6 @@ class Activations:
         self._depth = options.k if options.context == "mcfa" and not options.policy else 0
         self._made: Counter[Lambda] = Counter()
         self._terms = 0
-        self._room = room(sum(map(len, bindings.terms.values())))
         self._visits: dict[tuple[int, AbstractClosure, int], list[Visit]] = {}
         self._keyed: dict[Hashable, Activation] = {}
 
@@ -151,7 +151,8 @@ class Activations:
         self, state: State, closure: AbstractClosure, arguments: Arguments, old: Activation | None
     ) -> Visit:
         code, caller, numbers = closure.code, state.activation, self._domain.kinds["number"]
-        assert type(caller) is Activation
+        assert type(caller) is Activation and self.budget
+        made = self._made[code]
         shape = tuple([a & ~numbers | NUMBER if a & numbers else a for a in arguments])
         calls = self._calls(code, state)
         # Two calls of a constructor make two objects, even from the same arguments.
@@ -159,21 +160,21 @@ class Activations:
         context = self._context(state, calls)
         key: Hashable = (closure, context, site, arguments)
         if self._adaptive and key not in self._keyed:
-            if self._made[code] >= _BY_SYMBOL:
+            if made >= self.budget.allowance.activations // 2:
                 key = (
                     closure,
                     context,
                     state.term,
                     tuple([a & ~self._domain.kinds["symbol"] for a in shape]),
                 )
-            elif self._made[code] >= _BY_NUMBER or caller.code is code:
+            elif made >= _BY_NUMBER or caller.code is code:
                 key = (closure, context, site, shape)
         found = self._keyed.get(key)
         if not found and old and not old.callers:
             # Nothing else relies on the smaller arguments, so the activation grows with them.
             found = self._keyed[key] = self._keyed.pop(old.key)
         if not found:
-            full = self._made[code] >= MOST or (self._made[code] > 0 and self._terms > self._room)
+            full = made >= self.budget.allowance.activations or (made > 0 and self._terms > self.budget.room)
             if outer := self._enclosing(caller, closure, shape, full):
                 return Visit(outer)
             if full and not calls:
@@ -205,7 +206,8 @@ class Activations:
     def _overflow(self, code: Lambda, state: State) -> Activation:
         """Past its share, a procedure still gets an activation for each call site, while there is room."""
         key = (code, state.term)
-        affordable = self._terms <= 2 * self._room or len(self._bindings.terms[code.procedure]) <= _TINY
+        assert self.budget
+        affordable = self._terms <= 2 * self.budget.room or len(self._bindings.terms[code.procedure]) <= _TINY
         if key not in self._keyed and self._adaptive and affordable:
             made = self._new(code, state, key, ())
             made.context, made.merged = (state.term,), "too many arguments"

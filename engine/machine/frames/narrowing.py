@@ -41,7 +41,7 @@ def narrowing_machine(layout: Layout, domain: Domain, store: Store, stack: Stack
     assert isinstance(layout, FlatLayout)
     budget = layout.activations.budget
     assert budget
-    heap = FrameHeap(domain, store, layout.splits.sites, layout.changed, not budget.allowance.attempt)
+    heap = FrameHeap(domain, store, layout.splits.sites, layout.changed, budget.allowance.fine)
     machine = Machine(layout, store, heap, stack)
     machine.narrower = Narrower(machine, layout, store, heap)
     return machine

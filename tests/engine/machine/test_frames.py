@@ -112,8 +112,7 @@ def test_mcfa_tells_calls_apart_by_the_top_frames_and_not_by_the_last_calls():
 
 
 def test_an_attempt_that_runs_out_merges_the_costly_procedures_and_says_so(monkeypatch):
-    monkeypatch.setattr(budget, "_WORK", (20, 10_000))
-    monkeypatch.setattr(budget, "_STEPS_A_TERM", 2)
+    monkeypatch.setattr(budget, "FIRST", budget.Allowance(20))
     text = """(define (id x) x) (define (walk t) (if (pair? t) (cons (walk (car t)) (walk (cdr t))) t))
         (define a (id 3)) (define b (id 4)) (walk '((1 (2)) (a (b (c d))) "e"))"""
     result = analyze(text, PRECISE)
