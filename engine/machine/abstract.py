@@ -188,7 +188,7 @@ class Machine:
         environment = self._layout.frame_environment(term, scope)
         frame = _frame((term, environment, roots, continuation, handlers, activation))
         if self.collector:
-            roots |= self.collector.frame_roots(term, environment)
+            roots |= self.collector.frame_roots(term, environment, handlers)
         self._moves.append((frame, self._successor(term.call, scope, roots, continuation, handlers)))
 
     def _return(self, term: Return, scope: Scope) -> None:

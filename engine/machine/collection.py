@@ -37,12 +37,12 @@ class Collector:
             self._roots[key] = _bit_set((*environment, *fixed))
         return self._roots[key]
 
-    def frame_roots(self, let: Let, environment: Environment) -> int:
-        """A frame keeps alive what its body uses, but not the variable that it is about to bind."""
+    def frame_roots(self, let: Let, environment: Environment, handlers: int) -> int:
+        """A frame keeps alive its handlers and what its body uses, but not the variable that it binds."""
         roots, bound = self.roots(let.body, environment), let.variable
         if bound and not bound.declared and bound in self._fixed[let.body]:
             roots &= ~(1 << self._domain.address(bound, ()))
-        return roots
+        return roots | self._touches(handlers)
 
     def live(self, roots: int, handlers: int) -> int:
         """The addresses that `roots` and the handlers reach in the store of the step under way."""
