@@ -25,7 +25,7 @@ STEPS, COLLECTED_STEPS = 20_000, 600
 LARGE = 100_000
 """Characters. check_corpus.py checks the flows of larger programs."""
 
-pytestmark = pytest.mark.parametrize("name", NAMES)
+pytestmark = [pytest.mark.corpus, pytest.mark.parametrize("name", NAMES)]
 
 
 def assert_covers_a_run(snapshot):
