@@ -10,16 +10,24 @@ from engine.syntax.printer import variable_label
 
 
 def difference(snapshot: Snapshot, first: int, second: int) -> list[tuple[str, str, str]]:
-    """A row for each variable with another address, then for each address with other values."""
+    """A row for each variable with another address, then for each address with other values.
+
+    Where locals live in frames nearly every address differs, so the rows give the variables' values.
+    """
     names, rows = snapshot.names, []
     environments = snapshot.environment(first), snapshot.environment(second)
     for variable in environments[0] | environments[1]:
-        if environments[0].get(variable) != environments[1].get(variable):
-            one, other = (
-                names.labels.address(each[variable]) if variable in each else "absent"
-                for each in environments
-            )
-            rows.append((f"ρ({variable_label(variable, snapshot.source)})", one, other))
+        name, addresses = (
+            variable_label(variable, snapshot.source),
+            [each.get(variable) for each in environments],
+        )
+        if snapshot.system.layout.by_step:
+            one, other = ("absent" if each is None else names.labels.address(each) for each in addresses)
+            rows += [(f"ρ({name})", one, other)] * (addresses[0] != addresses[1])
+        else:
+            held = [0 if each is None else snapshot.store.get(each, 0) for each in addresses]
+            one, other = (names.labels.value_set(values) or "nothing" for values in held)
+            rows += [(name, one, other)] * (held[0] != held[1])
     stores = snapshot.store_of(first), snapshot.store_of(second)
     for address in () if stores[0] is stores[1] else sorted(stores[0] | stores[1]):
         if stores[0].get(address) != stores[1].get(address):

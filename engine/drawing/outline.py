@@ -16,7 +16,7 @@ from engine.pushdown.graph import EPSILON
 from engine.syntax.terms import Procedure
 
 TOP = -1
-FIRST_SIGHT, _NEIGHBOURS, _MOST, _FEW, _COLUMN = 26, 30, 2500, 16, 7
+FIRST_SIGHT, _NEIGHBOURS, _MOST, _FEW, _COLUMN, _BUSY = 26, 30, 2500, 16, 7, 3
 
 
 def home(procedure: Procedure) -> Procedure:
@@ -85,6 +85,10 @@ class Outline:
         written = [term for term in map(self.snapshot.term, states) if not term.procedure.library]
         return len(set(written)) < len(written)
 
+    def _worth_showing(self, key: int) -> bool:
+        """A record's constructors and accessors would crowd out the user's procedures."""
+        return self.procedures[key].written or bool(self.callees[key])
+
     @cached_property
     def _first_sight(self) -> set[int]:
         """The weightiest branches of the call graph."""
@@ -94,7 +98,7 @@ class Outline:
             key = heappop(queue)[1]
             shown.add(key)
             for callee in self.callees[key]:
-                if self._parent[callee] == key and callee != self._root:
+                if self._parent[callee] == key and callee != self._root and self._worth_showing(callee):
                     heappush(queue, (-self._weight[callee], callee))
         return shown
 
@@ -125,11 +129,20 @@ class Outline:
                 key = self._parent[key]
         return found
 
+    def _busy(self) -> list[int]:
+        """Where a growing graph has its newest states."""
+        snapshot, history = self.snapshot, self.snapshot.history
+        if history is None or snapshot.complete or snapshot.stopped:
+            return []
+        newest = self.owner[history.before(snapshot.iteration - 1).states :][::-1]
+        return list(dict.fromkeys(newest))[:_BUSY]
+
     def shown(self, view: View, first: set[int] | None = None) -> set[int]:
         """What is shown at first sight, and what the user has asked for."""
         if view.grouping == "procedures":
             return self.with_callers(key for key, _ in self._weight.most_common(_MOST))
         asked = {self.owner[state] for state in view.revealed if state < len(self.owner)}
+        asked.update(self._busy())
         for key in (view.opened | view.expanded) & self.members.keys():
             callees = sorted(self.callees[key], key=lambda callee: -self._weight[callee])
             asked.update([key, *callees[: _MOST if key in view.expanded else _NEIGHBOURS]])

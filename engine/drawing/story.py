@@ -53,7 +53,7 @@ def tell(ranking: Ranking, difference: Difference) -> Story:
         outcome = "which no run can do"
     lead = f"With {name}, " if difference.spurious else f"{claim} {_LINKS[difference.kind]} a false return: "
     arrows = [(call, receiver, "error")] * (call != receiver)
-    arrows += [(receiver, difference.span, "path")] * (difference.span not in (call, receiver))
+    arrows += [(receiver, difference.span, "warning")] * (difference.span not in (call, receiver))
     return Story(difference, f"{lead}{wrong}, {outcome}.", false, teller.picture(), tuple(arrows))
 
 

@@ -4,7 +4,17 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from PySide6.QtCore import QEasingCurve, QEvent, QPoint, QPointF, QRectF, Qt, QVariantAnimation, Signal
+from PySide6.QtCore import (
+    QEasingCurve,
+    QEvent,
+    QPoint,
+    QPointF,
+    QRectF,
+    QSizeF,
+    Qt,
+    QVariantAnimation,
+    Signal,
+)
 from PySide6.QtGui import (
     QColor,
     QMouseEvent,
@@ -106,6 +116,9 @@ class Canvas(QGraphicsView):
 
     def _fly(self, centre: QPointF, zoom: float) -> None:
         self._flight.stop()
+        if zoom == self.zoom and (centre - self._centre).manhattanLength() * zoom < 0.5:
+            self.minimap.track(self._seen(self._centre, zoom))
+            return
         self._flight.blockSignals(True)
         self._flight.setStartValue(QRectF(self._centre.x(), self._centre.y(), self.zoom, 1))
         self._flight.setEndValue(QRectF(centre.x(), centre.y(), zoom, 1))
@@ -173,15 +186,14 @@ class Canvas(QGraphicsView):
             return
         zoom, area = min(view.suggested_zoom() for view in (self, *self.peers)), self._area
         nodes, seen = panel.picture.nodes, self._seen(self._centre, zoom)
-        lit = [n for n in nodes if not panel.marks.states.isdisjoint(n.states)] or [
-            n for n in nodes if n.age == "pending"
-        ]
+        lit = [n for n in nodes if not panel.marks.states.isdisjoint(n.states)]
+        lit = lit or [n for n in nodes if n.age == "pending"] or [n for n in nodes if n.age]
         if at_once or not lit:
             seen.moveTopLeft(area.topLeft())
             seen = _including(seen, QRectF(*panel.geometry.nodes[nodes[0].key]))
         places = [QRectF(*panel.geometry.nodes[node.key]) for node in lit]
-        if places and not any(map(seen.contains, places)):
-            seen = _including(seen, places[0])
+        if places and not any(self._in_plain_view(place, seen) for place in places):
+            seen.moveCenter(places[0].center())
 
         def within(middle: float, half: float, low: float, high: float) -> float:
             return (low + high) / 2 if 2 * half >= high - low else min(max(middle, low + half), high - half)
@@ -199,12 +211,18 @@ class Canvas(QGraphicsView):
             self.following, self._pinned = all(view._fits() for view in views), None
             self._fly(self._area.center(), min(view._fitting(view._area) for view in views))
 
+    def _in_plain_view(self, place: QRectF, seen: QRectF) -> bool:
+        """Neither at an edge nor under the minimap."""
+        scale = seen.width() / self.viewport().width()
+        corner = QRectF(seen.bottomRight(), QSizeF(self.minimap.size()) * -scale).normalized()
+        hidden = not self._fits() and corner.adjusted(-_EDGE, -_EDGE, 0, 0).intersects(place)
+        return seen.contains(place) and not hidden
+
     def bring_into_view(self, rect: Rect) -> None:
         centre, zoom = self._destination()
-        if not self._pinned and not (seen := self._seen(centre, zoom)).contains(QRectF(*rect)):
+        if not self._pinned and not self._in_plain_view(QRectF(*rect), self._seen(centre, zoom)):
             self.following = self.following and self._fits()
-            seen.moveCenter(QPointF(*rect.centre))
-            self._follow() if self.following else self._fly(seen.center(), zoom)
+            self._follow() if self.following else self._fly(QPointF(*rect.centre), zoom)
 
     def keep_in_place(self, before: Rect, after: Rect) -> None:
         """Moves with a node that a new layout has moved, so that it stays where the user sees it."""

@@ -26,7 +26,7 @@ from explorer.painting import item_for
 
 GLIDE = 140
 """Milliseconds in which a node moves to its new place."""
-_BUDGET, _MOST_GLIDING = 0.012, 250
+_BUDGET, _MOST_GLIDING = 0.02, 250
 _BOXES, _MARKS, _LINKS, _NODES = range(4)
 
 
@@ -89,11 +89,15 @@ class Scene(QGraphicsScene):
             for group in self._groups.values():
                 self.removeItem(group.root)
             self._groups, self._theme, old = {}, theme, None
-        self.mark(panel.marks if panel else Marks())
+        self._draw_marks(panel.marks if panel else Marks())
         self._building = self._build(old, panel) if panel else None
         self._build_some()
 
     def mark(self, marks: Marks) -> None:
+        if self.panel and marks != self.panel.marks:
+            self._draw_marks(marks)
+
+    def _draw_marks(self, marks: Marks) -> None:
         if self._marks:
             self.removeItem(self._marks.root)
             self._marks = None
