@@ -26,7 +26,9 @@ def parse(
     there. `echo` adds the printing of module-level values that Racket does, which only a run needs.
     """
     with collector_paused():
-        program = translate(Source(text, name), PRIMITIVES, Manner(files, open, missing_is_gap, echo))
+        program = translate(
+            Source(text, name), PRIMITIVES, Manner(files, open, missing_is_gap, echo, REFUSED)
+        )
     refused = program.builtins.keys() & set(REFUSED)
     program.warnings.extend(Remark(program.builtins[each], f"{each} is not supported") for each in refused)
     program.warnings.sort()

@@ -6,7 +6,19 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, NoReturn
 
-from engine.syntax.data import VOID, Alias, Datum, Form, Leaf, Symbol, as_symbol, children, head_of, name_of
+from engine.syntax.data import (
+    VOID,
+    Alias,
+    Datum,
+    Form,
+    Leaf,
+    Symbol,
+    as_symbol,
+    children,
+    head_of,
+    name_of,
+    walk,
+)
 from engine.syntax.keywords import ALL_KEYWORDS, DEFERRED, is_rewritten, usage
 from engine.syntax.resolver import Declared, Resolver
 from engine.syntax.rewriting import Lacking, Malformed, identifier, make, parts
@@ -17,6 +29,9 @@ from engine.syntax.trampoline import Task
 
 if TYPE_CHECKING:
     from engine.syntax.expander import Expander
+
+_SIMPLE = ("define-simple-macro", "define-syntax-parse-rule")
+"""Like `define-syntax-rule`, unless a pattern has syntax classes."""
 
 
 class Item(NamedTuple):
@@ -89,7 +104,7 @@ class Body:
             name, value = definition(form)
             self._add(variable := self._define(name), value, form.span)
             self._names.values[variable] = value
-        elif keyword in ("define-syntax", "define-syntax-rule", "define-macro", "defmacro"):
+        elif keyword in ("define-syntax", "define-syntax-rule", "define-macro", "defmacro", *_SIMPLE):
             self._define_syntax(keyword, form)
         elif keyword in ("include", "include-ci"):
             for path in reversed(parts(form, 2)[1:]):
@@ -115,8 +130,9 @@ class Body:
 
     def _define_syntax(self, keyword: str, form: Form) -> None:
         _, name, value, *_ = parts(form, 3)
-        if keyword == "define-syntax-rule":
-            rule = make(form.span, *parts(form, 3, 3)[1:])
+        annotated = any(":" in name_of(part)[1:-1] or name_of(part)[:1] == "~" for part in walk(name))
+        if keyword == "define-syntax-rule" or (keyword in _SIMPLE and len(form.items) == 3 and not annotated):
+            rule = make(form.span, name, parts(form, 3, 4)[-1])
             value = make(form.span, "syntax-rules", make(form.span), rule)
         elif keyword != "define-syntax":
             value = make(form.span, keyword)
@@ -168,7 +184,8 @@ def definition(form: Form) -> tuple[Datum, Datum]:
 
 def transformer(expander: Expander, name: Datum, value: Datum, level: int) -> Binding:
     """What a macro's name is bound to. One that cannot be expanded is a gap only where it is used."""
-    from engine.syntax.rules import Rules, as_rules
+    from engine.syntax.fenders import as_rules
+    from engine.syntax.rules import Rules
 
     names = expander.names
     while (
@@ -178,13 +195,13 @@ def transformer(expander: Expander, name: Datum, value: Datum, level: int) -> Bi
     if (other := as_symbol(value)) and not isinstance(found := names.scopes.find(other), Variable):
         return found
     is_rules = isinstance(value, Form) and value.items and names.keyword(value.items[0]) == "syntax-rules"
-    if rules := value if is_rules else as_rules(value):
-        return Macro(Rules(rules, names.scopes.module, level))
-    if not isinstance(value, Form):
-        raise Malformed(value.span)
+    written = value if is_rules else as_rules(value)
+    if written and (rules := Rules(written, names.scopes.module, level)).decidable:
+        return Macro(rules)
     heads = [head_of(part) for part in (*children(value), value)]
     means = next((head for head in heads if head in ("syntax-case", "syntax-parse")), head_of(value))
-    means = "a procedure" if means in ("lambda", "λ", "let", "") else means
+    means = "other code" if means in ("lambda", "λ", "let", "") else means
+    means = "a fender that computes" if written else means
     message = f"the macro {name_of(name)} is written with {means}, which is not supported; syntax-rules is"
     expander.warnings.append(Remark(name.span, message))
 

@@ -117,6 +117,7 @@ CHARACTERS = {
     "vtab": "\v",
     "nul": "\0",
     "linefeed": "\n",
+    "nl": "\n",
     "rubout": "\x7f",
     "altmode": "\x1b",
     "esc": "\x1b",

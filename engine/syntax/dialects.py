@@ -12,7 +12,7 @@ from engine.syntax.tokens import scan
 _DIALECTS = {
     "sicp": r"(.*/)?sicp(:.*|\.plt)?",
     "eopl": r"eopl(\.ss|/eopl(\.ss|\.rkt)?)?",
-    "racket": r"(racket|scheme)(/(base|gui|gui/base|load|main))?|mzscheme|plai|slideshow",
+    "racket": r"(racket|scheme)(/(base|gui|gui/base|load|main))?|mzscheme|plai|slideshow|info|setup/infotab",
     "htdp": r"htdp/(bsl|isl|asl)\+?|(lang/)?(htdp-.*|plt-pretty-big.*)",
     "scheme": r"r[567]rs|chezscheme|(.*/)?simply-scheme(:.*)?",
 }
@@ -33,6 +33,7 @@ def declared_language(source: Source, file: SourceFile) -> str | None:
             raise source.error("this is DrRacket's binary format; use Save Definitions as Text", span)
         if text.startswith(("#lang", "#reader")) or re.fullmatch("#!(racket.*|eopl|sicp)", text):
             words = re.findall(r'[^\s()"]+', re.sub("^#(lang|reader|!)", "", text))
+            words = words[1:] if words[:1] == ["at-exp"] and not re.search("(?<!,)@", file.text) else words
             named = [word for word in words if word not in ("planet", "errortrace", "debug", "lib")]
             return dialect_of(" ".join(named[:2] if "s-exp" in named[:1] else named[:1]), source, span)
     return None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from functools import partial
 
 from engine.syntax.binders import BINDERS, Names
@@ -52,7 +52,7 @@ from engine.syntax.trampoline import Task
 class Expander:
     """Expands the expressions of one program."""
 
-    def __init__(self, names: Resolver, folder: Folder) -> None:
+    def __init__(self, names: Resolver, folder: Folder, refused: Container[str]) -> None:
         self.names = names
         self.folder = folder
         self.open = names.open
@@ -67,7 +67,10 @@ class Expander:
         """The built-in names that the program changes with `set!`."""
         self.uses: list[Variable] = []
         """The top-level variables that the current top-level form mentions."""
+        self.evaluates = False
+        """An open program mentions `eval` or its kin, which can reach every top-level definition."""
         self.builtins = Builtins(self)
+        self._refused = refused
         self._forms: dict[str, Callable[[Form], Task[Expression]]] = {
             "quote": lambda form: self._quoted(parts(form, 2, 2)[1], self.place(form.span)),
             **dict.fromkeys(("lambda", "λ", "%lambda"), self.abstraction),
@@ -176,8 +179,11 @@ class Expander:
             return self._use(meaning, span)
         if isinstance(meaning, Macro):
             return self.gap(f"the macro {name_of(datum)} is used as a value", span)
-        if meaning is None or meaning in ALL_KEYWORDS or (self.open and meaning == "load"):
+        if meaning is None or meaning in ALL_KEYWORDS:
             return self._unbound(datum)
+        if self.open and meaning in self._refused:
+            self.evaluates = True
+            return Builtin("%unknown", span)
         return (yield from self.builtins.value(meaning, span))
 
     def each(self, data: Sequence[Datum]) -> Task[list[Expression]]:
@@ -203,7 +209,7 @@ class Expander:
         if named := count > 1 and any(name_of(item).startswith("#:") for item in form.items[1:-1]):
             from engine.syntax.forms.arguments import with_keywords_last
 
-            call = with_keywords_last(form, meaning)
+            call = with_keywords_last(form, meaning, self.names)
             if not isinstance(call, Form) or call.items[0] is not form.items[0]:
                 return (yield self.expand(call))  # type: ignore[no-any-return]
             form = call
@@ -300,6 +306,8 @@ class Expander:
 
     def _set(self, form: Form) -> Task[Expression]:
         _, name, datum = parts(form, 3, 3)
+        if head_of(name):
+            return self.gap("set! of a place that is no variable is not supported", form.span)
         if as_symbol(name) is None:
             raise Malformed(name.span)
         value, meaning = (yield self.expand(datum)), self.names.meaning(name)

@@ -108,7 +108,7 @@ class Folder:
         steps = name.split("/")
         ups = steps.count("..")
         shorter = ("/".join(steps[back:ups] + steps[ups + back :]) for back in range(ups + 1))
-        return next((each for each in shorter if each in self._files or each in self._known), name)
+        return next((each for each in shorter if each in self._files), name)
 
     def _text(self, name: str, path: str, span: Span) -> str | None:
         if not isinstance(self._files, Disk):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import NamedTuple, Protocol
 
 from engine.base.errors import PdcfaError
@@ -33,6 +33,8 @@ class Manner(NamedTuple):
     open: bool
     missing_is_gap: bool
     echo: bool
+    refused: Container[str]
+    """The primitives that have no meaning here, such as `eval`."""
 
 
 def translate(source: Source, primitives: Mapping[str, Operation], manner: Manner) -> Program:
@@ -78,10 +80,12 @@ def _expanded(
     wound = False
     while True:
         top = Procedure("top level", Span(0, len(source.text)), None, written=False)
-        expander = Expander(Resolver(source, top, primitives, reassigned, wound, manner.open), folder)
+        expander = Expander(
+            Resolver(source, top, primitives, reassigned, wound, manner.open), folder, manner.refused
+        )
         try:
             linker = Linker(expander, list(reassigned), manner.missing_is_gap, manner.echo)
-            if not folder.data(source.files[0]):
+            if not folder.data(source.files[0]) and linker.main.script and not manner.open:
                 raise PdcfaError(f"{source.name}: the program is empty")
             expression = drive(linker.program())
         except Malformed as error:

@@ -24,7 +24,9 @@ _CORE = {
     **dict.fromkeys(("let", "let*", "letrec", "letrec*"), _BINDINGS),
     "define": "name expression) or (define (name parameter …) body …",
     "define-syntax": "name (syntax-rules (literal …) (pattern template) …)",
-    "define-syntax-rule": "(name pattern …) template",
+    **dict.fromkeys(
+        ("define-syntax-rule", "define-simple-macro", "define-syntax-parse-rule"), "(name pattern …) template"
+    ),
     **dict.fromkeys(("let-syntax", "letrec-syntax"), _TRANSFORMERS),
     **dict.fromkeys(("define-macro", "defmacro"), "(name parameter …) body …"),
     "syntax-error": '"message" datum …',
@@ -46,7 +48,7 @@ LOOPS = [loop + kind for loop in ("for", "for*") for kind in ("", *("/" + fold f
 _MODULES = {
     "standard": "cond case do receive let-values let*-values quasiquote define-values define-record-type",
     "features": "cond-expand",
-    "arguments": "case-lambda",
+    "arguments": "case-lambda case-λ",
     "matching": "match %list-match match* match-define define/match",
     "structures": "struct define-struct define-structure struct-copy %r6rs-record "
     "define-datatype cases define-type type-case",

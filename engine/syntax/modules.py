@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import pairwise
 
 from engine.syntax.bodies import Body, Item
 from engine.syntax.core import Abstraction, Application, Block, Clause, Expression, block, clause
@@ -25,7 +26,7 @@ from engine.syntax.trampoline import Task
 _IMPORTS = ("require", "#%require", "import", "use-modules")
 _EXPORTS = ("provide", "#%provide", "export", "provide/contract")
 _LOADS = ("load", "load-relative", "include-library-declarations")
-_PASSED_OVER = ("define-module", "load-option", "begin-for-syntax", "define-for-syntax")
+_PASSED_OVER = ("load-option", "begin-for-syntax", "define-for-syntax")
 _LIST_MATCHERS = ("ice-9 match", "chibi match", "matchable")
 _LIBRARY_ENDINGS = (".sld", ".sls", ".scm", ".ss")
 
@@ -90,10 +91,11 @@ class Linker:
         found: list[Binding] = []
         for unit in (self.main, *inner):
             found += unit.module.exports.values()
-            if not unit.exported_at or any(isinstance(b, Macro) for b in unit.module.exports.values()):
+            macros = any(isinstance(binding, Macro) for binding in unit.module.exports.values())
+            if not unit.exported_at or macros or self.expander.evaluates:
                 found += definitions(unit.module).values()
         self.exports = [binding for binding in dict.fromkeys(found) if isinstance(binding, Variable)]
-        end = len(self.names.source.text.rstrip())
+        end = max(1, len(self.names.source.text.rstrip()))
         span = next((u.exported_at for u in (self.main, *inner) if u.exported_at), Span(end - 1, end))
         operands = tuple(Reference(variable, span) for variable in self.exports)
         caller = yield self.expander.builtins.operator("%export", None, span)
@@ -253,6 +255,18 @@ class _TopLevel(Body):
             return self._load(path, path.value, form)
         elif word in ("module", "module*") and _has_language(form):
             self._unit.inner[name_of(operands[0])] = self._linker.module_form(form, self._unit)
+        elif word == "define-module":
+            options = list(pairwise(operands))
+            used = [value for key, value in options if name_of(key) in ("#:use-module", ":use-module")]
+            listed = [
+                name for key, value in options if name_of(key) == "#:export" for name in children(value)
+            ]
+            self._push(
+                [
+                    make(form.span, "use-modules", *used),
+                    *([make(form.span, "export", *listed)] * bool(listed)),
+                ]
+            )
         elif word == "module+":
             unit = Unit([], Module(self._module.dialect, self._module), self._unit)
             self._unit.inner.setdefault(name_of(parts(form, 2)[1]), unit).forms += operands[1:]

@@ -54,14 +54,15 @@ _MAKERS = {
 }
 _CONSTANTS: dict[str, Scalar] = {"#t": True, "#true": True, "#f": False, "#false": False, "#!eof": EOF}
 _CONSTANTS |= dict.fromkeys(("#!unspecific", "#!void"), VOID)
-_MARKERS = ("#!optional", "#!rest", "#!default")
+_MARKERS = ("#!optional", "#!rest", "#!default", "#s", "#u")
+"""Symbols in spite of their #. The last two are the goals of The Reasoned Schemer."""
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _ESCAPE = re.compile(
     r"\\(?:(x[0-9a-fA-F]{1,6};|x[0-9a-fA-F]{1,2}(?![0-9a-fA-F]*;)|u[0-9a-fA-F]{1,4}|U[0-9a-fA-F]{1,8})"
-    r"|([0-7]{3})|[ \t]*\n[ \t]*|(.))",
+    r"|([0-7]{1,3})|[ \t]*\n[ \t]*|(.))",
     re.DOTALL,
 )
-_STRING_ESCAPES = ESCAPES | {"|": "|", "'": "'", "0": "\0", "f": "\f", "v": "\v", "e": "\x1b"}
+_STRING_ESCAPES = ESCAPES | {"|": "|", "'": "'", "f": "\f", "v": "\v", "e": "\x1b"}
 _UNCLOSED = {
     "open_string": "this string is never closed",
     "open_block": "this block comment is never closed with |#",
@@ -276,6 +277,8 @@ def _delimited(kind: str, text: str, source: Source, span: Span) -> Scalar:
             return Char(CHARACTERS.get(name.lower(), name))
         if re.fullmatch("[xXuU][0-9a-fA-F]{1,6}", name):
             return Char(_code_point(name[1:], source, span))
+        if re.fullmatch("[0-7]{3}", name):
+            return Char(chr(int(name, 8)))
         raise source.error(f"no character is named {source.snippet(span, 20)}", span)
     if kind in _UNCLOSED:
         raise source.error(_UNCLOSED[kind], Span(span.start, span.start + 1))

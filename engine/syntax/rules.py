@@ -9,18 +9,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from engine.syntax.data import (
-    Datum,
-    Form,
-    Leaf,
-    Symbol,
-    VectorForm,
-    as_symbol,
-    children,
-    head_of,
-    is_marker,
-    name_of,
-)
+from engine.syntax.data import Datum, Form, Leaf, Symbol, VectorForm, as_symbol, children, is_marker, name_of
+from engine.syntax.fenders import holds, is_decidable
 from engine.syntax.rewriting import Malformed, identifier, parts
 from engine.syntax.scopes import BUILT_IN, Module, Renaming
 from engine.syntax.source import Span
@@ -85,14 +75,17 @@ class Rules:
         ellipsis = as_symbol(rest.pop(0)) if as_symbol(rest[0]) and len(rest) > 1 else None
         literals = set(map(identifier, parts(rest[0])))
         self._module, self._level = module, level
-        self._rules = [_Compiler(ellipsis, literals).rule(*parts(rule, 2, 2)) for rule in rest[1:]]
+        rules = [parts(rule, 2, 3) for rule in rest[1:]]
+        self._rules = [(*_Compiler(ellipsis, literals).rule(rule[0], rule[-1]), rule[1:-1]) for rule in rules]
+        self.decidable = all(is_decidable(fender) for rule in rules for fender in rule[1:-1])
+        """Whether each fender, which Chez allows between a pattern and its template, can be decided."""
 
     def __call__(self, form: Form, names: Resolver) -> Datum:
         use = _Use(form.span, names, Renaming(self._module, self._level))
         operands = Form(form.items[1:], form.tail, form.span)
-        for pattern, template, stand_ins in self._rules:
+        for pattern, template, stand_ins, fenders in self._rules:
             found: Found = {}
-            if drive(use.matches(pattern, operands, found)):
+            if drive(use.matches(pattern, operands, found)) and all(use.passes(f, found) for f in fenders):
                 found.update((stand_in, found[name]) for stand_in, name in stand_ins.items())
                 return drive(use.build(template, found))
         raise Malformed(form.span)
@@ -244,6 +237,12 @@ class _Use:
             return (yield self.matches(pattern, remainder, found))  # type: ignore[no-any-return]
         return True
 
+    def passes(self, fender: Datum, found: Found) -> bool:
+        def filled(name: Datum) -> Datum:
+            return found.get(identifier(name)) or self._single(name, found)
+
+        return drive(holds(fender, filled, self._names.same))
+
     def build(self, template: _Template, found: Found) -> Task[Datum]:
         if not isinstance(template, _List):
             return self._single(template, found)
@@ -305,22 +304,3 @@ class _Use:
                 inner = children(part)
                 self._spend(len(inner))
                 work += inner
-
-
-def as_rules(transformer: Datum) -> Form | None:
-    """A `syntax-case` transformer as `syntax-rules`, if each clause is just a pattern and a template."""
-    if head_of(transformer) not in ("lambda", "λ") or len(children(transformer)) != 3:
-        return None
-    _, formals, body = children(transformer)
-    if head_of(body) != "syntax-case" or len(children(body)) < 3:
-        return None
-    keyword, subject, literals, *clauses = children(body)
-    rules: list[Datum] = []
-    for clause in clauses:
-        pieces = children(clause)
-        if len(pieces) != 2 or not head_of(pieces[0]) or head_of(pieces[1]) != "syntax":
-            return None
-        rules.append(Form((pieces[0], *children(pieces[1])[1:]), None, clause.span))
-    if list(map(name_of, children(formals))) != [name_of(subject)]:
-        return None
-    return Form((keyword, literals, *rules), None, body.span)

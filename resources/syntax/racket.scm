@@ -16,6 +16,14 @@
   (syntax-rules ()
     ((_ body more ...) (%lambda ignored body more ...))))
 
+(define-syntax %racket:delay
+  (syntax-rules ()
+    ((_ body more ...) (%promise (lambda () body more ...)))))
+
+(define-syntax %racket:lazy
+  (syntax-rules ()
+    ((_ body more ...) (delay-force (let () body more ...)))))
+
 (define-syntax %racket:nand
   (syntax-rules ()
     ((_ test ...) (not (and test ...)))))
@@ -41,6 +49,10 @@
   (syntax-rules ()
     ((_ () ((name value) ...) expression) (receive (value ...) expression (set! name value) ... #!void))
     ((_ (name more ...) (done ...) expression) (%set!-values (more ...) (done ... (name value)) expression))))
+
+(define-syntax define-namespace-anchor
+  (syntax-rules ()
+    ((_ name) (define name 'anchor))))
 
 ;; Contracts are not checked.
 (define-syntax define/contract
@@ -90,6 +102,11 @@
   (syntax-rules ()
     ((_ expression ((pattern ...) body ...) ...)
      (match (%values->list expression) ((list pattern ...) body ...) ...))))
+
+(define-syntax match-let-values
+  (syntax-rules ()
+    ((_ (((pattern ...) expression) ...) body more ...)
+     (match-let (((list pattern ...) (%values->list expression)) ...) body more ...))))
 
 (define-syntax match-define-values
   (syntax-rules ()
@@ -154,3 +171,16 @@
 (define-syntax check-error
   (syntax-rules ()
     ((_ expression message ...) (%check-last (guard (raised (#t #t)) expression #f) 'check-error))))
+
+(define-syntax check-random
+  (syntax-rules ()
+    ((_ actual expected) (%check-last (equal? (begin (random-seed 1) actual) (begin (random-seed 1) expected))
+                                      'check-random))))
+
+(define-syntax test/exn
+  (syntax-rules ()
+    ((_ expression message) (%check (guard (raised (#t #t)) expression #f) 'test/exn message))))
+
+(define-syntax with-check-info
+  (syntax-rules ()
+    ((_ ((name value) ...) body more ...) (let () (list name value) ... body more ...))))

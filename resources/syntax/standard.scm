@@ -46,6 +46,17 @@
     ((_ (name ...) (item ...) <> more ...) (%cut (name ... hole) (item ... hole) more ...))
     ((_ names (item ...) given more ...) (%cut names (item ... given) more ...))))
 
+(define-syntax cute
+  (syntax-rules ()
+    ((_ operator operand ...) (%cute () () operator operand ...))))
+
+(define-syntax %cute
+  (syntax-rules (<> <...>)
+    ((_ (binding ...) (item ...)) (let (binding ...) (cut item ...)))
+    ((_ bindings (item ...) <...>) (%cute bindings (item ... <...>)))
+    ((_ bindings (item ...) <> more ...) (%cute bindings (item ... <>) more ...))
+    ((_ (binding ...) (item ...) given more ...) (%cute (binding ... (held given)) (item ... held) more ...))))
+
 (define-syntax rec
   (syntax-rules ()
     ((_ (name . formals) body ...) (letrec ((name (%lambda formals body ...))) name))

@@ -5,12 +5,24 @@ Each is one λ with a rest list. A keyword argument is a marked value, passed af
 
 from __future__ import annotations
 
-from engine.syntax.data import Alias, Datum, Form, Leaf, Signature, as_symbol, is_marker, name_of, symbol
+from engine.syntax.data import (
+    Alias,
+    Datum,
+    Form,
+    Leaf,
+    Signature,
+    as_symbol,
+    children,
+    is_marker,
+    name_of,
+    symbol,
+)
 from engine.syntax.keywords import public
 from engine.syntax.library import prelude
 from engine.syntax.resolver import Meaning, Resolver
 from engine.syntax.rewriting import Malformed, Rewrites, constant, fresh, identifier, make, parts, sequence
 from engine.syntax.source import Span
+from engine.syntax.terms import Variable
 
 _ON_FILES = ("#:exists", "#:mode")
 """A program cannot touch files, so these change nothing."""
@@ -95,8 +107,16 @@ def with_plain_formals(form: Form) -> Form:
     return _procedure(form, fixed, rest, signature, make(span, "let*", make(span, *bindings), sequence(body)))
 
 
-def with_keywords_last(call: Form, callee: Meaning) -> Datum:
+def _takes_keywords(callee: Meaning, names: Resolver) -> bool:
+    code = names.values.get(callee) if isinstance(callee, Variable) else prelude().get(str(callee))
+    formals = children(code)[1:2] if code else ()
+    return any(_is_keyword(formal) for each in formals for formal in children(each))
+
+
+def with_keywords_last(call: Form, callee: Meaning, names: Resolver) -> Datum:
     """A call with keyword arguments as one without, which evaluates its operands in the same order."""
+    if names.dialect == "scheme" and as_symbol(call.items[0]) and not _takes_keywords(callee, names):
+        return call  # In Guile, a keyword is a value like any other.
     span, operator, items = call.span, call.items[0], iter(call.items[1:])
     given = [(item, next(items, None)) if _is_keyword(item) else (None, item) for item in items]
     operands = [(key, value) if value else (None, key or call) for key, value in given]
@@ -127,4 +147,4 @@ def with_keywords_last(call: Form, callee: Meaning) -> Datum:
     )
 
 
-FORMS: Rewrites = {"case-lambda": (_case_lambda, "((parameter …) body …) …")}
+FORMS: Rewrites = dict.fromkeys(("case-lambda", "case-λ"), (_case_lambda, "((parameter …) body …) …"))

@@ -151,6 +151,11 @@ class Row:
         span, name, items = pattern.span, pattern.items[0], pattern.items[1:]
         if name_of(name) == "struct" and len(items) == 2:
             name, items = items[0], parts(items[1])
+        if name_of(name) == "struct*" and len(items) == 2 and (shape := self._names.shape(items[0])):
+            given = {name_of(field): inner for field, inner in (parts(e, 2, 2) for e in parts(items[1]))}
+            name, items = items[0], tuple(given.pop(f, Leaf(Symbol("_"), span)) for f in shape.fields)
+            if given:
+                raise Malformed(span, f"{name_of(name)} has no field {next(iter(given))}")
         if shape := self._names.shape(name):
             if len(items) != len(shape.fields):
                 raise Malformed(span, f"{name_of(name)} has {len(shape.fields)} fields, not {len(items)}")

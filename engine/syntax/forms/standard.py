@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from engine.syntax.data import NIL, VOID, Datum, Form, Leaf, VectorForm, as_symbol, children, head_of
+from engine.syntax.data import NIL, VOID, Datum, Form, Leaf, VectorForm, as_symbol, children, head_of, name_of
 from engine.syntax.rewriting import (
     Malformed,
     Rewrites,
@@ -63,7 +63,7 @@ def _case(form: Form, names: Resolver) -> Datum:
     for clause in reversed(clauses):
         choices, *body = parts(clause, 1)
         then = _consequent(body, key, names) if body else Leaf(VOID, clause.span)
-        if names.keyword(choices) == "else":
+        if names.keyword(choices) == "else" or name_of(choices) == "else":  # Some programs define else.
             result = then
         else:
             quoted = (make(choice.span, "quote", choice) for choice in parts(choices))

@@ -24,6 +24,13 @@ from engine import Options, SourceError, analyze, run
         ("#lang sicp\n(let ((a (amb 1 2 3)) (b (amb 1 2 3))) (if (= (* a b) 6) (list a b) (amb)))", "(2 3)"),
         ("#lang planet neil/sicp\n(inc 1)", "2"),
         ("#lang plai\n(define-type E [num (n number?)]) (type-case E (num 1) [num (n) (+ n (num-n (num 2)))])", "3"),
+        ("(define (f . all) all) (f (list #:a 1) #:b 2)", "((#:a 1) #:b 2)"),
+        ("(define-syntax m (syntax-rules () ((_ a) (and (identifier? #'a) (not (free-identifier=? #'a #'_))) 'name) ((_ a) 0))) (list (m x) (m _) (m 1))", "(name 0 0)"),
+        ("(define-simple-macro (m a) (list a)) (struct p (x y)) (match (p 1 2) [(struct* p ([y v])) (m v)])", "(2)"),
+        ("(define-module (m) #:use-module (ice-9 match)) (match '(1) ((a) a))", "1"),
+        ("(define else #t) (case 1 ((2) 2) (else (cond (else 3))))", "3"),
+        ("(let ((n 1)) (let ((f (cute list n <> <...>))) (set! n 2) (f 3 4)))", "(1 3 4)"),
+        ("#lang sicp\n; an answer in prose", "#<void>"),
         ("(list '{ 1)", "({ 1)"),
         # A program's own definition wins.
         ("(define (g) (for (time 1) (match 2))) (define (for a b) (list a b)) (define time -) (define (match x) x) (g)", "(-1 2)"),
@@ -100,7 +107,8 @@ def test_a_case_lambda_is_a_named_procedure_like_any():
         ("(match 1 [(list-no-order a) a])", "list-no-order", "2:11"),
         ("(struct a () #:property prop:procedure 0)", "#:property", "2:14"),
         ("(for (i 1 10) i)", "for", "2:1"),
-        ("(car '(1) #:key 1)", "#:key", "2:1"),
+        ("(sort '(1) < #:by 1)", "#:by", "2:1"),
+        ("(define-syntax m (syntax-rules () ((_ a) (f #'a) 1))) (m 1)", "fender", "2:55"),
     ],
 )
 @pytest.mark.parametrize("open", [False, True])

@@ -113,3 +113,8 @@ def test_an_open_program_hands_over_what_it_provides_and_may_lack_files():
 
 def test_a_file_that_only_shares_the_name_of_a_library_is_no_part_of_the_program():
     assert len(parse("(import (srfi 1)) 1", files={"1.scm": "(("}).source.files) == 1
+
+
+def test_eval_in_an_open_program_is_unknown_code_that_sees_every_definition():
+    program = parse("#lang racket\n(provide f) (define (f x) (eval x)) (define (g) 1)", open=True)
+    assert ([variable.name for variable in program.exports], program.warnings) == (["f", "g"], [])
