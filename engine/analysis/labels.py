@@ -47,6 +47,7 @@ class Labels:
     def __init__(self, program: Program, domain: Domain, in_order: Callable[[int], list[int]]) -> None:
         self._program, self._source, self._domain, self._in_order = program, program.source, domain, in_order
         self._values: dict[int, tuple[str, str]] = {}
+        self._addresses: dict[tuple[int, bool, bool], str] = {}
         self._sets: dict[tuple[int, int], str] = {}
 
     def line(self, span: Span) -> str:
@@ -232,6 +233,8 @@ class Labels:
 
     def context(self, context: Hashable) -> str:
         """The calls or other marks that a context is made of, the latest first."""
+        if context == () or context is None:
+            return ""
         # Imported here, since only an analysis with frames needs them.
         from engine.machine.frames.activations import Activation
         from engine.machine.frames.steps import Version
@@ -250,9 +253,7 @@ class Labels:
                 return self.procedure(procedure)
             case Call(procedure=procedure) if self.is_unknown(procedure):
                 return f"by {self.procedure(procedure)}"
-        return (
-            self.text(context.span) if isinstance(context, Term) else "" if context is None else str(context)
-        )
+        return self.text(context.span) if isinstance(context, Term) else str(context)
 
     def is_bookkeeping(self, address: int) -> bool:
         """Whether an address holds what an analysis with frames knows about tests, and not a binding."""
@@ -269,6 +270,11 @@ class Labels:
 
     def address(self, number: int, within: bool = False, context: bool = True) -> str:
         """`x`, `x in f [(f 3)]` or `car of (cons a b)`."""
+        if (key := (number, within, context)) not in self._addresses:
+            self._addresses[key] = self._address(*key)
+        return self._addresses[key]
+
+    def _address(self, number: int, within: bool, context: bool) -> str:
         place = self._domain.addresses[number]
         if isinstance(place, FieldAddress):
             owner = self._allocation(place)

@@ -20,6 +20,7 @@ class Twins:
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot, self._labels = snapshot, snapshot.names.labels
         self._chosen: dict[Term, list[_Trait]] = {}
+        self._environments: dict[int, dict[Variable, int]] = {}
         self._places: dict[Procedure, dict[Term, str]] = {}
 
     def mark(self, state: int) -> str:
@@ -56,7 +57,11 @@ class Twins:
         """Greedily, the traits that separate the most states; of equal ones, the first."""
         if len(states) < 2:
             return []
-        texts = {trait: list(map(trait, states)) for trait in self._traits(states)}
+        texts: dict[_Trait, list[str]] = {}
+        for trait in self._traits(states):
+            texts[trait] = list(map(trait, states))
+            if len(set(texts[trait])) == len(states):
+                return [trait]
         chosen: list[_Trait] = []
         told = 1
         while len(chosen) < _TRAITS and told < len(states):
@@ -82,8 +87,13 @@ class Twins:
         yield lambda state: _worded("under handlers", self._labels.value_set(snapshot.states[state].handlers))
         yield self._caller
 
+    def _environment(self, state: int) -> dict[Variable, int]:
+        if state not in self._environments:
+            self._environments[state] = self._snapshot.environment(state)
+        return self._environments[state]
+
     def _holds(self, variable: Variable, state: int) -> str:
-        address = self._snapshot.environment(state).get(variable)
+        address = self._environment(state).get(variable)
         return self._entry(self._labels.variable(variable, within=True), address, state)
 
     def _stored(self, address: int, state: int) -> str:
@@ -94,7 +104,7 @@ class Twins:
         return f"{name} = {self._labels.value_set(values, 20)}" if values else f"{name} unbound"
 
     def _bound(self, variable: Variable, state: int) -> str:
-        address = self._snapshot.environment(state).get(variable)
+        address = self._environment(state).get(variable)
         return "" if address is None else self._labels.address(address, within=True)
 
     def _caller(self, state: int) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine.analysis.snapshot import Snapshot
 from engine.clients.flows import problems
@@ -10,6 +10,9 @@ from engine.clients.splits import splittings
 from engine.syntax.terms import Remark
 from explorer.model.run import Run
 from explorer.model.worker import Worker
+
+_PAUSE = 300
+"""Milliseconds that a step's problems wait, so that they hold up neither its picture nor the next step."""
 
 
 class Findings(QObject):
@@ -25,18 +28,29 @@ class Findings(QObject):
         self.splits = False
         """Whether the analysis told some calls of a procedure apart, or had to merge them."""
         self._of: Snapshot | None = None
-        run.changed.connect(self._refresh)
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
+        self._pause.timeout.connect(self._refresh)
+        run.changed.connect(self._moved)
 
     @property
     def marks(self) -> list[tuple[str, Remark]]:
-        """The problems, if their positions are those of the result in view."""
+        """The problems, if they hold of the result in view."""
         shown = self._run.snapshot
-        return self.problems if shown and self._of and self._of.system is shown.system else []
+        same = shown and self._of and self._of.system is shown.system and self._of.tick <= shown.tick
+        return self.problems if same else []
 
     @property
     def counted(self) -> int | None:
         """The alarms, once they are those of the very moment in view."""
         return self.alarms if self._of is self._run.snapshot else None
+
+    def _moved(self) -> None:
+        snapshot = self._run.snapshot
+        if snapshot and not (snapshot.complete or snapshot.stopped) and snapshot.tick:
+            self._pause.start()
+        else:
+            self._pause.stop()
+            self._refresh()
 
     def _refresh(self) -> None:
         snapshot = self._run.snapshot

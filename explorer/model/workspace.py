@@ -16,6 +16,7 @@ from engine.base.options import Options
 from engine.clients.comparison import Comparison
 from engine.clients.coverage import Coverage
 from engine.clients.returns import witness
+from engine.clients.splits import proposal
 from engine.clients.why import Explainer, Fact, HopFact, StateFact, ValueFact
 from engine.drawing.outline import Outline
 from engine.drawing.picture import Marks, View
@@ -254,6 +255,24 @@ class Workspace(QObject):
             return walk, Selection(arrows=((spurious.call, spurious.receiver, "error"),))
 
         self.ask("witness", work, lambda found: self.follow(*found))
+
+    def split_selection(self) -> None:
+        """Where the values of the selected address meet, or else the procedure of the selected state."""
+        selection, snapshot = self.selection, self.snapshot
+        assert snapshot
+
+        def work() -> list[str]:
+            if selection.address is not None:
+                return [found.position] if (found := proposal(snapshot, selection.address)) else []
+            procedure = snapshot.term(selection.states[0]).procedure
+            return [snapshot.source.at(procedure.span)] * procedure.written
+
+        def done(positions: list[str]) -> None:
+            if set(positions) <= set(self.run.options.splits):
+                self.noticed.emit(Notice("There is nothing left to split here."))
+            self.run.split(*positions)
+
+        self.ask("split", work, done)
 
     def selected_fact(self) -> Fact | None:
         selection, snapshot = self.selection, self.snapshot

@@ -121,7 +121,9 @@ class SourcePane(QWidget):
 
     def _annotate(self) -> None:
         model, start, fault, name = self.model, self.start, self._fault(), self._file
-        self.editor.stops = {b.number for b in model.run.breakpoints if b.kind == "line" and b.file == name}
+        self.editor.mark_stops(
+            {b.number for b in model.run.breakpoints if b.kind == "line" and b.file == name}
+        )
         faults = [(fault.span, "error")] if fault else []
         if start is None or model.snapshot is None:
             self.editor.annotate(faults)

@@ -128,6 +128,7 @@ class Docks(QObject):
         model.pane_wanted.connect(self.raise_pane)
         model.document.replaced.connect(self._forget)
         model.selection_changed.connect(self._selected)
+        model.run.restarted.connect(lambda: self.close_pane("Why"))
         model.run.resplit.connect(lambda: self.raise_pane("Splits"))
         model.appearance.changed.connect(self._resized)
         for signal in (model.run.status_changed, model.comparison_changed, model.findings.changed):

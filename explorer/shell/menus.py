@@ -177,6 +177,15 @@ class Menus(QObject):
         add("live", "Follow typing", "Ctrl+Shift+L", tip, run.toggle_live, checked=lambda: run.live)
         tip = "Load an allocator from a Python file"
         add("policy", "Own allocator…", "Ctrl+Shift+O", tip, self._files.choose_policy)
+        tip = "Analyse again with the procedure or allocation of the selection split by call"
+        add(
+            "split",
+            "Split at the selection",
+            "Ctrl+Shift+K",
+            tip,
+            model.split_selection,
+            when=self._splittable,
+        )
         tip = "Analyse again without the latest split"
         add(
             "unsplit",
@@ -190,6 +199,10 @@ class Menus(QObject):
         for letter, each in zip(ascii_uppercase, CONFIGURATIONS, strict=False):
             act, chosen = partial(self._configure, each), partial(self._configured, each)
             add(f"use {each.name}", each.name, f"Ctrl+T,{letter}", each.purpose, act, checked=chosen)
+
+    def _splittable(self) -> bool:
+        selection = self._model.selection
+        return bool(selection.states or selection.address is not None) and not self._model.run.stale
 
     def _configure(self, configuration: Configuration) -> None:
         self._model.run.configure(configuration.applied_to(self._model.run.options))

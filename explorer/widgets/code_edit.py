@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from math import atan2, cos, sin
 
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
@@ -12,9 +11,7 @@ from PySide6.QtGui import (
     QKeyEvent,
     QMouseEvent,
     QPainter,
-    QPainterPath,
     QPaintEvent,
-    QPen,
     QResizeEvent,
     QTextBlock,
     QTextCharFormat,
@@ -27,6 +24,7 @@ from engine.drawing.picture import FONT_SIZE
 from engine.syntax.source import Span
 from explorer.model.appearance import Appearance
 from explorer.painting import monospace
+from explorer.widgets.arrows import draw_arrow
 from explorer.widgets.exact_edit import ExactEdit
 
 _LONGEST_COLOURED = 4000
@@ -98,12 +96,19 @@ class CodeEdit(ExactEdit):
         self, spans: Sequence[tuple[Span, str]], arrows: Sequence[tuple[Span, Span, str]] = ()
     ) -> None:
         """`error` and `warning` underline, `implied` greys the text, and any other colour fills."""
-        self.spans, self.arrows = spans, arrows
-        self._soon.start()
+        if (spans, arrows) != (self.spans, self.arrows):
+            self.spans, self.arrows = spans, arrows
+            self._soon.start()
+
+    def mark_stops(self, lines: set[int]) -> None:
+        if lines != self.stops:
+            self.stops = lines
+            self.gutter.update()
 
     def mark_matches(self, matches: Sequence[Span]) -> None:
-        self.matches = matches
-        self._soon.start()
+        if matches or self.matches:
+            self.matches = matches
+            self._soon.start()
 
     def width_for(self, columns: int) -> int:
         """With the gutter of a file of thousands of lines, the margins and the scroll bar."""
@@ -221,13 +226,16 @@ class CodeEdit(ExactEdit):
         if self.arrows:
             with QPainter(self.viewport()) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                for source, target, colour in self.arrows:
-                    _arrow(
-                        painter,
-                        self._frame(source),
-                        self._frame(target),
-                        QColor(self.appearance.colours[colour]),
-                    )
+                ends = [(top, self._line_end(block)) for block, top in self.visible_blocks()]
+                for number, (source, target, colour) in enumerate(self.arrows):
+                    frames = self._frame(source), self._frame(target)
+                    low, high = sorted(frame.top() for frame in frames)
+                    clear = max((x for top, x in ends if low - 2 <= top <= high + 2), default=0.0)
+                    lane = min(clear + 18, self.viewport().width() - 40) + 7 * (number % 5)
+                    draw_arrow(painter, *frames, lane, QColor(self.appearance.colours[colour]))
+
+    def _line_end(self, block: QTextBlock) -> float:
+        return self.contentOffset().x() + block.layout().maximumWidth()
 
     def _frame(self, span: Span) -> QRectF:
         """Round the first line of a span. Far out of view, only its direction matters."""
@@ -235,7 +243,7 @@ class CodeEdit(ExactEdit):
         lines = cursor.blockNumber() - self.verticalScrollBar().value()
         if abs(lines) > 150:
             return QRectF(self.viewport().width() / 2, lines * metrics.lineSpacing(), 1, 1)
-        text = self.index.text[span.start : min(span.end, span.start + 24)].partition("\n")[0]
+        text = self.index.text[span.start : min(span.end, span.start + 60)].partition("\n")[0]
         return QRectF(self.cursorRect(cursor)).adjusted(-1, 0.5, metrics.horizontalAdvance(text), -0.5)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -267,32 +275,3 @@ class CodeEdit(ExactEdit):
         cursor.insertText(indentation)
         cursor.endEditBlock()
         self.setTextCursor(cursor)
-
-
-def _arrow(painter: QPainter, source: QRectF, target: QRectF, colour: QColor) -> None:
-    """Runs outside the two frames: over a line, down their right, or up their left."""
-    painter.setPen(colour)
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    for rect in (source, target):
-        painter.drawRoundedRect(rect, 3, 3)
-    if source == target:
-        return
-    if abs(source.top() - target.top()) < 2:
-        start, tip = (QPointF(rect.center().x(), rect.top()) for rect in (source, target))
-        first, second = start - QPointF(0, 16), tip - QPointF(0, 16)
-    else:
-        down = source.top() < target.top()
-        start, tip = (
-            QPointF(rect.right() if down else rect.left(), rect.center().y()) for rect in (source, target)
-        )
-        out = QPointF(min(26 + abs(tip.y() - start.y()) / 4, 70) * (1 if down else -1), 0)
-        first, second = start + out, tip + out
-    path = QPainterPath(start)
-    path.cubicTo(first, second, tip)
-    before = path.pointAtPercent(path.percentAtLength(max(path.length() - 8, 0)))
-    angle = atan2(tip.y() - before.y(), tip.x() - before.x())
-    painter.strokePath(path, QPen(colour, 1.4))
-    painter.setBrush(colour)
-    painter.drawPolygon(
-        [tip, *(tip - QPointF(cos(angle + turn), sin(angle + turn)) * 7 for turn in (-0.42, 0.42))]
-    )

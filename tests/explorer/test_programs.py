@@ -69,8 +69,8 @@ def test_positions_follow_an_edit(after, expected):
 
 def test_a_split_shows_what_it_changed_follows_an_edit_and_can_be_undone(app):
     app.load("(define (id x) x)\n(define a (id 3))\n(define b (id 'four))\n(+ a 1)")
-    app.model.run.split("1:1")
-    app.settle()
+    app.click_node("x")
+    app.press("Ctrl+Shift+K")
     pane = app.panes["Splits"]
     assert pane.isVisible() and pane.summary.text().startswith("Split: 2 variables changed, 1 alarm fewer")
     assert ("a", "3   (was 3, 'four)") in cells(pane.table) and cells(pane.table)[0][0] == "id"

@@ -123,7 +123,7 @@ def test_a_partial_comparison_does_not_claim_that_returns_are_exact(app):
 KEYS = [
     *["F10"] * 4, "F9", "F5", "Ctrl+Return", "Ctrl+Return", "Shift+F5", "Shift+F10", "Shift+F9", "Ctrl+1", "Ctrl+2", "Ctrl+3", "Ctrl+4",
     "Ctrl+R", "Ctrl+.", "Ctrl+,", "Ctrl+Shift+Y", "Ctrl+J", "Alt+Left", "Alt+Right", "Esc", "Ctrl+9", "Ctrl+7", "Ctrl+0",
-    "F6", "F8", "F12", "Shift+Esc", "Ctrl+Shift+U", "Ctrl+Shift+D",
+    "F6", "F8", "F12", "Shift+Esc", "Ctrl+Shift+K", "Ctrl+Shift+U", "Ctrl+Shift+D",
 ]  # fmt: skip
 
 
@@ -167,11 +167,6 @@ def test_a_random_run_of_actions_leaves_no_exception_thread_or_process(app, seed
     def resize():
         app.window.resize(*draw.choice([(1280, 720), (1860, 780)]))
 
-    def split():
-        if app.snapshot and not app.model.run.stale:
-            for code in [code for code in app.snapshot.program.lambdas if code.procedure.written][:1]:
-                app.model.run.split(app.snapshot.source.at(code.span))
-
     def example():
         app.model.document.replace("", "none")
         app.window.commands[draw.choice(examples()).file].trigger()
@@ -189,8 +184,8 @@ def test_a_random_run_of_actions_leaves_no_exception_thread_or_process(app, seed
 
     for _ in range(200):
         draw.choices(
-            [key, poke, table, stack, pane, source, configure, edit, example, resize, split],
-            [12, 5, 5, 2, 4, 2, 2, 0.6, 0.8, 0.4, 0.4],
+            [key, poke, table, stack, pane, source, configure, edit, example, resize],
+            [12, 5, 5, 2, 4, 2, 2, 0.6, 0.8, 0.4],
         )[0]()
         pause(draw.choice([0, 0, 0, 0.005, 0.02]))
     if seed % 2:
