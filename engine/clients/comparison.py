@@ -101,10 +101,15 @@ def totals(snapshot: Snapshot, spurious: Sequence[SpuriousReturn], twin: Snapsho
     )
 
 
-def note(snapshot: Snapshot) -> str | None:
+def note(snapshot: Snapshot, twin: Snapshot | None) -> str | None:
     """What a reader must know to weigh an analysis's figures fairly."""
     if snapshot.options.gc and not snapshot.matched:
         return "its values are collected but its continuations are not, which can cost it precision"
+    budgets = [each.system.budget for each in (snapshot, twin) if each]
+    if len({budget.allowance for budget in budgets if budget}) > 1:
+        return (
+            "the budget made it merge other calls than the pushdown analysis, so not all is due to the stack"
+        )
     return None
 
 
@@ -118,10 +123,9 @@ class Comparison:
         for side in self.sides:
             if side.complete and (twin := _twin(side.options)) not in twins:
                 twins[twin] = analyse(twin) if analyse else Fixpoint(side.program, twin).run(_TWIN_LIMITS)
-        self.totals = [
-            totals(side, spurious, twins.get(_twin(side.options)))
-            for side, spurious in zip(self.sides, self.spurious, strict=True)
-        ]
+        paired = [(side, twins.get(_twin(side.options))) for side in self.sides]
+        self.totals = [totals(side, spurious_returns(side), twin) for side, twin in paired]
+        self.notes = [note(side, twin) for side, twin in paired]
         self.differences: list[tuple[Variable, list[str], list[str]]] = []
         for variable in left.program.variables:
             first, second = (side.names.values(side.flow(variable)) for side in self.sides)
@@ -142,7 +146,7 @@ class Comparison:
         for number, side in enumerate(self.sides):
             if side.complete:
                 sentences.append(f"With {side.options}, {self._returns(number)}.")
-            if caution := note(side):
+            if caution := self.notes[number]:
                 sentences.append(f"With {side.options}, {caution}.")
         return " ".join(dict.fromkeys(sentences))
 
@@ -170,14 +174,14 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count > 1)}" if count else f"no {noun}s"
 
 
-def summary(snapshot: Snapshot, figures: Totals) -> dict[str, Any]:
+def summary(snapshot: Snapshot, figures: Totals, caution: str | None = None) -> dict[str, Any]:
     return {
         "name": str(snapshot.options),
         "options": snapshot.options.as_json(),
         "complete": snapshot.complete,
         "gaps": located(snapshot, snapshot.gaps),
         "totals": figures._asdict(),
-        "note": note(snapshot),
+        "note": caution,
     }
 
 
@@ -194,7 +198,9 @@ def standard(analyse: Analyser) -> dict[str, Any]:
             continue
         twin = snapshot if snapshot.matched else twin
         fitting = twin if twin and twin.options == _twin(options) else None
-        rows[options] = summary(snapshot, totals(snapshot, spurious_returns(snapshot), fitting))
+        rows[options] = summary(
+            snapshot, totals(snapshot, spurious_returns(snapshot), fitting), note(snapshot, fitting)
+        )
     gaps = {(gap["at"], gap["message"]): gap for row in rows.values() for gap in row["gaps"]}
     return {
         "format": FORMAT,
@@ -207,7 +213,7 @@ def standard(analyse: Analyser) -> dict[str, Any]:
 def report(left: Snapshot, right: Snapshot, analyse: Analyser | None = None) -> dict[str, Any]:
     compared, at = Comparison(left, right, analyse), left.source.at
     sides = [
-        summary(side, figures)
+        summary(side, figures, caution)
         | {
             "spurious_returns": [
                 {
@@ -218,7 +224,9 @@ def report(left: Snapshot, right: Snapshot, analyse: Analyser | None = None) -> 
                 for index, each in enumerate(islice(spurious, _LISTED))
             ]
         }
-        for side, figures, spurious in zip(compared.sides, compared.totals, compared.spurious, strict=True)
+        for side, figures, spurious, caution in zip(
+            compared.sides, compared.totals, compared.spurious, compared.notes, strict=True
+        )
     ]
     return {
         "format": FORMAT,

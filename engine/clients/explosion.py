@@ -15,11 +15,13 @@ _SAMPLE = 2000
 def culprits(snapshot: Snapshot) -> str:
     """The procedures with the most states, and the variables with the most versions."""
     source = snapshot.source
-    procedures = Counter(state[0].procedure for state in snapshot.states)
+    procedures = Counter(state.term.procedure for state in snapshot.states)
     busiest = ", ".join(f"{procedure_label(p, source)} ({count:,})" for p, count in procedures.most_common(3))
     versions: defaultdict[Variable, set[tuple[int, int]]] = defaultdict(set)
     for state in snapshot.states[:: max(1, len(snapshot.states) // _SAMPLE)]:
-        contents = enumerate(state[3]) if state[3] else ((address, 1) for address in state[1])
+        contents = (
+            enumerate(state.contents) if state.contents else ((address, 1) for address in state.environment)
+        )
         for address, values in contents:
             if values and isinstance(place := snapshot.domain.addresses[address], VariableAddress):
                 versions[place.variable].add((address, values))

@@ -20,8 +20,8 @@ class _Argument(NamedTuple):
 
 
 def merged_parameter(snapshot: Snapshot) -> str:
-    """A clause about the first such parameter, or nothing."""
-    for code in snapshot.program.lambdas:
+    """A clause about the first such parameter, of a definition rather than a loop; or nothing."""
+    for code in sorted(snapshot.program.lambdas, key=lambda code: not code.procedure.defined):
         calls = _calls_of(snapshot, code) if code.procedure.written else []
         if len({snapshot.term(call) for call, _ in calls}) > 1:
             for parameter in code.parameters:

@@ -145,8 +145,10 @@ def _asked(explainer: Explainer, offset: int, value: str | None) -> Story:
         or not variable
         or len(snapshot.names.values(snapshot.flow(variable))) != 1
     ):
-        stories = [story_of_error(explainer, error, wanted) for error in errors]
-        story = next((story for story in stories if story.trail), stories[0])
+        stories = (story_of_error(explainer, error, wanted) for error in errors)
+        story = next((story for story in stories if story.trail), None) or story_of_error(
+            explainer, errors[0], 0
+        )
         if value is not None and not story.trail:
             raise source.error(f"{value} is not known to cause an error here", errors[0].span)
         return story

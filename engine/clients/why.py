@@ -73,6 +73,7 @@ class Explainer:
     def __init__(self, snapshot: Snapshot) -> None:
         assert snapshot.history, "derivations need a watched analysis"
         self.snapshot, self._history, self._graph = snapshot, snapshot.history, snapshot.graph
+        self._values: dict[ValueFact, Derivation] = {}
         self._growths: dict[int, list[int]] = {}
         for number, growth in enumerate(self._history.growths[: snapshot.moment.growths]):
             self._growths.setdefault(growth.address, []).append(number)
@@ -158,7 +159,9 @@ class Explainer:
             case PairFact(_, _, hops):
                 return Derivation("addEmpty: ε-edges in a row", list(map(HopFact, hops)))
             case _:
-                return self._value(fact)
+                if fact not in self._values:
+                    self._values[fact] = self._value(fact)
+                return self._values[fact]
 
     def _before(self, fact: Fact) -> Moment:
         return self._history.moments[self.tick(fact) - 1]

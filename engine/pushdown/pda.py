@@ -8,7 +8,7 @@ empty exactly when the solver reaches no accepting state in it.
 from __future__ import annotations
 
 from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.pushdown.paths import DyckGraph, Path
@@ -30,8 +30,15 @@ class Monitor(Protocol):
     def accepts(self, mode: int) -> bool: ...
 
 
-_State = tuple[int, int, int]
-_Frame = tuple[int, int]
+class _State(NamedTuple):
+    state: int
+    mode: int
+    local: int
+
+
+class _Frame(NamedTuple):
+    frame: int
+    local: int
 
 
 class TraceAutomaton:
@@ -56,7 +63,7 @@ class TraceAutomaton:
         while not solver.finished:
             for _ in solver.iterate():
                 for number in range(checked, len(states)):
-                    if monitor.accepts(states[number][1]):
+                    if monitor.accepts(states[number].mode):
                         return self._project(system, solver, number)
                 checked = len(states)
         return None
@@ -74,45 +81,47 @@ class TraceAutomaton:
             if hop >= 0:
                 path.append(original(hop))
                 continue
-            push, pop = (self.graph.edges[original(edge)] for edge in product.summaries[~hop][2:])
-            folded = (h for h, end in self.graph.forward(push[0], EPSILON) if h < 0 and end == pop[3])
+            summary = product.summaries[~hop]
+            push, pop = (self.graph.edges[original(edge)] for edge in (summary.push, summary.pop))
+            folded = (h for h, end in self.graph.forward(push.source, EPSILON) if h < 0 and end == pop.target)
             path.append(next(folded))
         return path
 
 
 class _Product(PushdownSystem[_State, _Frame]):
     def __init__(self, automaton: TraceAutomaton, monitor: Monitor) -> None:
-        self.root = (START, 0, 0)
+        self.root = _State(START, 0, 0)
         self.origins: dict[tuple[_State, int, _Frame | None, _State], int] = {}
         self._automaton, self._monitor = automaton, monitor
         self._returns = {state for state, _ in automaton.pops} if automaton.matched else set()
 
     def _follow(self, state: _State, edge: int, action: int, frame: _Frame | None) -> Iterator[_State]:
-        target = 0 if edge == START else self._automaton.graph.edges[edge][3]
-        for mode, local in self._monitor.step(state[1], frame[1] if frame else state[2], edge):
-            self.origins[state, action, frame, (target, mode, local)] = edge
-            yield target, mode, local
+        target = 0 if edge == START else self._automaton.graph.edges[edge].target
+        for mode, local in self._monitor.step(state.mode, frame.local if frame else state.local, edge):
+            after = _State(target, mode, local)
+            self.origins[state, action, frame, after] = edge
+            yield after
 
     def moves(self, number: int, state: _State) -> Iterator[tuple[_Frame | None, _State]]:
         graph, matched = self._automaton.graph, self._automaton.matched
-        if state[0] == START:
+        if state.state == START:
             yield from ((None, after) for after in self._follow(state, START, EPSILON, None))
             return
-        for edge in graph.outgoing[state[0]]:
+        for edge in graph.outgoing[state.state]:
             action = graph.action(edge) if matched else EPSILON
             if edge >= 0 and action != POP:
-                frame = (graph.edges[edge][2], state[2]) if action == PUSH else None
+                frame = _Frame(graph.edges[edge].frame, state.local) if action == PUSH else None
                 yield from ((frame, after) for after in self._follow(state, edge, action, frame))
 
     def pops(self, number: int, state: _State, frame_number: int, frame: _Frame) -> Iterator[_State]:
-        for edge in self._automaton.pops.get((state[0], frame[0]), ()):
+        for edge in self._automaton.pops.get((state.state, frame.frame), ()):
             yield from self._follow(state, edge, POP, frame)
 
     def can_pop(self, state: _State) -> bool:
-        return state[0] in self._returns
+        return state.state in self._returns
 
     def entry(self, state: _State) -> Hashable | None:
-        return state if state[0] in self._automaton.entries else None
+        return state if state.state in self._automaton.entries else None
 
 
 class _Trace:
@@ -120,7 +129,7 @@ class _Trace:
         self._graph, self._trace = graph, trace
 
     def step(self, mode: int, local: int, edge: int) -> Iterable[tuple[int, int]]:
-        target = 0 if edge == START else self._graph.edges[edge][3]
+        target = 0 if edge == START else self._graph.edges[edge].target
         return [(mode + 1, 0)] if list(self._trace[mode : mode + 1]) == [target] else []
 
     def accepts(self, mode: int) -> bool:

@@ -98,5 +98,6 @@ def test_a_fault_in_a_policy_is_shown_at_its_line(tmp_path, code, line, message)
 
 def test_the_manuals_example_runs(capsys):
     manual = (RESOURCES.parent / "docs" / "api.md").read_text(encoding="utf-8")
-    exec(manual.split("```python")[1].split("```")[0], {})
+    for example in manual.split("```python")[1:]:
+        exec(example.split("```")[0], {})
     assert capsys.readouterr().out.startswith("1 ('sprout',)")
