@@ -6,7 +6,7 @@ from engine.clients.backtrace import Diagram, Level, Site, backtrace, diagram
 from engine.syntax.printer import shortened
 from explorer.cli.page import Page, Report
 
-_LINE, _LOCALS, _STATES, _SITES = 110, 6, 12, 4
+_LINE, _VALUE, _STATES, _SITES = 110, 24, 12, 4
 
 
 def stacks(page: Page, report: Report) -> None:
@@ -20,9 +20,7 @@ def stacks(page: Page, report: Report) -> None:
         if len(shown) > _STATES:
             shown[4:-6] = ["…"]
         page.say(f"Stack {number}{', empty' * (not word)}, reached by {' '.join(shown)}", bold=True)
-        levels = backtrace(page.snapshot, states, tuple(word))
-        rows = ((f"#{depth}", *_site(level.site), _locals(page, level)) for depth, level in enumerate(levels))
-        page.table([""] * 5, rows, "  ")
+        _backtrace(page, backtrace(page.snapshot, states, tuple(word)))
     amount = "Finitely many" if report["finite"] else "Infinitely many"
     amount = f"{amount} stacks" if report["more"] else "These are all the stacks"
     spelled = report["regex"] if report["more"] else " ".join(f"⟨{' '.join(word)}⟩" for word in words)
@@ -36,11 +34,28 @@ def _site(site: Site) -> tuple[str, str, str]:
     return site.procedure, shortened(site.text, 44), f"at {site.position}"
 
 
+def _backtrace(page: Page, levels: list[Level]) -> None:
+    """A frame's values follow it on its line or, if some frame has too many for that, under it."""
+    rows = [(f"#{depth}", *_site(level.site)) for depth, level in enumerate(levels)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  " + "  ".join(map(str.ljust, row, widths)) for row in rows]
+    values = [_locals(page, level) for level in levels]
+    beside = all(len(line + shown) < _LINE for line, shown in zip(lines, values, strict=True))
+    for line, shown in zip(lines, values, strict=True):
+        page.say(f"{line}  {shown * beside}".rstrip())
+        if shown and not beside:
+            page.say(" " * (widths[0] + 6) + shown)
+    page.say()
+
+
 def _locals(page: Page, level: Level) -> str:
-    shown = [
-        f"{each.name} = {page.labels.value_set(each.values, 24) or '-'}" for each in level.locals[:_LOCALS]
-    ]
-    return "; ".join(shown + ["…"] * (len(level.locals) > _LOCALS))
+    shown: list[str] = []
+    for each in level.locals:
+        binding = f"{each.name} = {shortened(page.labels.value_set(each.values, _VALUE), _VALUE + 8) or '-'}"
+        if shown and len("; ".join([*shown, binding])) > _LINE - 20:
+            return "; ".join([*shown, f"{len(level.locals) - len(shown)} more"])
+        shown.append(binding)
+    return "; ".join(shown)
 
 
 def _diagram(page: Page, found: Diagram) -> None:

@@ -18,9 +18,9 @@ def analysis(page: Page, report: Report) -> None:
         ),
     )
     calls = (call for call in report["calls"] if not _is_plain(page, call))
-    page.table(("Call", "At", "Callees", "Returns"), (_call(page, call) for call in calls))
+    page.table(("Call", "At", "Returns", "Callees"), (_call(page, call) for call in calls))
     page.table(
-        ("Procedure", "At", "Split into", "Had to merge"),
+        ("Procedure", "At", "Split into", "Why some were merged"),
         (_split(page, each) for each in report["splitting"]),
     )
     page.table(("At", "Raise", "Handled by"), (_raise(page, each) for each in report["raises"]))
@@ -59,17 +59,17 @@ def _strays(call: Report) -> list[str]:
 
 
 def _call(page: Page, call: Report) -> tuple[str, ...]:
-    through = f", which calls {page.values(call['through'], width=40)}" if call["through"] else ""
+    through = f", which calls {page.values(call['through'], width=60)}" if call["through"] else ""
     if strays := _strays(call):
-        others = ", ".join(map(page.call, strays)) if len(strays) < 3 else f"{len(strays):,} other calls"
+        others = page.call(strays[0]) if len(strays) == 1 else f"{len(strays):,} other calls"
         returns = f"{'here, and ' * (call['at'] in call['returns_to'])}to {others}"
     else:
         returns = "(tail call)" if call["returns_to"] is None else "here" if call["returns_to"] else "-"
     return (
         page.calls.get(call["at"], ""),
         call["at"],
-        page.values(call["callees"], width=44) + through,
         returns,
+        page.values(call["callees"], width=100) + through,
     )
 
 
@@ -222,7 +222,7 @@ def why(page: Page, report: Report) -> None:
     while work:
         node, depth = work.pop()
         page.say(
-            f"{'  ' * depth}{node['fact']}  [{node['rule']}; iteration {node['iteration']}]"
+            f"{'  ' * depth}{node.get('label') or node['fact']}  [{node['rule']}; iteration {node['iteration']}]"
             f"{' …' * (node['premises'] is None)}"
         )
         work += [(premise, depth + 1) for premise in reversed(node["premises"] or ())]
