@@ -134,10 +134,10 @@ class Job:
             fixpoint.advance(limits, saved.moment.iteration)
         tick = Finder(fixpoint.snapshot()).tick(saved)
         if tick is None or (fixpoint.stopped and tick == fixpoint.ticks):
-            last = self._finished(fixpoint, 1)
+            last = fixpoint.run(limits)
             tick = Finder(last).tick(saved, final=True)
-            if tick == last.tick:
-                return last
+            if tick == last.tick or self.deadline.for_analysis <= 0:
+                return self._finished(fixpoint, 1)
         return fixpoint.snapshot(tick)
 
     def _begin(self, options: Options, watched: bool) -> Fixpoint:

@@ -222,7 +222,7 @@ def why(page: Page, report: Report) -> None:
     while work:
         node, depth = work.pop()
         page.say(
-            f"{'  ' * depth}{node.get('label') or node['fact']}  [{node['rule']}; iteration {node['iteration']}]"
+            f"{'  ' * depth}{node['fact']}  [{node['rule']}; iteration {node['iteration']}]"
             f"{' …' * (node['premises'] is None)}"
         )
         work += [(premise, depth + 1) for premise in reversed(node["premises"] or ())]

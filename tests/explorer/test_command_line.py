@@ -72,7 +72,7 @@ def test_text_speaks_in_the_users_names_and_says_its_limits_first(pdcfa):
         for line in pdcfa("stacks", "--at", "lib.scm:1:23", text=text)[1].splitlines()
         if "#" in line
     ]
-    assert frames[0][:2] == ["#0", "risky"] and {"safe", "(risky", "2:36"} <= set(frames[1])
+    assert frames[0][:2] == ["#0", "risky"] and frames[-1][1:4] == ["top", "level", "(safe"]
     assert "starts at 2:59" in pdcfa("why", "--at", "1:1", text="(car\n" + " " * 58 + "5)")[1]
 
 

@@ -142,6 +142,13 @@ def test_the_state_of_another_call_never_stands_in_for_one_that_is_gone():
     assert finder.states(first) == [] and list(finder.lost) == ["the state at 1:16"]
 
 
+def test_a_state_is_known_by_the_users_variables_when_the_rest_of_its_store_has_changed():
+    snapshot = analysed("(define a (if (zero? (random 2)) 1 2)) (display a)", store="per-state")
+    first, second = snapshot.states_of[snapshot.term(snapshot.graph.size - 1)]
+    for state in (first, second):
+        assert Finder(snapshot).states(replace(Namer(snapshot).state(state), store="other")) == [state]
+
+
 def test_a_damaged_file_of_either_format_gets_a_message_and_never_a_crash(tmp_path):
     snapshot = reopened("worklist")[0]
     namer = Namer(snapshot)

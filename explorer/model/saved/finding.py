@@ -133,8 +133,8 @@ class Finder:
         if moment.state is None or (moment.whole and self._has_shape(moment.shape, end)):
             return end
         newest = self._ticks([moment.state], moment.hops, moment.address, moment.value)
-        for later in (moment.later, 0):
-            tick = max(newest, default=end) + later
+        latest, grown = max(newest, default=end), history.tick_of("states", moment.size - 1)
+        for tick in (latest + moment.later, latest, grown):
             if tick <= snapshot.tick and self._has_shape(moment.shape, tick):
                 return tick
         if not final:
@@ -288,6 +288,7 @@ _TRAITS: tuple[Callable[[StateName], object], ...] = (
     lambda name: untagged(name.continuation),
     lambda name: name.context,
     lambda name: name.environment,
+    lambda name: name.variables,
     lambda name: name.store,
 )
 """What narrows the choice among the states at a position, each only if it leaves some."""

@@ -38,8 +38,10 @@ class StateName:
     context: str = ""
     environment: tuple[str, ...] = ()
     continuation: str = ""
+    variables: str = ""
+    """A checksum of what the user's variables hold in the state's own store."""
     store: str = ""
-    """A checksum of what else the state has: its own store, its stack's roots and its handlers."""
+    """A checksum of all of that store, and of its stack's roots and its handlers."""
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,7 @@ class Namer:
         self._addresses: dict[int, str] = {}
         self._values: dict[int, str] = {}
         self._cells: dict[tuple[int, int], str] = {}
+        self._variables: dict[tuple[int, int], str] = {}
         self._contexts: dict[Hashable, str] = {}
 
     # The program
@@ -213,6 +216,16 @@ class Namer:
             self._cells[address, values] = _checksum([self.address(address), *held])
         return self._cells[address, values]
 
+    def _variable(self, address: int, values: int) -> str:
+        """A cell as a report would show it, if it is one of the user's variables."""
+        if (address, values) not in self._variables:
+            place, text = self._domain.addresses[address], ""
+            if isinstance(place, VariableAddress) and place.variable.written:
+                held = sorted({value_name(self._domain.values[each], self._source) for each in _bits(values)})
+                text = _checksum([untagged(self.address(address)), *held])
+            self._variables[address, values] = text
+        return self._variables[address, values]
+
     @cached_property
     def _entries(self) -> dict[Hashable, int]:
         """The first state with each continuation address."""
@@ -230,7 +243,9 @@ class Namer:
     def state(self, number: int) -> StateName:
         if number not in self._states:
             state = self._snapshot.states[number]
-            own = [self._cell(address, values) for address, values in enumerate(state.contents) if values]
+            cells = [(address, values) for address, values in enumerate(state.contents) if values]
+            own = [self._cell(*cell) for cell in cells]
+            written = [text for cell in cells if (text := self._variable(*cell))]
             own += [*map(self.address, _bits(state.roots)), *map(self.value, _bits(state.handlers))]
             self._states[number] = StateName(
                 self._source.at(state.term.span),
@@ -238,6 +253,7 @@ class Namer:
                 self._context((state.history, state.activation)),
                 tuple(sorted(map(self.address, state.environment))),
                 self._continuation(state.continuation),
+                _checksum(sorted(written)) if written else "",
                 _checksum(sorted(own)) if own else "",
             )
         return self._states[number]
