@@ -199,14 +199,6 @@ def query(page: Page, report: Report) -> None:
 
 
 def why(page: Page, report: Report) -> None:
-    snapshot = page.snapshot
-    addresses = {snapshot.names.address(address): address for address in snapshot.store}
-
-    def stop(step: Report) -> tuple[str, ...]:
-        address = addresses.get(step["address"])
-        name = step["address"] if address is None else page.labels.address(address)
-        return name, step["at"], "merges with other values here" * step["merges"]
-
     if error := report["error"]:
         page.say(f"{error['at']}: {error['message']}", bold=True)
     value = f" {page.thing(report['value'])}" if report["value"] else ""
@@ -214,7 +206,11 @@ def why(page: Page, report: Report) -> None:
         f"The value{value} starts at {report['origin']}{' and goes through:' if report['trail'] else '.'}",
         True,
     )
-    page.table(("Address", "At", ""), map(stop, report["trail"]))
+    stops = (
+        (step["label"], step["at"], "merges with other values here" * step["merges"])
+        for step in report["trail"]
+    )
+    page.table(("Address", "At", ""), stops)
     if split := report["split"]:
         page.say(f"To keep it apart from those, try --split {split}.")
         page.say()
@@ -222,7 +218,7 @@ def why(page: Page, report: Report) -> None:
     while work:
         node, depth = work.pop()
         page.say(
-            f"{'  ' * depth}{node['fact']}  [{node['rule']}; iteration {node['iteration']}]"
+            f"{'  ' * depth}{node['label']}  [{node['rule']}; iteration {node['iteration']}]"
             f"{' …' * (node['premises'] is None)}"
         )
         work += [(premise, depth + 1) for premise in reversed(node["premises"] or ())]

@@ -2,36 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
-from engine.analysis.snapshot import Snapshot
 from engine.clients.coverage import Coverage
-from explorer.model.selection import Selection, Walk
-
-if TYPE_CHECKING:
-    from explorer.model.workspace import Workspace
-
-_KEPT, _STEPS, _SLICE = 50_000, 500_000, 1000
-
-
-def run_beside(snapshot: Snapshot) -> Iterator[Coverage | None]:
-    """Yields None after each slice, and at last the run."""
-    run = Coverage(snapshot, _KEPT)
-    while not run.over and run.machine.steps < _STEPS:
-        run.run(_SLICE)
-        yield None
-    yield run
-
-
-def walk_of(run: Coverage) -> Walk:
-    return Walk("The real run", run.shadow.snapshot, tuple(run.path), run.stack_at)
+from explorer.model.real_walk import KEPT, run_beside, walk_of
+from explorer.model.selection import Selection
+from explorer.model.workspace import Notice, Workspace
 
 
 def show_real_run(model: Workspace, then: Callable[[], None] = lambda: None) -> None:
     """The analysis must be complete, because the run is followed along its edges."""
-    from explorer.model.workspace import Notice  # A figure needs this module but not the window's libraries.
-
     snapshot = model.snapshot
     assert snapshot and snapshot.complete
 
@@ -47,7 +27,7 @@ def show_real_run(model: Workspace, then: Callable[[], None] = lambda: None) -> 
             ending = f"fails: {run.error.message}" if run.error else "ends" if run.over else "was stopped"
             if run.gap:
                 ending = f"cannot go past the gap at {snapshot.source.at(run.gap.span)}"
-            kept = f" You can walk its first {_KEPT:,}." * (run.machine.steps > _KEPT + 1)
+            kept = f" You can walk its first {KEPT:,}." * (run.machine.steps > KEPT + 1)
             model.noticed.emit(
                 Notice(f"After {run.machine.steps:,} steps the real run {ending}. {visited}{kept}")
             )

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QToolButton, QWidget
 
 from engine.analysis.snapshot import Snapshot
-from engine.base.errors import PdcfaError, SourceError
+from engine.base.errors import OptionError, PdcfaError, SourceError
 from engine.clients.explosion import culprits
 from engine.clients.uncalled import calls_nothing
 from engine.drawing.shapes import blend
@@ -124,7 +124,8 @@ class RunBanner(Banner):
         run = self._model.run
         kept = " The last good result is shown, and is stale." * run.stale
         if not isinstance(error, SourceError) or error.file == run.options.policy:
-            return Notice(f"{error}.{kept}", "error")
+            refused = isinstance(error, OptionError) and not run.options.shares_store
+            return Notice(f"{error}.{kept}", "error", (("Use the global store", self._widen),) * refused)
         where = run.error_in
         file = f"{where.name}:" if where and where is not self._model.document else ""
         text = f"{file}{error.line}:{error.column}: {error.message}.{kept}"

@@ -9,7 +9,7 @@ from engine.analysis.snapshot import Snapshot
 from engine.drawing.figures import Subject
 from engine.drawing.picture import Marks
 from engine.machine.domain import origin_of
-from explorer.model.real_run import run_beside, walk_of
+from explorer.model.real_walk import run_beside, walk_of
 from explorer.model.saved.finding import Finder
 from explorer.model.saved.names import MomentName, SelectionName
 from explorer.model.saved.record import Exploration
