@@ -21,6 +21,7 @@ STEP_FORMATS = ("pdf", "tex", "tikz", "html")
 
 def format_of(path: Path) -> str:
     extension = path.suffix.lower().removeprefix(".")
+    extension = "html" if extension == "htm" else extension
     if extension not in FORMATS:
         raise OptionError(f"{path}: the extension picks the format; use one of {', '.join(FORMATS)}")
     return extension

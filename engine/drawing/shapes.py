@@ -219,6 +219,26 @@ class Figure(NamedTuple):
     background: str
 
 
+class Layer(NamedTuple):
+    """Shapes that are on the pages from `first` to `last`."""
+
+    first: int
+    last: int
+    shapes: list[Shape]
+
+
+class Film(NamedTuple):
+    size: Point
+    layers: list[Layer]
+    background: str
+    length: int
+
+    def pages(self) -> Iterator[Figure]:
+        for page in range(self.length):
+            shown = (layer.shapes for layer in self.layers if layer.first <= page <= layer.last)
+            yield Figure(self.size, [shape for shapes in shown for shape in shapes], self.background)
+
+
 def compose(panels: Sequence[Panel], theme: Colours) -> Figure:
     """The panels from left to right, each under its title and above its note."""
     shapes: list[Shape] = []

@@ -5,21 +5,19 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.errors import OptionError
 from engine.drawing.figures import caveat
 from engine.drawing.folding import Plan, follow
-from engine.drawing.geometry import Point
 from engine.drawing.layout import lay_out
 from engine.drawing.outline import Outline
 from engine.drawing.picture import FONT_SIZE, SMALL_SIZE, Link, Node, Picture, View, text_width
 from engine.drawing.shapes import (
     Colours,
-    Figure,
+    Film,
+    Layer,
     Panel,
-    Shape,
     Text,
     bounds,
     box_shapes,
@@ -74,26 +72,6 @@ def final_picture(snapshot: Snapshot, view: View) -> Picture:
         nodes=tuple(replace(node, age="") for node in picture.nodes),
         links=tuple(link._replace(age="") for link in picture.links),
     ).noting("counts and values are those of the last iteration" * dated)
-
-
-class Layer(NamedTuple):
-    """Shapes that are on the pages from `first` to `last`."""
-
-    first: int
-    last: int
-    shapes: list[Shape]
-
-
-class Film(NamedTuple):
-    size: Point
-    layers: list[Layer]
-    background: str
-    length: int
-
-    def pages(self) -> Iterator[Figure]:
-        for page in range(self.length):
-            shown = (layer.shapes for layer in self.layers if layer.first <= page <= layer.last)
-            yield Figure(self.size, [shape for shapes in shown for shape in shapes], self.background)
 
 
 def film(snapshot: Snapshot, view: View, theme: Colours) -> Film:

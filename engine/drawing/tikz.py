@@ -3,13 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from engine.drawing.geometry import Point, Rect
-from engine.drawing.shapes import Box, Curve, Dashes, Figure, Shape, Text, Triangle
-
-if TYPE_CHECKING:
-    from engine.drawing.steps import Film
+from engine.drawing.shapes import Box, Curve, Dashes, Figure, Film, Shape, Text, Triangle
 
 _TEX = {
     **{c: rf"\char{ord(c)}{{}}" for c in "\\{}$&#^_%~<>|\"'`-"},

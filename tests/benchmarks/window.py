@@ -174,7 +174,7 @@ def measure(corpus):
     headless = sys.platform == "linux" and not os.environ.get("DISPLAY")
     application = QApplication(["pdcfa", *["-platform", "offscreen"] * headless])
     with tempfile.TemporaryDirectory() as folder, home_in(Path(folder)):
-        app = Driver()
+        app = Driver(size=(1400, 860))
         try:
             table((f"Window ({application.platformName()})", "Measured", "Target"), rows(app, corpus))
         finally:
