@@ -85,10 +85,13 @@ def _letter(snapshot: Snapshot, hop: int) -> str:
 # One stack
 
 
-def locals_at(snapshot: Snapshot, states: Iterable[int], unnamed: bool = False) -> list[Local]:
+def locals_at(
+    snapshot: Snapshot, states: Iterable[int], unnamed: bool = False, later: Sequence[int] = ()
+) -> list[Local]:
     """Joined over the states. Definitions of procedures are left out, as a debugger leaves them.
 
-    `unnamed` adds the values of subexpressions, under their text.
+    `unnamed` adds the values of subexpressions, under their text. An assigned variable also gets
+    what it holds at the `later` states, since a callee may have changed it.
     """
     values: defaultdict[Variable, int] = defaultdict(int)
     addresses: defaultdict[Variable, dict[int, None]] = defaultdict(dict)
@@ -100,6 +103,8 @@ def locals_at(snapshot: Snapshot, states: Iterable[int], unnamed: bool = False) 
             if (variable.written or part) and own and not variable.owner.library:
                 values[variable] |= store.get(address, 0)
                 addresses[variable][address] = None
+                for each in later if variable.assigned and not snapshot.options.shares_store else ():
+                    values[variable] |= snapshot.store_of(each).get(address, 0)
     shown = sorted(
         values, key=lambda variable: (not variable.written, -variable.owner.span.start, variable.span)
     )
@@ -134,19 +139,17 @@ def backtrace(snapshot: Snapshot, states: Sequence[int], word: Word) -> list[Lev
         hops = [h for s in behind for h, _ in graph.backward(s, PUSH) if _letter(snapshot, h) == letter]
         pushes.append([graph.edges[hop] for hop in hops])
         sources = {edge.source for edge in pushes[-1]}
-    levels, reached = [], _level_with(snapshot, [0], backward=False)
+    frames, reached = [], _level_with(snapshot, [0], backward=False)
     for edges in reversed(pushes):
         taken = sorted(edge for edge in edges if edge.source in reached)
         if not taken:
             return []
-        pushers = tuple(dict.fromkeys(edge.source for edge in taken))
-        levels.append(
-            Level(frame_site(snapshot, taken[0].frame), locals_at(snapshot, pushers), pushers, True)
-        )
+        frames.append((frame_site(snapshot, taken[0].frame), tuple(dict.fromkeys(e.source for e in taken))))
         reached = _level_with(snapshot, {edge.target for edge in taken}, backward=False)
     running = tuple(state for state in states if state in reached)
     if not running:
         return []
+    levels = [Level(site, locals_at(snapshot, at, later=running), at, True) for site, at in frames]
     term = snapshot.term(running[0])
     if not (levels and isinstance(term, Call) and not term.tail and term.span == levels[-1].site.span):
         procedure, text = names.labels.procedure(term.procedure), names.expression(running[0], _TEXT)

@@ -87,3 +87,10 @@ def test_a_wide_diagram_keeps_one_box_for_each_depth_and_says_that_it_is_not_exa
     found = diagram(snapshot, where(snapshot, "(display"))
     assert [(len(box.sites), box.below) for box in found.boxes] == [(9, (1,)), (9, (2,)), (9, ())]
     assert not found.exact
+
+
+def test_a_waiting_frame_shows_what_a_callee_has_assigned():
+    text = "(define (f x) (define (g) (set! x 2) (display 0)) (g) x) (f 1)"
+    snapshot = solved(text, store="per-state")
+    levels = backtrace(snapshot, where(snapshot, "(display"), (at(text, "(g) x"),))
+    assert rows(snapshot, levels)[1] == ("f", "(g)", {"x": "1, 2"})
