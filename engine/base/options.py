@@ -71,7 +71,8 @@ class Options:
         stores = {"global": "global store", "per-state": "per-state stores", "frames": "locals in frames"}
         splits = f", {len(self.splits)} split{'s' * (len(self.splits) > 1)}" if self.splits else ""
         store = "collected" if self.gc else stores[self.store]
-        return f"{stack} {context}, {store}{splits}{', open' * self.open}"
+        name = f"precise {stack} CFA" if self.precise and not self.policy else f"{stack} {context}, {store}"
+        return f"{name}{splits}{', open' * self.open}"
 
     @property
     def shares_store(self) -> bool:

@@ -69,7 +69,7 @@ class Machine:
         self.state = State(layout.program.body, activation=layout.start)
         self._layout, self._domain, self._store, self._stack = layout, heap.domain, store, stack
         self._bare = layout.bare
-        self._plain = layout.bare and store.shared
+        self._plain = store.shared and layout.allocator.monovariant and not layout.has_environments
         self._control = Control(self, layout.program)
         self._rules: dict[type, Any] = {
             Call: self._call,
@@ -127,7 +127,7 @@ class Machine:
         self, term: Term, scope: Scope, roots: int, continuation: Hashable, handlers: int
     ) -> State:
         if self._plain:
-            return _state((term, (), (), (), 0, continuation, handlers, None))
+            return _state((term, (), (), (), 0, continuation, handlers, scope.activation))
         environment: tuple[int, ...] = ()
         history: Hashable = ()
         if not self._bare:

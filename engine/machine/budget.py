@@ -57,7 +57,7 @@ class Budget:
     def __init__(self, program: Program, allowance: Allowance | None, limited: bool) -> None:
         size = len(program.terms)
         self.allowance = allowance = allowance or (LAST if size > _LARGE else FIRST)
-        self.room = 200 + allowance.room * size
+        self.room = 150 + allowance.room * size
         self.spent = self._returns = 0
         self._limit = allowance.steps + _STEPS_A_TERM * size if limited and allowance.steps else None
         self._costs: defaultdict[Procedure, int] = defaultdict(int)

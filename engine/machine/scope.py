@@ -71,6 +71,10 @@ class Layout:
         """Whether a variable has only its context-free address, and so no place in environments."""
         return self.bare or variable.top_level
 
+    @property
+    def has_environments(self) -> bool:
+        return bool(self._free)
+
     def names(self, code: Term | Lambda) -> Names:
         return self._free.get(code, ())
 

@@ -90,7 +90,9 @@ class FlatLayout(Layout):
 
     def scope(self, state: State) -> FlatScope:
         assert type(state.activation) is Activation
-        return self.scope_of(state.activation, self._locals.get(state.term, NOTHING))
+        known = self._locals.get(state.term, NOTHING)
+        scope = state.activation.scopes.get(known)
+        return self.scope_of(state.activation, known) if scope is None else scope
 
     def frame_scope(self, frame: Frame) -> Scope:
         assert type(frame.activation) is Activation
