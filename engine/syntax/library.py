@@ -6,7 +6,8 @@ its name and read only when a program uses it.
 - Each call in a user's program gets its own copy, so two uses of `map` never mix their values.
   A definition therefore cannot mention itself: it loops with a named `let`.
 - A name that ends in `/N` stands in for the plain name at calls with exactly N arguments.
-- A name that starts with `%` is hidden from users. `%racket:name` stands in for `name` in that dialect.
+- A name that starts with `%` is hidden from users. `%racket:name` stands in for `name` in that dialect,
+  and `%control:name` in a module that asks for a library of that group.
 - `(alias name other…)` gives a definition, with its `/N` forms, other names.
 - `(define name value)` is a variable, of which a program has one, set before its first form.
 """
@@ -36,6 +37,15 @@ CONSTANTS: dict[str, Scalar] = {
     "eof": EOF,
     "pi": math.pi,
     "internal-time-units-per-second": 1000,
+}
+_GROUPS = {
+    "plai": r"plai(/.*)?",
+    "control": r"(racket|scheme|mzlib)/control|ice-9 control",
+    "generator": r"racket/generator",
+    "simply": r"(.*/)?simply-scheme(:.*)?|berkeley",
+    "srfi-41": r"srfi[ /](srfi-)?41",
+    "srfi-64": r"srfi[ /](srfi-)?64",
+    "racket": r"racket(/.*)?|rackunit(/.*)?",
 }
 _DEFINITION = re.compile(r"^\(define \(?([^\s()]+).*(?:\n[ \t].*)*", re.MULTILINE)
 _ALIAS = re.compile(r"^\(alias ([^)]+)", re.MULTILINE)
@@ -94,6 +104,11 @@ def variant(name: str, dialect: str = "", count: int | None = None) -> str | Non
         if stem in definitions:
             return f"{stem}/{count}" if f"{stem}/{count}" in definitions else stem
     return None
+
+
+def groups_of(library: str) -> list[str]:
+    """The groups of built-ins that a library or a language brings, whose names are not free elsewhere."""
+    return [group for group, libraries in _GROUPS.items() if re.fullmatch(libraries, library)]
 
 
 @cache

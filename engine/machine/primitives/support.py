@@ -100,7 +100,7 @@ def _counting(name: str, holds: Callable[[int, int, int | None], bool]) -> Primi
 
 def entries() -> Iterator[Primitive]:
     yield from (_known("%procedure", "procedure"), _known("%non-procedure", "procedure", False))
-    yield _known("%list", "list")
+    yield from (_known("%list", "list"), _known("%unless-eof", "eof", False))
     yield Primitive("%nonempty", ">list", within, lambda heap, lists: lists & heap.kinds["pair"])
     yield Primitive("%refill!", "key list", _refill, _abstract_refill)
     yield Primitive(

@@ -45,6 +45,7 @@ INSIDE = (
     "%procedure",
     "%non-procedure",
     "%list",
+    "%unless-eof",
 )
 OWN = {
     primitive.name
