@@ -276,6 +276,7 @@ class Expander:
         scopes, copy, span = self.names.scopes, self.builtins.copy, self.place(form.span)
         mark = scopes.open()
         procedure = Procedure(name, span, mark.procedure, form.written and not copy, copy[0] if copy else "")
+        procedure.counts_arguments = head_of(form.items[2]) == "%check-arguments"
         scopes.procedure = procedure
         fixed, tail = (formals.items, formals.tail) if isinstance(formals, Form) else ((), formals)
         names: Names = {}

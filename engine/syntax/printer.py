@@ -41,6 +41,7 @@ _STEPS = {
     "%check-arguments": "check the number given",
     "%counts?": "is {text} given?",
     "%has-keyword?": "is {text} given?",
+    "%fitting": "take {text}",
     "%argument": "what is given",
     "%keyword-argument": "what is given",
 }

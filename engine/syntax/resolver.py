@@ -7,7 +7,7 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from engine.syntax.data import Alias, Datum, Form, Leaf, Symbol, as_symbol, name_of, symbol
+from engine.syntax.data import Alias, Datum, Form, Leaf, Symbol, as_symbol, name_of, symbol, walk
 from engine.syntax.effort import Effort
 from engine.syntax.keywords import ALL_KEYWORDS, STANDARD
 from engine.syntax.library import CONSTANTS, RecordTag, established, prelude, variant
@@ -165,8 +165,13 @@ class Resolver:
         """The datum of a quotation, or of the one that a top-level variable is defined as."""
         meaning = self.meaning(datum)
         value = self.values.get(meaning) if isinstance(meaning, Variable) else datum
-        quotes = isinstance(value, Form) and len(value.items) == 2 and self.keyword(value.items[0]) == "quote"
-        return value.items[1] if quotes and isinstance(value, Form) else None
+        if not isinstance(value, Form) or len(value.items) != 2:
+            return None
+        keyword = self.keyword(value.items[0])
+        computed = keyword == "quasiquote" and any(
+            name_of(part).startswith("unquote") for part in walk(value)
+        )
+        return value.items[1] if keyword in ("quote", "quasiquote") and not computed else None
 
 
 def declaration(name: Datum, shape: Shape) -> Form:

@@ -28,6 +28,8 @@ class Procedure:
     """The built-in, such as `map`, of whose copy this is a part."""
     defined: bool = False
     """It is the value of a definition or a `let`, and not a loop or an anonymous λ."""
+    counts_arguments: bool = False
+    """Its rest list holds optional arguments or a clause's, so lists of different lengths are kept apart."""
     captured: dict[Variable, None] = field(default_factory=dict)
     """The variables of enclosing procedures that it uses, top-level definitions aside."""
 

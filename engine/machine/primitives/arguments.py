@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from operator import attrgetter
 from typing import NoReturn
 
-from engine.machine.domain import CAR, CDR, LAST_SLOT, NULL, UNSPECIFIED, Exact
+from engine.base.bits import members
+from engine.machine.domain import CAR, CDR, NULL, TRUE, UNSPECIFIED, Exact
 from engine.machine.heap import Heap
 from engine.machine.primitives.table import Primitive, arity_text, union, verdict
 from engine.machine.values import (
@@ -82,11 +83,6 @@ def _marked(heap: Heap) -> int:
     return union(_keyword_kinds(heap).values())
 
 
-def _from_outside(heap: Heap, lists: int) -> bool:
-    """An unknown caller passes any number of arguments, and is not blamed for that."""
-    return bool(heap.unknown and heap.elements(_dropped(heap, lists, LAST_SLOT)) & heap.unknown)
-
-
 def _counts(heap: Heap, lists: int, signature: Signature) -> Iterator[int]:
     """How many positional arguments there may be. One past the signature's bounds stands for all more."""
     marked, limit = _marked(heap), max((most or least for least, most in signature.counts), default=0) + 1
@@ -107,10 +103,15 @@ def _abstract_counts(heap: Heap, lists: int, signatures: int) -> int:
     return verdict(True in answers, False in answers)
 
 
+def _abstract_fitting(heap: Heap, lists: int, signatures: int) -> int:
+    each = (1 << number for number in members(lists))
+    return union(one for one in each if _abstract_counts(heap, one, signatures) & TRUE)
+
+
 def _abstract_check(heap: Heap, lists: int, signatures: int) -> int:
     signature = _constant(heap, signatures)
     answers = {_fits(count, signature) for count in _counts(heap, lists, signature)}
-    if False in answers and not _from_outside(heap, lists):
+    if False in answers:
         heap.fault(_wanted(signature))
     for keyword, bits in _keyword_kinds(heap).items():
         if keyword not in signature.keywords and heap.elements(lists) & bits:
@@ -119,11 +120,7 @@ def _abstract_check(heap: Heap, lists: int, signatures: int) -> int:
 
 
 def _abstract_from(heap: Heap, lists: int, indexes: int) -> int:
-    return _dropped(heap, lists, _constant(heap, indexes))
-
-
-def _dropped(heap: Heap, lists: int, count: int) -> int:
-    for _ in range(count):
+    for _ in range(_constant(heap, indexes)):
         lists = lists & NULL | heap.gather(lists & heap.kinds["pair"], CDR)
     return lists
 
@@ -141,20 +138,18 @@ def _abstract_has(heap: Heap, lists: int, keywords: int) -> int:
     without, seen = lists, 0
     while pairs := without & heap.kinds["pair"] & ~seen:
         seen |= pairs
-        while pairs:
-            pair, pairs = pairs & -pairs, pairs & (pairs - 1)
+        for pair in (1 << number for number in members(pairs)):
             if heap.gather(pair, CAR) & ~wanted:
                 without |= heap.gather(pair, CDR)
     return verdict(heap.elements(lists) & wanted, without & NULL)
 
 
-def _missing(_arguments: Value, keyword: Symbol) -> NoReturn:
+def _missing(keyword: Symbol) -> NoReturn:
     raise SchemeError(f"the argument {keyword.name} is required")
 
 
-def _abstract_missing(heap: Heap, lists: int, keywords: int) -> int:
-    if not _from_outside(heap, lists):
-        heap.fault(f"the argument {_constant(heap, keywords).name} may be missing")
+def _abstract_missing(heap: Heap, keywords: int) -> int:
+    heap.fault(f"the argument {_constant(heap, keywords).name} may be missing")
     return 0
 
 
@@ -185,6 +180,7 @@ def _abstract_field(heap: Heap, tags: int, values: int, indexes: int) -> int:
 def entries() -> Iterator[Primitive]:
     yield _Check("%check-arguments", "key key", _check, _abstract_check)
     yield Primitive("%counts?", "key key", lambda xs, s: _fits(len(_positional(xs)), s), _abstract_counts)
+    yield Primitive("%fitting", "any key", lambda xs, _: xs, _abstract_fitting)
     yield Primitive("%argument", "key key", lambda xs, index: _from(xs, index).car, _abstract_argument)
     yield Primitive("%arguments-from", "any key", _from, _abstract_from)
     yield Primitive(
@@ -206,7 +202,7 @@ def entries() -> Iterator[Primitive]:
         lambda xs, keyword: _named(xs)[keyword.name],
         lambda heap, lists, keywords: heap.gather(heap.elements(lists) & _of_keyword(heap, keywords), 0),
     )
-    yield _Check("%missing-keyword", "key key", _missing, _abstract_missing)
+    yield _Check("%missing-keyword", "key", _missing, _abstract_missing)
     # The last arm of a choice whose earlier check has ruled it out.
     yield Primitive("%impossible", "", _impossible, 0)
     yield Primitive("%splice", "any", _splice, _abstract_splice)

@@ -20,7 +20,17 @@ from engine.syntax.data import (
 from engine.syntax.keywords import public
 from engine.syntax.library import prelude
 from engine.syntax.resolver import Meaning, Resolver
-from engine.syntax.rewriting import Malformed, Rewrites, constant, fresh, identifier, make, parts, sequence
+from engine.syntax.rewriting import (
+    Malformed,
+    Rewrites,
+    constant,
+    fresh,
+    identifier,
+    let,
+    make,
+    parts,
+    sequence,
+)
 from engine.syntax.source import Span
 from engine.syntax.terms import Variable
 
@@ -39,8 +49,12 @@ def _procedure(form: Form, fixed: list[Datum], rest: Leaf, signature: Signature,
     return Form((Alias("lambda", span), formals, check, body), None, span, form.written)
 
 
+def _range(span: Span, least: int, most: int | None) -> Form:
+    return constant(span, Signature("count", 0, ((least, most),)))
+
+
 def _counted(span: Span, rest: Leaf, least: int, most: int | None) -> Form:
-    return make(span, "%counts?", rest, constant(span, Signature("count", 0, ((least, most),))))
+    return make(span, "%counts?", rest, _range(span, least, most))
 
 
 def _case_lambda(form: Form, _: Resolver) -> Datum:
@@ -51,14 +65,14 @@ def _case_lambda(form: Form, _: Resolver) -> Datum:
         formals, *body = parts(clause, 2)
         fixed, more = (formals.items, formals.tail) if isinstance(formals, Form) else ((), formals)
         counts.insert(0, (len(fixed), None if more else len(fixed)))
+        own = fresh(formals.span, "arguments")
+        values = [make(name.span, "%argument", own, Leaf(index, span)) for index, name in enumerate(fixed)]
+        values += [make(more.span, "%arguments-from", own, Leaf(len(fixed), span))] if more else []
         bindings = [
-            make(n.span, n, make(n.span, "%argument", rest, Leaf(i, span))) for i, n in enumerate(fixed)
+            make(name.span, name, value) for name, value in zip((*fixed, more or own), values, strict=False)
         ]
-        if more:
-            bindings.append(
-                make(more.span, more, make(more.span, "%arguments-from", rest, Leaf(len(fixed), span)))
-            )
-        chosen = make(clause.span, "let", make(span, *bindings), *body)
+        fitting = make(formals.span, "%fitting", rest, _range(span, *counts[0]))
+        chosen = let(clause.span, own, fitting, make(clause.span, "let", make(span, *bindings), *body))
         result = make(span, "if", _counted(formals.span, rest, *counts[0]), chosen, result)
     return _procedure(form, [], rest, Signature("arguments", 0, tuple(counts)), result)
 
@@ -90,7 +104,7 @@ def with_plain_formals(form: Form) -> Form:
                 make(here, "%has-keyword?", rest, keyword),
                 make(here, "%keyword-argument", rest, keyword),
             )
-            otherwise = otherwise or make(here, "%missing-keyword", rest, keyword)
+            otherwise = otherwise or make(here, "%missing-keyword", keyword)
         elif otherwise:
             given = _counted(here, rest, optional + 1, None)
             value, optional = make(here, "%argument", rest, Leaf(optional, here)), optional + 1
