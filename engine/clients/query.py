@@ -83,7 +83,9 @@ class Pattern:
         ]
         self._behalf = sum(self._events.behalf)
         self._jumps = Jumps(snapshot)
-        self._thrown: defaultdict[Term, dict[int, None]] = defaultdict(dict)
+        self._thrown: dict[Term, dict[int, None]] = {
+            capture: {_WAITING: None} for captures in self._jumps.throws.values() for capture in captures
+        }
         """For each capture, the modes in which a run has thrown to it."""
         self._moves: dict[tuple[int, tuple[_Symbol, ...], int, int], list[int]] = {}
 

@@ -96,7 +96,7 @@ class StackAutomaton:
         depths: dict[int, int] = {}
         queue, depth = [0], 0
         while queue:
-            higher = []
+            higher: list[int] = []
             for state in queue:
                 if state not in depths:
                     depths[state] = depth

@@ -122,7 +122,7 @@ class _Rows:
             for each in resources[:_LISTED]
             if each.span
         ]
-        rows += [Row(("also", effect)) for effect in self._found.effects(procedure)]
+        rows += [Row(("effect", effect)) for effect in self._found.effects(procedure)]
         free = self._found.independent(procedure)
         clashing = [each for each in self._called if each is not procedure and procedure.interferes(each)]
         # The shorter list says more.

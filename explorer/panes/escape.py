@@ -30,7 +30,7 @@ class EscapePane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Escape")
         self.caveat = Caveat("no closure is known to be safe on the stack")
-        self.table = Table(model.appearance, "Escape", {"λ": 32, "Closures": 10, "Why": 0})
+        self.table = Table(model.appearance, "Escape", {"λ": 26, "Closures": 10, "Why": 0})
         self.setLayout(column(self.caveat, self.table))
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -6,6 +6,7 @@ from functools import partial
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.errors import SourceError
+from engine.clients.exceptions import form_name, raises
 from engine.clients.flows import assumptions, problems
 from engine.clients.places import states_at
 from engine.syntax.terms import Remark
@@ -21,14 +22,25 @@ _HEADINGS = {
     "error": "May fail",
     "warning": "Warnings",
     "unreached": "Never reached",
+    "raise": "Raised under a handler",
     "assumption": "Assumed of unknown code",
 }
+
+
+def _handled(snapshot: Snapshot) -> list[Remark]:
+    found = []
+    for each in raises(snapshot):
+        forms = (
+            f"{form_name(snapshot, span)} on {snapshot.names.labels.line(span)}" for span in each.handlers
+        )
+        found.append(Remark(each.span, f"reaches {', '.join(forms)}{', and may get past' * each.uncaught}"))
+    return found
 
 
 def _listed(snapshot: Snapshot) -> list[Row | tuple[str, Remark]]:
     gaps = {gap.span for gap in snapshot.gaps}
     kinds: dict[str, list[Remark]] = {kind: [] for kind in _HEADINGS}
-    kinds |= {"gap": snapshot.gaps, "assumption": assumptions(snapshot)}
+    kinds |= {"gap": snapshot.gaps, "raise": _handled(snapshot), "assumption": assumptions(snapshot)}
     for kind, remark in problems(snapshot):
         if kind != "error" or remark.span not in gaps:
             kinds[kind].append(remark)
@@ -44,7 +56,7 @@ class ProblemsPane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Problems")
         self.caveat = Caveat("there may be more problems, and nothing is known to be unreached")
-        self.table = Table(model.appearance, "Problems", {"Expression": 34, "Problem": 0, "Line": 6})
+        self.table = Table(model.appearance, "Problems", {"Expression": 24, "Problem": 0, "Line": 5})
         self.place = ElidedLabel("muted")
         self.why = hidden_button("Why?", "Follow the offending value back to where it starts")
         self._chosen: Remark | None = None
@@ -103,7 +115,7 @@ class ProblemsPane(Pane):
         span, source = remark.span, snapshot.source
 
         def choose() -> None:
-            states = states_at(snapshot, span.start) if kind in ("error", "gap") else []
+            states = states_at(snapshot, span.start) if kind in ("error", "gap", "raise") else []
             labels = snapshot.names.labels
             procedure = snapshot.term(states[0]).procedure if states else None
             within = f"In {labels.procedure(procedure)}" if procedure and procedure.parent else ""

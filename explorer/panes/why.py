@@ -43,7 +43,7 @@ class WhyPane(Pane):
         self.trail = Sentence()
         self.split = hidden_button("Split here")
         self.undo = hidden_button("Undo split", "Analyse again without the latest split")
-        self.table = Table(model.appearance, "Derivation", {"Fact": 0, "How": 36, "Iteration": 9})
+        self.table = Table(model.appearance, "Derivation", {"Fact": 0, "How": 32, "Iteration": 9})
         self._question: tuple[Snapshot, Fact | Remark] | None = None
         self._shown: tuple[Snapshot, Fact | Remark] | None = None
         self._answer: _Answer | None = None
@@ -153,7 +153,7 @@ class WhyPane(Pane):
             how = explainer.step(fact)
             if fact == trail.merge:
                 how = f"merges with {labels.value_set(snapshot.store[fact.address] ^ 1 << fact.value, 28)}"
-            cells = (f"→ {labels.address(fact.address)}", how, str(explainer.iteration(fact)))
+            cells = (f"→ {labels.address(fact.address, context=False)}", how, str(explainer.iteration(fact)))
             menu = [("Go to the iteration that found it", partial(self.model.jump_to, fact, snapshot))]
             rows.append(
                 Row(cells, at(explainer.span(fact), fact), menu, ink="warning" if fact == trail.merge else "")

@@ -14,6 +14,10 @@ def test_problems_are_listed_and_marked_in_the_source(app):
         ["(car (read))"],
         ["(define (unused) 1)"],
     )
+    app.load("(guard (e ((symbol? e) 0)) (raise (read)))")
+    assert ("(raise (read))", "reaches guard on line 1, and may get past", "1") in cells(
+        app.show("Problems").table
+    )
 
 
 def test_a_right_click_asks_the_papers_question(app):
