@@ -176,7 +176,7 @@ def compare(job: Job, against: str | None, everything: bool) -> int:
 
     if not everything:
         return job.answer(two, tables.comparison, {"analyses": [], "differences": [], "explanation": ""})
-    job.limits = replace(job.limits, timeout=_ROW_SECONDS)
+    job.limits, job.resumable = replace(job.limits, timeout=_ROW_SECONDS), False
     return job.answer(every, tables.totals, {"analyses": []})
 
 

@@ -44,11 +44,6 @@ class Deadline:
     def left(self, grace: float = 0) -> float:
         return float("inf") if self.seconds is None else self._started + self.seconds + grace - monotonic()
 
-    @property
-    def for_analysis(self) -> float:
-        """A long analysis has a large result, so it leaves some of the time for answering."""
-        return max(0, self.left() - max(0, 0.15 * (self.seconds or 0) - 0.3))
-
     def within(self, grace: float, work: Callable[[], T]) -> T:
         """Raises `OutOfTime` if the work goes on until `grace` seconds past the limit."""
         if self.seconds is None or threading.current_thread() is not threading.main_thread():

@@ -24,9 +24,12 @@ from explorer.cli.serialising import as_json
 if TYPE_CHECKING:
     from explorer.model.saved import Exploration
 
-_IN_FULL, _READING, _IN_HASTE = 0.3, 0.5, 0.55
+_IN_FULL, _READING, _IN_HASTE = 0.3, 0.55, 0.6
 """Seconds past the limit at which each kind of work is broken off."""
 _HASTY_STATES, _HASTY_SECONDS = 2000, 0.06
+_HASTY = "Stopped at the time limit, which left time to answer only for the first states."
+_ANSWER_COST = 0.45
+"""The time that is kept back for the answer, as a share of that for the analysis."""
 
 
 @dataclass
@@ -63,6 +66,10 @@ class Job:
         self.file, self.options, self.limits, self.as_json = file, options, limits, as_json
         self.deadline = Deadline(limits.timeout, invocation.started)
         self.in_haste = False
+        self.resumable = True
+        """The analyses are few enough to be kept, in case there is time to take them further."""
+        self._begun: dict[tuple[Options, bool], Fixpoint] = {}
+        self._keeps_back, self._paused = True, False
         self.notes: dict[str, None] = {}
         """For standard error."""
         self._invocation, self._stated, self._to_end = invocation, stated, to_end
@@ -136,21 +143,28 @@ class Job:
         if tick is None or (fixpoint.stopped and tick == fixpoint.ticks):
             last = fixpoint.run(limits)
             tick = Finder(last).tick(saved, final=True)
-            if tick == last.tick or self.deadline.for_analysis <= 0:
+            if tick == last.tick or (last.stopped or "").endswith(" s"):
                 return self._finished(fixpoint, 1)
         return fixpoint.snapshot(tick)
 
     def _begin(self, options: Options, watched: bool) -> Fixpoint:
-        self._invocation.kept.append(fixpoint := Fixpoint(self.program, options, watched))
+        fixpoint = self._begun.get((options, watched)) or Fixpoint(self.program, options, watched)
+        self._invocation.kept.append(fixpoint)
+        if self.resumable and not self.in_haste:
+            self._begun[options, watched] = fixpoint
         return fixpoint
 
     def _limits(self, fixpoint: Fixpoint, shares: int = 1) -> Limits:
         if self.in_haste:
             most = min(self.limits.max_states or _HASTY_STATES, _HASTY_STATES)
-            return replace(self.limits, max_states=most, timeout=fixpoint.seconds + _HASTY_SECONDS / shares)
+            seconds = min(_HASTY_SECONDS, self.deadline.seconds or 0) / shares
+            return replace(self.limits, max_states=most, timeout=fixpoint.seconds + seconds)
         if self.deadline.seconds is None:
             return self.limits
-        return replace(self.limits, timeout=fixpoint.seconds + self.deadline.for_analysis / shares)
+        left = self.deadline.left()
+        if self._keeps_back:
+            left = min(left, (left + _IN_FULL) / (1 + _ANSWER_COST))
+        return replace(self.limits, timeout=fixpoint.seconds + max(left, 0) / shares)
 
     def _finished(self, fixpoint: Fixpoint, shares: int) -> Snapshot:
         with Progress() as progress:
@@ -159,7 +173,7 @@ class Job:
         if snapshot.stopped:
             self.limited = True
             if self.deadline.seconds is not None and (self.in_haste or snapshot.stopped.endswith(" s")):
-                snapshot.stopped = str(self.deadline)
+                snapshot.stopped, self._paused = str(self.deadline), True
             self.notes[self._stop_note(snapshot)] = None
         return snapshot
 
@@ -167,7 +181,7 @@ class Job:
         from engine.clients.explosion import culprits
 
         if self.in_haste:
-            return f"At the limit of {self.deadline}, there was time to answer only for the first states."
+            return _HASTY
         advice = "Raise the limit to go on" + ", or use --store global" * (not snapshot.options.shares_store)
         stop = f"Stopped at the limit of {snapshot.stopped}; the result is partial."
         return f"{stop} {culprits(snapshot)} {advice}."
@@ -183,7 +197,8 @@ class Job:
             deadline.bequeath(self._blank_text(blank))
             text, self.report = self._attempt(ask, show)
         except OutOfTime as error:
-            self._invocation.kept.append(error)
+            self._keep(error)
+            self.notes.pop(_HASTY, None)
             self.notes[f"Stopped at the limit of {deadline}, before there was an answer."] = None
             text, self.report, self.limited = self._blank_text(blank), {"complete": False}, True
         deadline.bequeath("")
@@ -204,11 +219,26 @@ class Job:
 
         self.deadline.within(_READING, lambda: self.program)
         try:
+            first = self.deadline.within(_IN_FULL, work)
+        except OutOfTime as error:
+            self._keep(error)
+            self._invocation.kept.append(self._begun)
+            self.in_haste, self._begun = True, {}
+            return self.deadline.within(_IN_HASTE, work)
+        if not (self._paused and self.resumable and self.deadline.left() > 0):
+            return first
+        # The answer took less than was kept back for it, so the analysis may yet get to its end.
+        notes, self.notes, self.limited, self._keeps_back = self.notes, {}, False, False
+        try:
             return self.deadline.within(_IN_FULL, work)
         except OutOfTime as error:
-            self._invocation.kept = deque([*self._invocation.kept, error])
-            self.in_haste = True
-        return self.deadline.within(_IN_HASTE, work)
+            self._keep(error)
+            self.notes, self.limited = notes, True
+            return first
+
+    def _keep(self, error: OutOfTime) -> None:
+        """Its traceback holds all that the broken-off work had built."""
+        self._invocation.kept = deque([*self._invocation.kept, error])
 
     def _rendered(self, answer: Answer, show: Callable[[Page, Report], None]) -> str:
         if self.as_json:

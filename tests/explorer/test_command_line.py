@@ -110,6 +110,7 @@ def test_a_failing_run_keeps_what_it_printed(pdcfa):
         (["analyse"], OPENING, 2),
         (["analyze", "--precise", "--context", "1cfa"], OPENING, 2),
         (["stacks"], OPENING, 2),
+        (["analyze", "--timeout", "0"], OPENING, 3),
         (["stacks", "--at", "here"], OPENING, 2),
         (["stacks", "--at", "9:9"], OPENING, 1),
         (["export", "-o", "a.bmp"], OPENING, 2),

@@ -41,6 +41,14 @@ def test_an_analysis_that_is_out_of_time_gives_what_it_has(limited):
     assert report["variables"]
 
 
+def test_an_analysis_goes_on_with_the_time_that_a_first_answer_left(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("explorer.cli.job._ANSWER_COST", float("inf"))
+    (tmp_path / "a.scm").write_text(OPENING)
+    assert invoke(["analyze", str(tmp_path / "a.scm"), "--json", "--timeout", "60"]) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)["result"] == ["3", "4"] and err == ""
+
+
 def test_a_question_that_is_out_of_time_claims_nothing(limited, monkeypatch):
     monkeypatch.setattr(Result, "query", spin)
     status, report = limited(OPENING, "query", "enter id")
