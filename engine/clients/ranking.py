@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache, partial
@@ -42,11 +43,8 @@ class Difference(NamedTuple):
 
 def side_names(left: Options, right: Options) -> tuple[str, str]:
     """Just the words in which two configurations differ, such as `classical` and `pushdown`."""
-    first, second = (str(options).replace(" ", ", ", 1).split(", ") for options in (left, right))
-    names = [
-        " ".join(part for part in own if part not in other)
-        for own, other in ((first, second), (second, first))
-    ]
+    first, second = (re.findall(r"\w = \d+|[^ ,()]+", str(options)) for options in (left, right))
+    names = [" ".join(w for w in own if w not in other) for own, other in ((first, second), (second, first))]
     return (names[0], names[1]) if all(names) and max(map(len, names)) <= 28 else ("left", "right")
 
 

@@ -17,7 +17,7 @@ from engine.syntax.terms import Branch, Call, Term
 
 SMALL = 80
 """A graph with more states than this opens folded."""
-_PER_PROCEDURE, _MERGED, _LOOSE, _NOTE = 300, 20_000, 200, 44
+_PER_PROCEDURE, _MERGED, _LOOSE, _NOTE, _FRAME, _SHORT = 300, 20_000, 200, 44, 10, 5
 _KINDS = {EPSILON: "epsilon", PUSH: "push", POP: "pop"}
 
 
@@ -218,13 +218,26 @@ class _Folder:
         if self._plan.folded and not self._isolated:
             return self._outline.owner[target] in self._outline.hanging
         term = self._snapshot.term(source)
-        return isinstance(term, Call) and term.tail and not term.procedure.library
+        if isinstance(term, Call) and term.tail and not term.procedure.library:
+            return True
+        # Two columns fit a small window, so the only callee of a short procedure does not open a third.
+        outline, caller = self._outline, self._outline.owner[source]
+        states = outline.members[caller]
+        return (
+            len(outline.callees[caller]) == 1
+            and len(states) <= _SHORT
+            and outline.outermost.isdisjoint(states)
+        )
 
     def _action(self, hop: int) -> str:
         term, after = map(self._snapshot.term, self._graph.ends(hop))
         if isinstance(term, Branch) and not term.procedure.library and after in (term.then, term.otherwise):
             return "either" if term.then is term.otherwise else "then" if after is term.then else "else"
-        return self._snapshot.names.action(hop)
+        # The call is written out in the node beside the label, whose width would set the columns apart.
+        verb, _, frame = (action := self._snapshot.names.action(hop)).partition(" ")
+        operator, blank, _ = frame.partition(" ")
+        brief = blank and len(frame) > _FRAME and operator.count("(") == 1
+        return f"{verb} {operator} …)" if brief else action
 
     def _label(self, start: str, end: str, kind: str, hops: list[int]) -> str:
         if not hops:

@@ -67,6 +67,11 @@ class Outline:
         return [] if self.snapshot.matched else spurious_returns(self.snapshot).direct
 
     @cached_property
+    def outermost(self) -> set[int]:
+        """The states that can have an empty stack."""
+        return set(self.snapshot.graph.closure([0], EPSILON))
+
+    @cached_property
     def raises(self) -> set[int]:
         return raise_edges(self.snapshot)
 

@@ -127,8 +127,11 @@ def in_view(view, rect):
 
 def test_the_view_keeps_type_readable_and_the_root_in_sight_and_can_be_restored(launch):
     app = launch(size=(1280, 720))
-    app.load(LARGE)
     view = app.view
+    for name in ("recursion.scm", "queries.scm"):
+        app.example(name)
+        assert app.snapshot.graph.size == 16 and not view.minimap.isVisible()
+    app.load(LARGE)
     assert view.zoom * SMALL_SIZE >= 10 and in_view(view, view.panel.geometry.nodes["group-1"])
     assert view.camera() is None and view.minimap.isVisible()
     app.press("Ctrl+0")

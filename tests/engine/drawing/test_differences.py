@@ -5,7 +5,7 @@ import pytest
 from engine import Limits, Options, Result
 from engine.analysis.fixpoint import Fixpoint
 from engine.analysis.program import parse
-from engine.clients.ranking import KINDS, Ranking
+from engine.clients.ranking import KINDS, Ranking, side_names
 from engine.drawing.figures import Subject, panels
 from engine.drawing.picture import View
 from engine.drawing.story import tell
@@ -74,3 +74,12 @@ def test_the_ranking_agrees_with_the_reports_and_each_story_is_a_path_with_a_wro
             assert graph.ends(wrong)[0] == state and stack[-1:] != [graph.edges[wrong].frame]
             assert faults(panels(Subject(right, View(difference=each.key), against=left))[0]) == []
     assert faults(panels(Subject(right, against=left))[0]) == []
+
+
+def test_sides_are_named_by_the_words_in_which_they_differ():
+    assert side_names(Options(precise=True, stack="finite"), Options(precise=True)) == (
+        "classical",
+        "pushdown",
+    )
+    assert side_names(Options(context="kcfa"), Options(context="kcfa", k=2)) == ("k = 1", "k = 2")
+    assert side_names(Options(), Options()) == ("left", "right")
