@@ -8,6 +8,7 @@ from engine.analysis.fixpoint import Fixpoint
 from engine.analysis.program import parse
 from engine.clients.flows import report
 from engine.machine.primitives import PRIMITIVES
+from engine.machine.primitives.control import REFUSED
 
 EFFORT = int(os.environ.get("PDCFA_EFFORT", "1"))
 """Multiplies the number of random cases in the tests of soundness."""
@@ -37,7 +38,7 @@ def findings(snapshot, returns=True):
 
 
 def drawn_primitives(draw):
-    names = sorted(name for name in PRIMITIVES if not name.startswith("%"))
+    names = sorted(name for name in PRIMITIVES if not name.startswith("%") and name not in REFUSED)
     return [(name, PRIMITIVES[name]) for name in draw.choices(names, k=200 * EFFORT)]
 
 

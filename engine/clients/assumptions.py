@@ -35,5 +35,6 @@ def assumptions(snapshot: Snapshot) -> list[Remark]:
         found.append(Remark(exports[0].span, f"an unknown caller gets {', '.join(v.name for v in exports)}"))
     general = (
         "unknown code may call, keep or change what it is handed, but assigns no variable of the program"
+        " and goes back into no top-level form that has ended"
     )
     return [Remark(Span(0, 0), general), *sorted(found)]

@@ -11,6 +11,7 @@ from engine.clients.flows import envelope, located, possible_errors, result_valu
 from engine.clients.shadow import Stack, Uncovered, shadow_of
 from engine.machine.concrete import ConcreteMachine
 from engine.machine.values import brief
+from engine.pushdown.graph import EPSILON, PUSH
 from engine.syntax.terms import Remark
 
 _SLICE = 500
@@ -26,7 +27,9 @@ class Coverage:
         self.error: SourceError | None = None
         self.gap: Remark | None = None
         """Set, beside `error`, where the run ended at a name or a form that the machines do not know."""
-        self.path: list[int] = []
+        self._steps: list[list[int]] = []
+        self._path: list[int] = []
+        self._frames: dict[int, int] = {}
         self._stacks: list[Stack | None] = [None]
         self._keep = keep
 
@@ -37,11 +40,11 @@ class Coverage:
     def run(self, steps: int) -> None:
         machine, shadow = self.machine, self.shadow
         try:
-            while steps and len(self.path) < self._keep and not machine.finished:
+            while steps and len(self._steps) < self._keep and not machine.finished:
                 machine.run(1)
                 steps -= 1
-                if not machine.finished and shadow.edge is not None:
-                    self.path.append(shadow.edge)
+                if not machine.finished:
+                    self._steps.append(shadow.edges)
                     self._stacks.append(shadow.stack)
             machine.run(steps)
             returned = machine.finished and not machine.exited
@@ -61,11 +64,34 @@ class Coverage:
         elif failure.kind == "reported" and all(e.span != failure.span for e in possible_errors(snapshot)):
             self.missed = Remark(failure.span, f"not foreseen: {error.message}")
 
+    @property
+    def path(self) -> list[int]:
+        """An edge for each kept step.
+
+        Where several states stand for one configuration, some lead nowhere, so the edges are chosen
+        from the last one back: each ends where the next starts, and pushes what is later popped.
+        """
+        if len(self._path) < len(self._steps):
+            edges, following = self.shadow.snapshot.graph.edges, None
+            self._path, self._frames = [], {}
+            for step in reversed(range(len(self._steps))):
+                before, after = self._stacks[step : step + 2]
+                popped = self._frames.get(id(after))
+                chosen = max(
+                    self._steps[step], key=lambda n: (edges[n].target == following, edges[n].frame == popped)
+                )
+                if (edge := edges[chosen]).action != EPSILON:
+                    self._frames[id(after if edge.action == PUSH else before)] = edge.frame
+                self._path.append(chosen)
+                following = edge.source
+            self._path.reverse()
+        return self._path
+
     def stack_at(self, step: int) -> list[int]:
         """The real stack after a kept step, as frames of the graph, top first."""
-        frames, stack = [], self._stacks[step]
+        frames, stack = [], self._stacks[step] if self.path else None
         while stack:
-            frames.append(min(stack.frames))
+            frames.append(self._frames[id(stack)])
             stack = stack.below
         return frames
 

@@ -53,8 +53,8 @@ class Shadow(Observer, ABC):
         self.snapshot = snapshot
         self.states: tuple[int, ...] = (0,)
         self.stack: Stack | None = None
-        self.edge: int | None = None
-        """The edge of the last step."""
+        self.edges: list[int] = []
+        """Those that the last step may have taken."""
         self.bindings = self.calls = 0
         self.real_states, self.real_edges = {0}, set[int]()
         self.real_flows: defaultdict[int, int] = defaultdict(int)
@@ -72,7 +72,7 @@ class Shadow(Observer, ABC):
         self._edges: defaultdict[tuple[int, Term], list[int]] = defaultdict(list)
         for number, edge in enumerate(snapshot.graph.edges):
             self._edges[edge.source, snapshot.term(edge.target)].append(number)
-        self._steps: dict[Hashable, tuple[int, tuple[int, ...], frozenset[int]]] = {}
+        self._steps: dict[Hashable, tuple[list[int], tuple[int, ...], frozenset[int]]] = {}
 
     def image(self, value: Value) -> int:
         """The abstract values that can stand for a concrete one."""
@@ -134,13 +134,13 @@ class Shadow(Observer, ABC):
         key = (self.states, frames, machine.term, handler, self._signature(machine))
         if (step := self._steps.get(key)) is None:
             step = self._steps[key] = self._follow(*key[1:])
-        self.edge, self.states, pushed = step
+        self.edges, self.states, pushed = step
         if isinstance(term, Let) and machine.term is term.call:
             self.stack = Stack(pushed, self.stack)
 
     def _follow(
         self, frames: frozenset[int], term: Term, handler: int, signature: Hashable
-    ) -> tuple[int, tuple[int, ...], frozenset[int]]:
+    ) -> tuple[list[int], tuple[int, ...], frozenset[int]]:
         snapshot, edges = self.snapshot, self.snapshot.graph.edges
         found = [
             number
@@ -156,7 +156,7 @@ class Shadow(Observer, ABC):
         found = [number for number in found if edges[number].target in kept]
         self.real_edges.update(found)
         self.real_states.update(states)
-        return found[0], tuple(states), frozenset(edges[number].frame for number in found)
+        return found, tuple(states), frozenset(edges[number].frame for number in found)
 
 
 class _ByAddress(Shadow):

@@ -176,7 +176,7 @@ class ConcreteMachine:
 
     def _stop(self, message: str, place: Term | Atom, kind: str) -> SourceError:
         self.failure = Failure(place.span, kind)
-        library = "" if isinstance(place, Atom) else place.procedure.library
+        library = "" if isinstance(place, Atom) else place.procedure.library.lstrip("%")
         return self.program.source.error(f"in {library}: {message}" if library else message, place.span)
 
     def _raise(self, error: SchemeError, continuable: bool) -> None:

@@ -24,3 +24,4 @@ _NAMES = (
 EXCEPTION_TYPES: dict[str, RecordTag] = {}
 for _name in _NAMES:
     EXCEPTION_TYPES[_name] = RecordTag(_name, EXCEPTION_TYPES.get(_name.rpartition(":")[0]))
+EXCEPTION_TYPES["exn:misc:match"] = RecordTag("exn:misc:match", EXCEPTION_TYPES["exn:fail"])

@@ -82,7 +82,7 @@
               (set! value other)))
         value)))
 
-(define (%binding parameter value)
+(define (%parameterize parameter value)
   (if (%built-in? parameter)
       (lambda () (let ((old (parameter))) (parameter value) (set! value old)))
       (let ((swap (lambda () #f)))

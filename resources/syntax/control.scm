@@ -55,7 +55,7 @@
 (define-syntax parameterize
   (syntax-rules ()
     ((_ ((parameter value) ...) first rest ...)
-     (%swapping ((%binding parameter value) ...) () (%named |parameterized body| () first rest ...)))))
+     (%swapping ((%parameterize parameter value) ...) () (%named |parameterized body| () first rest ...)))))
 
 (define-syntax parameterize*
   (syntax-rules ()

@@ -199,6 +199,10 @@ def _complaints() -> Iterator[Raiser]:
         pairs = len(rest) // 2
         return _formatted(world, "~a: ~a" + "\n  ~a: ~v" * pairs, who, message, *rest[: 2 * pairs])
 
+    def mismatch(world: World, who: Value, *rest: Value) -> str:
+        pairs = len(rest) // 2
+        return _formatted(world, "~a: " + "~a~v" * pairs, who, *rest[: 2 * pairs])
+
     def syntax(world: World, who: Value, message: Value, *rest: Value) -> str:
         who = String("?") if who is False else who
         return _formatted(world, "~a: ~a" + "\n  in: ~s" * bool(rest), who, message, *rest[:1])
@@ -206,6 +210,7 @@ def _complaints() -> Iterator[Raiser]:
     yield _complaint("raise-argument-error", "exn:fail:contract", argument, 3)
     yield _complaint("raise-type-error", "exn:fail:contract", mistyped, 3)
     yield _complaint("raise-arguments-error", "exn:fail:contract", arguments, 2)
+    yield _complaint("raise-mismatch-error", "exn:fail:contract", mismatch, 3)
     yield _complaint("raise-syntax-error", "exn:fail:syntax", syntax, 2)
 
 
@@ -276,7 +281,7 @@ def _controlling(name: str, signature: str, control: str) -> Primitive:
 def entries() -> Iterator[Primitive]:
     yield Raiser("raise", "any*", _raise, lambda _heap, _dialect, value=UNSPECIFIED, *_: value)
     yield from (_error("error"), _error("eopl:error"), _error("raise-user-error", "exn:fail:user"))
-    yield from (_error("assertion-violation", "exn:fail:contract"), _error(MISMATCH))
+    yield from (_error("assertion-violation", "exn:fail:contract"), _error(MISMATCH, "exn:misc:match"))
     yield from _complaints()
     yield Raiser(
         RETURNED,

@@ -1,4 +1,7 @@
-"""Exceptions, dynamic extents and continuations. The outputs are those of Guile or Racket."""
+"""Exceptions, dynamic extents and continuations.
+
+The outputs are those of Guile or Racket, but for `fluid-let` and a guard that tests a parameter, as R7RS has it.
+"""
 
 import random
 
@@ -7,7 +10,6 @@ import pytest
 from engine import OptionError, Options, SourceError, analyze, run
 from engine.clients.coverage import Coverage
 from engine.clients.exceptions import raise_edges
-from engine.machine.primitives.control import REFUSED
 from tests.programs import at, drawn_primitives, solved
 
 SAY = "(define (say . xs) (for-each display xs))"
@@ -73,6 +75,11 @@ RACKET_RUNS = [
         ' (raise (oops "m" (current-continuation-marks) 7))))',
         "(m 7)",
     ),
+    (
+        "(say (with-handlers ([exn:misc:match? exn-message]) (match 1 [2 3])))",
+        "match: no matching clause for 1",
+    ),
+    ("(say (with-handlers ([exn? exn-message]) (raise-mismatch-error 'f \"bad: \" 'a)))", "f: bad: 'a"),
     ("(define p (make-parameter 1)) (p 2) (say (p) (let/ec k (+ 1 (k 5))) (let/cc k 6))", "256"),
 ]
 PROGRAMS = [(f"{SAY} {WIND} {text}", output) for text, output in RUNS]
@@ -166,7 +173,7 @@ def test_any_failure_of_a_primitive_reaches_its_handler():
     }
     anything = [sample for group in samples.values() for sample in group]
     for name, primitive in drawn_primitives(draw):
-        if primitive.kinds and name not in REFUSED:
+        if primitive.kinds:
             kinds = [
                 primitive.kinds[min(n, len(primitive.kinds) - 1)]
                 for n in range(primitive.least + draw.randrange(2))

@@ -98,6 +98,7 @@ def test_failures_of_broken_random_programs_are_foreseen():
     assert found >= 12
 
 
+@pytest.mark.corpus
 @pytest.mark.parametrize("name", NAMES)
 def test_failures_of_broken_real_programs_are_foreseen(name):
     text = read_file(CORPUS / name)[0]

@@ -11,7 +11,7 @@ from engine.clients.replay import Replay
 from engine.machine.domain import Allocated
 from engine.machine.values import Closure, Compound, Pair, parts_of
 from engine.syntax.liveness import free_variables
-from tests.programs import EFFORT, OPENING, findings, random_program, solved
+from tests.programs import EFFORT, OPENING, assert_legal, findings, random_program, solved
 from tests.untyped_programs import CONTINUATIONS, ESCAPES, HANDLERS, untyped_program
 
 CONTEXTS = [
@@ -134,6 +134,19 @@ def test_narrowing_survives_mutation_re_entry_and_exceptions(options, extra):
 def test_handlers_that_do_not_escape_need_no_global_store(store):
     texts = [untyped_program(seed, HANDLERS, depth=2) for seed in range(12)]
     assert sum(check(text, deep=60, **store) for text in texts) >= 6
+
+
+def test_a_frame_keeps_alive_the_handler_that_it_restores():
+    inner = "(with-exception-handler list (lambda () (list (raise-continuable 1))))"
+    assert check(f"(with-exception-handler list (lambda () (raise-continuable {inner})))", gc=True)
+
+
+@pytest.mark.parametrize("options", [{}, {"precise": True}, {"context": "mcfa"}], ids=str)
+def test_the_kept_steps_of_a_run_are_a_legal_path_with_its_stack(options):
+    for seed in range(10 * EFFORT):
+        run = Coverage(snapshot := solved(random_program(seed, depth=4), **options), keep=60)
+        run.run(60)
+        assert assert_legal(snapshot.graph, run.path)[1] == run.stack_at(len(run.path))
 
 
 @pytest.mark.parametrize("store", STORES, ids=str)
