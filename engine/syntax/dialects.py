@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from engine.syntax.data import Datum, Leaf, head_of, name_of, walk
+from engine.syntax.library import groups_of
 from engine.syntax.scopes import Module
 from engine.syntax.source import Source, SourceFile, Span
 from engine.syntax.tokens import scan
@@ -23,8 +24,8 @@ _BUILT_IN = re.compile(
 )
 
 
-def declared_language(source: Source, file: SourceFile) -> str | None:
-    """The dialect that a file's `#lang` or DrRacket's `#reader` line names, if it has one."""
+def declared_language(source: Source, file: SourceFile) -> Module | None:
+    """A new top level in the language that a file's `#lang` or `#reader` line names, if it has one."""
     for kind, start, end in scan(file.text):
         text, span = file.text[start:end], Span(file.start + start, file.start + end)
         if kind not in ("comment", "header"):
@@ -35,21 +36,20 @@ def declared_language(source: Source, file: SourceFile) -> str | None:
             words = re.findall(r'[^\s()"]+', re.sub("^#(lang|reader|!)", "", text))
             words = words[1:] if words[:1] == ["at-exp"] and not re.search("(?<!,)@", file.text) else words
             named = [word for word in words if word not in ("planet", "errortrace", "debug", "lib")]
-            return dialect_of(" ".join(named[:2] if "s-exp" in named[:1] else named[:1]), source, span)
+            return module_in(" ".join(named[:2] if "s-exp" in named[:1] else named[:1]), source, span)
     return None
 
 
-def dialect_of(language: str, source: Source, span: Span) -> str:
+def module_in(language: str, source: Source, span: Span) -> Module:
+    """The teaching languages are Racket, but for their structures."""
     for dialect, names in _DIALECTS.items():
         if re.fullmatch(names, language):
-            return dialect
+            teaching = dialect == "htdp"
+            return Module(
+                "racket" if teaching else dialect, teaching=teaching, groups=tuple(groups_of(language))
+            )
     message = f"the language {language} is not supported: its programs need not mean what they do in Scheme"
     raise source.error(message if language else "#lang is followed by the name of a language", span)
-
-
-def module_in(language: str) -> Module:
-    """The teaching languages are Racket, but for their structures."""
-    return Module("racket", teaching=True) if language == "htdp" else Module(language)
 
 
 def library_name(datum: Datum) -> str:
@@ -60,4 +60,4 @@ def library_name(datum: Datum) -> str:
 
 def is_built_in(library: str) -> bool:
     """Whether the built-ins stand in for a library. A name of it that they lack is unbound."""
-    return bool(_BUILT_IN.fullmatch(library))
+    return bool(_BUILT_IN.fullmatch(library) or groups_of(library))

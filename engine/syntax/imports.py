@@ -21,6 +21,7 @@ class Imports(NamedTuple):
     """If there are also names that cannot be listed: what each of them starts with."""
     missing: Missing | None = None
     """Those come from a library that is not there. Otherwise they are the built-ins."""
+    groups: tuple[str, ...] = ()
 
     def get(self, name: Datum, module: Module) -> Binding:
         text = identifier(name).name
@@ -28,12 +29,17 @@ class Imports(NamedTuple):
             return self.names[text]
         if self.prefix is None:
             raise Malformed(name.span, f"{text} is not among the names that are imported here")
-        return self.missing or Global(text.removeprefix(self.prefix), module)
+        return self.missing or Global(text.removeprefix(self.prefix), self._home(module))
+
+    def _home(self, module: Module) -> Module:
+        return Module(module.dialect, groups=self.groups)
 
     def into(self, module: Module) -> None:
         module.imported.update((symbol(name), binding) for name, binding in self.names.items())
         if self.prefix and not self.missing:
-            module.prefixes.append(self.prefix)
+            module.prefixes.append((self.prefix, self._home(module)))
+        elif self.prefix == "":
+            module.groups = (*self.groups, *module.groups)
 
 
 def imported(spec: Datum, module: Module, find: Callable[[Datum], Task[Imports]]) -> Task[Imports]:
@@ -62,7 +68,7 @@ def _changed(spec: Datum, kind: str, found: Imports, items: tuple[Datum, ...], m
             raise Malformed(spec.span, "this takes one prefix and one library")
         text = identifier(items[0]).name
         names = {text + name: binding for name, binding in found.names.items()}
-        return Imports(names, None if found.prefix is None else text + found.prefix, found.missing)
+        return found._replace(names=names, prefix=None if found.prefix is None else text + found.prefix)
     if kind == "rename" and len(items) == 2 and as_symbol(items[0]):  # #%require's (rename library new old)
         return Imports({name_of(items[0]): found.get(items[1], module)})
     pairs = [parts(item, 2, 2) if isinstance(item, Form) else (item, item) for item in items]

@@ -101,7 +101,7 @@ def rewrite_of(keyword: str) -> tuple[Rewrite, str]:
 
 def public(key: str) -> str:
     """The name that a program writes for a built-in, which may be a dialect's `%racket:name`."""
-    return key.partition(":")[2] if re.match(r"%(racket|sicp|eopl|wound):", key) else key
+    return key.partition(":")[2] if re.match(r"%[a-z0-9-]+:", key) else key
 
 
 def usage(keyword: str, in_body: bool = False) -> str:

@@ -13,10 +13,11 @@ from itertools import pairwise
 from engine.syntax.bodies import Body, Item
 from engine.syntax.core import Abstraction, Application, Block, Clause, Expression, block, clause
 from engine.syntax.data import Datum, Form, Leaf, Symbol, children, datum_text, head_of, name_of, symbol, walk
-from engine.syntax.dialects import declared_language, dialect_of, is_built_in, library_name, module_in
+from engine.syntax.dialects import declared_language, is_built_in, library_name, module_in
 from engine.syntax.expander import Expander
 from engine.syntax.imports import Bindings, Imports, definitions, exported, imported
 from engine.syntax.keywords import STANDARD
+from engine.syntax.library import groups_of
 from engine.syntax.rewriting import Lacking, identifier, make, parts
 from engine.syntax.scopes import BUILT_IN, Binding, Global, Macro, Missing, Module
 from engine.syntax.source import SourceFile, Span
@@ -107,19 +108,17 @@ class Linker:
         self._clauses += [(each, each is added[0]) for each in added]
 
     def _unit(self, file: SourceFile) -> Unit:
-        dialect = declared_language(self.names.source, file)
+        module = declared_language(self.names.source, file)
         forms = self.expander.folder.data(file)
-        if not dialect and len(forms) == 1 and head_of(forms[0]) == "module" and _has_language(forms[0]):
+        if not module and len(forms) == 1 and head_of(forms[0]) == "module" and _has_language(forms[0]):
             return self.module_form(forms[0], None)
-        return Unit(forms, module_in(dialect or "scheme"), script=dialect in (None, "scheme"))
+        return Unit(forms, module or Module("scheme"), script=not module or module.dialect == "scheme")
 
     def module_form(self, form: Datum, around: Unit | None) -> Unit:
         _, _, language, *forms = parts(form, 3)
         if around and isinstance(language, Leaf) and language.value is False:
-            return Unit(forms, Module(around.module.dialect, around.module), around)
-        return Unit(
-            forms, module_in(dialect_of(library_name(language), self.names.source, language.span)), around
-        )
+            return Unit(forms, around.module.child(), around)
+        return Unit(forms, module_in(library_name(language), self.names.source, language.span), around)
 
     def file(self, file: SourceFile, span: Span) -> Unit:
         if file is not self.names.source.file_at(span.start):
@@ -268,7 +267,7 @@ class _TopLevel(Body):
                 ]
             )
         elif word == "module+":
-            unit = Unit([], Module(self._module.dialect, self._module), self._unit)
+            unit = Unit([], self._module.child(), self._unit)
             self._unit.inner.setdefault(name_of(parts(form, 2)[1]), unit).forms += operands[1:]
         elif word in ("define-library", "library"):
             name = library_name(parts(form, 2)[1])
@@ -308,9 +307,9 @@ class _TopLevel(Body):
         if name in _LIST_MATCHERS:
             return Imports({"match": Global("%list-match", BUILT_IN)}, "")
         if is_built_in(name):
-            return Imports({}, "")
+            return Imports({}, "", groups=tuple(groups_of(name)))
         if name in ("lazy", "typed/racket"):
-            dialect_of(name, self._names.source, spec.span)
+            module_in(name, self._names.source, spec.span)
         self._linker.lack(f"library {datum_text(spec, 60)}", spec.span)
         return Imports({}, "", Missing(name))
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from engine.syntax.data import Alias, Datum, Form, Leaf, Symbol, as_symbol, name_of, symbol, walk
 from engine.syntax.effort import Effort
 from engine.syntax.keywords import ALL_KEYWORDS, STANDARD
-from engine.syntax.library import CONSTANTS, RecordTag, established, prelude, variant
+from engine.syntax.library import CONSTANTS, RecordTag, established, prelude
 from engine.syntax.scopes import BUILT_IN, Global, Macro, Missing, Module, Renamed, Scopes, TopLevel
 from engine.syntax.source import Source, Span
 from engine.syntax.terms import Procedure, Variable
@@ -68,7 +68,7 @@ class Resolver:
         self._reassigned = reassigned
         self._wound = wound
         self._shapes: dict[Variable | str | tuple[Module, str], Shape] = {}
-        self._keys: dict[Global, str | None] = {}
+        self._keys: dict[tuple[str, Module, tuple[str, ...]], str | None] = {}
 
     @property
     def dialect(self) -> str:
@@ -99,25 +99,24 @@ class Resolver:
         return None if isinstance(binding, Missing) else binding
 
     def key(self, name: Global) -> str | None:
-        if name not in self._keys:
-            self._keys[name] = self._find_key(name.name, name.module)
-        found = self._keys[name]
-        for prefix in () if found else name.module.prefixes:
-            if name.name.startswith(prefix):
-                found = found or self._find_key(name.name.removeprefix(prefix), name.module)
+        text, module = name
+        if (place := (text, module, module.groups)) not in self._keys:
+            self._keys[place] = self._find_key(text, module)
+        found = self._keys[place]
+        for prefix, home in () if found else module.prefixes:
+            if text.startswith(prefix):
+                found = found or self._find_key(text.removeprefix(prefix), home)
         return found
 
     def _find_key(self, name: str, module: Module) -> str | None:
+        """A dialect's or a group's own `%group:name` comes first, and a keyword before a procedure."""
         if module is not BUILT_IN and _HIDDEN.fullmatch(name):
             return None
-        if self._wound and f"%wound:{name}" in prelude():
-            return f"%wound:{name}"
-        for keyword in (f"%{module.dialect}:{name}", name):
-            if keyword in ALL_KEYWORDS:
-                return keyword
-        return variant(name, module.dialect) or (
-            name if name in CONSTANTS or name in self._primitives else None
-        )
+        groups = ("wound",) * self._wound + (*module.groups, module.dialect)
+        for key in (*(f"%{group}:{name}" for group in groups), name):
+            if key in ALL_KEYWORDS or key in prelude():
+                return key
+        return name if name in CONSTANTS or name in self._primitives else None
 
     def starts_built_in(self, name: str) -> str | None:
         """The built-in that a top-level variable stands for until its definition has run, if any."""

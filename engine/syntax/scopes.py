@@ -25,11 +25,16 @@ class Module:
     """The module whose names it sees, as that of a `module+` does."""
     teaching: bool = False
     """It is in one of the teaching languages of HtDP, whose structures are transparent."""
+    groups: tuple[str, ...] = ()
+    """The groups of built-ins that its language and its imports bring, the latest first."""
     own: dict[Symbol, Binding] = field(default_factory=dict)
     imported: dict[Symbol, Binding] = field(default_factory=dict)
-    prefixes: list[str] = field(default_factory=list)
-    """Those under which it has imported built-ins."""
+    prefixes: list[tuple[str, Module]] = field(default_factory=list)
+    """Those under which it has imported built-ins, each with where to look those up."""
     exports: dict[str, Binding] = field(default_factory=dict)
+
+    def child(self) -> Module:
+        return Module(self.dialect, self, self.teaching, self.groups)
 
 
 BUILT_IN = Module("")

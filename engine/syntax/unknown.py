@@ -8,18 +8,19 @@ from engine.syntax.data import Datum, Form, as_symbol, children, head_of, is_mar
 from engine.syntax.resolver import Resolver
 
 _KNOWN = """syntax syntax-case quasisyntax with-syntax syntax-parse syntax-parameterize identifier-syntax
-    er-macro-transformer sc-macro-transformer rsc-macro-transformer class class* interface mixin new send
-    send* instantiate unit shift reset prompt generator with-continuation-mark shared lazy amb local-require
-    the-environment access conde conda condu condi fresh run* project matche pmatch defrel
-    define-library library module module+ module*"""
-_MACROS = frozenset(_KNOWN.split())
+    er-macro-transformer sc-macro-transformer rsc-macro-transformer class class* with-continuation-mark amb
+    local-require the-environment conde conda condu condi fresh run* matche pmatch defrel
+    define-library module module+ module*"""
+_RACKETS = "interface mixin new send send* instantiate unit shift reset prompt generator shared"
+"""Elsewhere these are as likely to be procedures."""
 _FAMILIES = re.compile(r"for\*?/.*|define/.*|(match|let|letrec)[-*/].*(values|lambda|let|syntax).*")
 
 
 def looks_like_macro(form: Form, names: Resolver) -> bool:
     """Whether a form that starts with an unbound name would make no sense as a call."""
     name, operands = name_of(form.items[0]), form.items[1:]
-    if name in _MACROS or _FAMILIES.fullmatch(name) or form.tail:
+    known = f"{_KNOWN} {_RACKETS}" if names.dialect == "racket" else _KNOWN
+    if name in known.split() or _FAMILIES.fullmatch(name) or form.tail:
         return True
 
     def unbound(datum: Datum) -> bool:
@@ -37,7 +38,12 @@ def looks_like_macro(form: Form, names: Resolver) -> bool:
         if items and isinstance(operand, Form) and operand.written and _is_no_expression(operand, names):
             return True
         if index < 2 and isinstance(operand, Form) and index + 1 < len(operands):
-            if not items and isinstance(operands[-1], Form) and head_of(operands[-1]) not in ("", "quote"):
+            if (
+                not items
+                and not index
+                and isinstance(operands[-1], Form)
+                and head_of(operands[-1]) not in ("", "quote")
+            ):
                 return True
             binders = [(*children(item), item)[0] for item in items]
             if all(map(unbound, binders)) and _used_as_values(binders, operands[index + 1 :], names):

@@ -31,6 +31,8 @@ from engine import Options, SourceError, analyze, run
         ("(define else #t) (case 1 ((2) 2) (else (cond (else 3))))", "3"),
         ("(let ((n 1)) (let ((f (cute list n <> <...>))) (set! n 2) (f 3 4)))", "(1 3 4)"),
         ("#lang sicp\n; an answer in prose", "#<void>"),
+        ("#lang eopl\n(require (prefix-in r: racket/base) (only-in racket [remove without])) (list (r:remove 1 '(1 1)) (without 1 '(1 1)) (remove odd? '(1)))", "((1) (1) ())"),
+        ("#lang eopl\n(require racket/base) (remove 1 '(1 1))", "(1)"),
         ("(list '{ 1)", "({ 1)"),
         # A program's own definition wins.
         ("(define (g) (for (time 1) (match 2))) (define (for a b) (list a b)) (define time -) (define (match x) x) (g)", "(-1 2)"),
@@ -58,6 +60,8 @@ def test_the_checks_of_a_teaching_language_run_last():
     [
         "(define f (case-lambda ((a) a) ((a b) (+ a b)) ((a b c . d) d))) (f 1) (f 1 2) (f 1 2 3 4)",
         "(define (f a [b 1] #:c [c 2]) (+ a b c)) (f 1) (f 1 2) (f 1 #:c 3) (f 1 2 #:c 3)",
+        '(define f (case-lambda ((s) (string-length s)) ((a b) (+ a b)))) (f "a") (f 1 2)',
+        "(define (f [a 1] #:k k) k) (f #:k 1) (f 1 #:k 2)",
         "(struct a (x)) (define (f v) (match v [(a x) x] [(list _ y) y] [_ 0])) (f (a 1)) (f '(1 2)) (f 3)",
         "(define-datatype t t? (a (x number?)) (b)) (define (f v) (cases t v (a (x) x) (b () 0))) (f (a 1)) (f (b))",
         "(for/sum ([i '(1 2)] [j (in-range 3)]) (+ i j))",
