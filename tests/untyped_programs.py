@@ -186,3 +186,45 @@ def untyped_program(seed, extra=(), depth=3, careless=0.0):
     """`extra` are more forms. With the chance `careless`, a use follows some other use's test."""
     forms = [*FORMS, *extra * max(1, len(FORMS) // max(len(extra), 1))] if extra else FORMS
     return with_definitions(Writer(seed, forms, careless).top_level(depth))
+
+
+DISORDER = [
+    *["(lambda () E)"] * 4,
+    *["(call E)"] * 3,
+    *["(let () B)", "(lambda () B)"],
+    "(list E)",
+    "(begin (set! kept E) 0)",
+    "(call kept)",
+    "(if (< (random 2) 1) E E)",
+    "(call/cc (lambda (out) (set! kept (lambda () (out 0))) E))",
+    "(guard (e (#t 0)) E (if (< (random 2) 1) (raise 1) 0))",
+]
+
+
+def disordered_program(seed):
+    """Definitions that mention one another in any order, so that many runs read one too early."""
+    draw, names = random.Random(seed), (f"d{number}" for number in range(10_000))
+
+    def body(scope, depth, separator=" "):
+        own = [next(names) for _ in range(draw.randrange(2, 5))]
+        # Outside a λ, a definition seldom mentions a later one.
+        forms = [
+            f"(define {name} {make([*scope, *own[:n]], [*scope, *own], depth)})" for n, name in enumerate(own)
+        ]
+        return separator.join([*forms, f"(call {draw.choice(own)})"])
+
+    def make(now, later, depth):
+        if depth <= 0:
+            return draw.choice(now[-4:] if draw.random() < 0.97 else later)
+        form = draw.choice(DISORDER)
+        now = later if form.startswith("(lambda") else now
+        fillers = {
+            "E": lambda: make(now, later, depth - draw.randrange(1, 3)),
+            "B": lambda: body(now, depth - 1),
+        }
+        return re.sub("[EB]", lambda hole: fillers[hole[0]](), form)
+
+    start = (
+        "(define kept 0) (define (call f) (cond ((procedure? f) (f)) ((pair? f) (call (car f))) (else f)))\n"
+    )
+    return start + body(["kept"], 3, "\n")

@@ -17,7 +17,7 @@ from engine.syntax.files import read_file
 from engine.syntax.reader import read
 from engine.syntax.source import Source
 from tests.programs import EFFORT, at, random_program, solved
-from tests.untyped_programs import CONTINUATIONS, ESCAPES, untyped_program
+from tests.untyped_programs import CONTINUATIONS, ESCAPES, disordered_program, untyped_program
 
 CORPUS = Path(os.environ.get("PDCFA_CORPUS", "no corpus"))
 NAMES = list(json.loads((CORPUS / "manifest.json").read_text())) if CORPUS.is_dir() else []
@@ -173,6 +173,16 @@ def test_a_use_after_the_definition_is_no_alarm(text, options):
 def test_a_definition_that_a_throw_leaves_stays_undefined(text):
     found = analyze(text).check()
     assert found["covered"] and "x is used before" in found["error"]["message"]
+
+
+def test_each_early_use_in_a_disordered_program_is_foreseen():
+    found = 0
+    for seed in range(60 * EFFORT):
+        if failure_of(text := disordered_program(seed), 500):
+            found += 1
+            (checked := Coverage(solved(text, precise=seed % 4 == 0))).run(500)
+            assert checked.missed is None, text
+    assert found >= 10
 
 
 def test_a_run_stops_at_its_deadline_and_at_its_limit_on_memory():
