@@ -137,12 +137,7 @@ class Row:
             yield self.match(items[1], self._named(make(span, items[0], value)))
         elif head == "==" and 1 <= len(items) <= 2:
             self._test(span, items[1] if items[1:] else "equal?", items[0], value)
-        elif (
-            head == "var"
-            and len(items) == 1
-            and as_symbol(items[0])
-            and not self._names.shape(pattern.items[0])
-        ):
+        elif head == "var" and len(items) == 1 and as_symbol(items[0]):
             self._bind(items[0], value)
         else:
             yield from self._structure(pattern, self._named(value))
@@ -205,10 +200,11 @@ class Row:
                 value, index = make(span, "%matched-cdr", subject), index + 1
                 continue
             index += 2
-            if any(_repeats(later) is not None for later in items[index:]):
-                raise Lacking(span, "a pattern with two ellipses in one list is not supported")
+            if tail or any(_repeats(later) is not None for later in items[index:]):
+                yield from self._greedy(item, least, items[index:], tail, subject, span)
+                return
             self.steps += _pairs(subject, least + len(items) - index, span)
-            if as_symbol(item) and index == len(items) and not tail:
+            if as_symbol(item) and index == len(items):
                 self._test(span, "list?", subject)
                 yield self.match(item, subject)
                 return
@@ -231,6 +227,38 @@ class Row:
         body = make(span, "%provided", make(span, *_pairs(rest, spare + 1, span)), step, done)
         start = make(span, make(span, rest, subject), *(make(span, name, make(span)) for name, _ in lists))
         return self._unpack(make(span, "let", loop, start, body), [w for w, _ in row.bound.values()], 1)
+
+    def _greedy(
+        self,
+        pattern: Datum,
+        least: int,
+        later: Sequence[Datum],
+        tail: Datum | None,
+        subject: Datum,
+        span: Span,
+    ) -> Task[None]:
+        """Where what follows an ellipsis has no fixed length: takes most, and gives back until that fits."""
+        row, others = Row(self._names, hidden=True), Row(self._names, hidden=True)
+        loop, rest, count = fresh(span, "match"), fresh(span), fresh(span)
+        row._test(span, "pair?", rest)
+        yield row.match(pattern, make(pattern.span, "%matched-car", rest))
+        others._test(span, ">=", count, Leaf(least, span))
+        yield others._list(later, tail, rest, span)
+        lists = [(fresh(written.span), holder) for written, holder in row.bound.values()]
+        longer = (make(span, "cons", holder, name) for name, holder in lists)
+        again = make(
+            span, loop, make(span, "%matched-cdr", rest), make(span, "+", count, Leaf(1, span)), *longer
+        )
+        found = [*(make(span, "reverse", name) for name, _ in lists), *(h for _, h in others.bound.values())]
+        attempts = ((row.steps, again), (others.steps, make(span, "list", rest, *found)))
+        body = (
+            make(span, "%provided", make(span, *steps), then, Leaf(False, span)) for steps, then in attempts
+        )
+        starts = [(rest, subject), (count, Leaf(0, span)), *((name, make(span)) for name, _ in lists)]
+        search = make(
+            span, "let", loop, make(span, *(make(span, *s) for s in starts)), make(span, "or", *body)
+        )
+        self._unpack(search, [written for each in (row, others) for written, _ in each.bound.values()], 1)
 
     def _alternatives(self, head: str, items: Sequence[Datum], subject: Datum, span: Span) -> Task[None]:
         rows = [Row(self._names, hidden=True) for _ in items]

@@ -48,3 +48,6 @@
 (match (hash 'a 1) [(hash-table ('b v)) v] [(hash-table ('a v)) (list v)])
 (match "ab1" [(regexp #rx"^[0-9]") 'no] [(pregexp #px"b(\\d)" (list _ digit)) digit])
 (case (list 1) [("a") 'string] [((1)) 'list] [else 'other])
+(match '(1 2 to a to b) [(list before ... 'to after ...) (list before after)])
+(match '(1 2 a b) [(list-rest (? number? n) ..1 rest) (list n rest)])
+(match '(a b) [`(,(? number? n) ..1 . ,rest) n] [`(,x ... . ,rest) (list x rest)])
