@@ -7,7 +7,7 @@ from engine import Options, SourceError, analyze
 from engine.clients.query import ask
 from engine.pushdown.graph import POP, PUSH
 from tests.engine.clients.runs import CONFIGURATIONS, Run, drawn
-from tests.programs import assert_legal, random_program, solved
+from tests.programs import EFFORT, assert_legal, random_program, solved
 
 TEXT = """(define (id x) x)
 (define (f) (+ 1 (id 1)))
@@ -207,3 +207,33 @@ def test_each_pattern_that_matches_a_real_run_is_possible(options):
         for _ in range(6 if instants else 0):
             pattern = matching_pattern(instants, draw)
             assert ask(snapshot, pattern).word == "possible", (text, pattern)
+
+
+SHAPES = """(if E E E); (if E E); (when E E E); (unless E E); (and E E); (or E E); (or E E E); (begin E E); (not E)
+(cond (E E) (E) (else E)); (case E ((1 2) E) (else E)); (let ((a E) (b E)) E E); (let* ((a E)) E); (list E E); (f E)
+((lambda (a) E E) E); (begin (set! g E) E); (let () (define d E) E); (let loop ((i E)) E); (do ((i E E)) (#t E))"""
+SHAPES = [shape.strip() for shape in SHAPES.replace("\n", ";").split(";")]
+
+
+def shaped(draw, depth):
+    """An expression with each atom in angle brackets, on a line of its own."""
+    if not depth or draw.random() < 0.2:
+        return f"\n<{draw.choice(['1', '3', '#f', '#f', 'c', 'c'])}>\n"
+    return re.sub("E", lambda _: shaped(draw, depth - 1), draw.choice(SHAPES))
+
+
+def test_an_atom_is_reached_exactly_when_a_call_put_just_before_it_would_be():
+    answers = set()
+    for seed in range(12 * EFFORT):
+        draw = random.Random(seed)
+        text = f"(define g 0) (define (f a) a) (define (main c) {shaped(draw, 3)} 0) (main {draw.choice(['#f', '1'])})"
+        plain, probed = (analyze(re.sub("<(.*)>", atom, text)) for atom in (r"\1", r"(begin (void) \1)"))
+        lines = [number for number, line in enumerate(text.split("\n"), 1) if line.startswith("<")]
+        for line in draw.sample(lines, min(len(lines), 6)):
+            answer = probed.query(f"call {line}:8")["answer"]
+            assert [plain.query(each)["answer"] for each in (f"at {line}:1", f"line {line}")] == [
+                answer
+            ] * 2, (text, line)
+            assert bool(plain.stacks(f"{line}:1")["stacks"]) == (answer == "possible"), (text, line)
+            answers.add(answer)
+    assert answers == {"possible", "never"}
