@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from engine.analysis.snapshot import Snapshot
 from engine.base.bits import members
 from engine.clients.assumptions import kept, surroundings
-from engine.clients.effects import PrimitiveStep, Reach, primitive_steps
+from engine.clients.effects import Exposure, PrimitiveStep, Reach, primitive_steps
 from engine.clients.flows import alarms, doubt, envelope
 from engine.clients.jumps import Jumps
 from engine.clients.undefined import early_uses
@@ -62,6 +62,25 @@ class Dependence(NamedTuple):
         return bool(self.writes & (other.reads | other.writes) or other.writes & self.reads)
 
 
+class _Containment:
+    """Tells that a procedure's continuations neither come from outside nor get out, as in an early exit."""
+
+    def __init__(self, snapshot: Snapshot, jumps: Jumps) -> None:
+        self._snapshot, self._exposure = snapshot, Exposure(snapshot)
+        marks = jumps.thrown | {
+            state: values | jumps.thrown.get(state, 0) for state, values in jumps.captures.items()
+        }
+        self._used = snapshot.graph.gather(marks, EPSILON, PUSH)
+
+    def __call__(self, code: Lambda) -> bool:
+        exposure, used, returned = self._exposure, 0, 0
+        for state in self._snapshot.states_of[code.body]:
+            used, returned = used | self._used[state], returned | exposure.returned[state]
+        if used & (exposure.everywhere | self._snapshot.domain.unknown):
+            return False
+        return not used & (exposure.given(code) | exposure.reach(returned))
+
+
 class Dependences:
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
@@ -74,7 +93,8 @@ class Dependences:
         self._objects: dict[int, int] = {}
         self._walks = {through: Reach(snapshot, through) for through in ("spine", "deep")}
         reads: defaultdict[int, int] = defaultdict(int)
-        writes = self._control()
+        jumps = Jumps(snapshot)
+        writes = self._control(jumps)
         assignments = (term for term in snapshot.program.terms if isinstance(term, Assign))
         self._assigned = {term.variable: term.span for term in assignments}
         for term, states in snapshot.states_of.items():
@@ -89,14 +109,18 @@ class Dependences:
             reads[state] |= effects[step][0]
             writes[state] |= effects[step][1]
         below = [snapshot.graph.gather(marks, EPSILON, PUSH) for marks in (reads, writes)]
+        contained = _Containment(snapshot, jumps) if jumps.throws else None
         found: dict[Span, Dependence] = {}
         for code in (code for code in snapshot.program.lambdas if code.procedure.written):
-            first, called, read, written = found.get(
-                code.span, (code, False if snapshot.conclusive else None, 0, 0)
-            )
-            for state in snapshot.states_of.get(code.body, ()):
-                called, read, written = True, read | below[0][state], written | below[1][state]
-            found[code.span] = Dependence(first, called, read, written)
+            entries, read, written = snapshot.states_of.get(code.body, ()), 0, 0
+            for state in entries:
+                read, written = read | below[0][state], written | below[1][state]
+            if contained and written & (_THROWS | _CAPTURES) and contained(code):
+                written &= ~(_THROWS | _CAPTURES)
+            # A macro can copy a λ.
+            copy = found.get(code.span, Dependence(code, False if snapshot.conclusive else None, 0, 0))
+            called = bool(entries) or copy.called
+            found[code.span] = Dependence(copy.code, called, copy.reads | read, copy.writes | written)
         self.procedures = list(found.values())
         placed = sorted((each.span, each.name, n) for n, each in enumerate(self.resources) if each.span)
         self._ranks = {number: rank for rank, (_, _, number) in enumerate(placed)}
@@ -106,14 +130,13 @@ class Dependences:
             self._written |= procedure.writes
         self._independent: dict[tuple[int, int], list[Dependence]] = {}
 
-    def _control(self) -> defaultdict[int, int]:
+    def _control(self, jumps: Jumps) -> defaultdict[int, int]:
         snapshot, graph = self._snapshot, self._snapshot.graph
         marks: defaultdict[int, int] = defaultdict(int)
         failing = {state for state, _ in alarms(snapshot)}
         if early := {remark.span for remark in early_uses(snapshot)}:
             terms = (term for term in snapshot.states_of if any(a.span in early for a in atoms_of(term)))
             failing.update(state for term in terms for state in snapshot.states_of[term])
-        jumps = Jumps(snapshot)
         for bit, states in ((_FAILS, failing), (_THROWS, jumps.throws), (_CAPTURES, jumps.captures)):
             for state in states:
                 marks[state] |= bit

@@ -1,10 +1,10 @@
-"""What single states read and write, which escape and dependence analysis both start from."""
+"""What states read and write and what values lead to: the start of escape and dependence analysis."""
 
 from __future__ import annotations
 
 from collections import ChainMap, defaultdict
 from collections.abc import Hashable, Iterator
-from functools import reduce
+from functools import cached_property, reduce
 from operator import or_
 from typing import NamedTuple
 
@@ -13,7 +13,8 @@ from engine.base.bits import members
 from engine.clients.replay import Replay
 from engine.machine.domain import AbstractClosure, Allocated, PrimitiveName
 from engine.machine.primitives import PRIMITIVES, Primitive
-from engine.syntax.terms import Operate, Reference, atoms_of
+from engine.pushdown.graph import EPSILON
+from engine.syntax.terms import Lambda, Operate, Reference, Return, atoms_of
 
 
 class PrimitiveStep(NamedTuple):
@@ -102,3 +103,42 @@ class Reach:
                 reached |= inside
             self._found[start] = reached
         return self._found[start] | values
+
+
+class Exposure:
+    """What the activations of procedures can get from outside, and what they give back."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._snapshot, self.reach = snapshot, Reach(snapshot, "closures")
+
+    def passed(self, state: int) -> int:
+        return reduce(
+            or_, (self._snapshot.evaluate(state, a) for a in atoms_of(self._snapshot.term(state))), 0
+        )
+
+    @cached_property
+    def returned(self) -> list[int]:
+        """For each state, what its activation or the procedures that it tail-calls may return."""
+        snapshot = self._snapshot
+        states = (s for term, each in snapshot.states_of.items() if isinstance(term, Return) for s in each)
+        return snapshot.graph.gather({state: self.passed(state) for state in states}, EPSILON)
+
+    @cached_property
+    def everywhere(self) -> int:
+        """All that top-level variables, quoted data and unknown code lead to."""
+        snapshot = self._snapshot
+        values = snapshot.domain.kinds.get("surroundings", 0)
+        for variable in snapshot.addresses_of:
+            values |= snapshot.flow(variable) if variable.top_level else 0
+        for literal in snapshot.program.quotations:
+            values |= snapshot.evaluate(0, literal)
+        return self.reach(values)
+
+    def given(self, code: Lambda) -> int:
+        """All that a procedure can reach as it starts: by those, its variables and its handlers."""
+        snapshot, values = self._snapshot, 0
+        for variable in (*code.parameters, *filter(None, [code.rest]), *code.procedure.captured):
+            values |= snapshot.flow(variable)
+        for state in snapshot.states_of.get(code.body, ()):
+            values |= snapshot.states[state].handlers
+        return self.everywhere | self.reach(values & ~self.everywhere)

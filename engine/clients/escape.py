@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.bits import members
-from engine.clients.effects import Reach, primitive_steps
+from engine.clients.effects import Exposure, primitive_steps
 from engine.clients.flows import doubt, envelope
 from engine.clients.jumps import Jumps
 from engine.clients.places import describe_path
@@ -24,7 +24,18 @@ from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.pushdown.paths import Hop, Path
 from engine.syntax.printer import procedure_label
 from engine.syntax.source import Span
-from engine.syntax.terms import Assign, Call, Lambda, Let, Procedure, Return, Term, Variable, atoms_of
+from engine.syntax.terms import (
+    Assign,
+    Builtin,
+    Call,
+    Lambda,
+    Let,
+    Procedure,
+    Return,
+    Term,
+    Variable,
+    atoms_of,
+)
 
 _SEARCH_BUDGET = 400_000
 """Escaping λs times edges, up to which the report has a witness for each."""
@@ -76,7 +87,8 @@ class Escapes:
                 for atom in atoms_of(term.call if isinstance(term, Let) else term):
                     if isinstance(atom, Lambda):
                         self._creations[atom] += states
-        self._reach, self._jumps = Reach(snapshot, "closures"), Jumps(snapshot)
+        self._exposure, self._jumps = Exposure(snapshot), Jumps(snapshot)
+        self._reach, self._passed = self._exposure.reach, self._exposure.passed
         self._sinks = list(self._find_sinks())
         marks: defaultdict[int, int] = defaultdict(int)
         for number, sink in enumerate(self._sinks):
@@ -85,12 +97,6 @@ class Escapes:
         self._sinks_ahead = graph.gather(marks, EPSILON, PUSH)
         self._captured_ahead = graph.gather(self._jumps.captures, EPSILON, PUSH)
         self._outside: dict[Procedure, int] = {}
-
-    def _passed(self, state: int) -> int:
-        values = 0
-        for atom in atoms_of(self.snapshot.term(state)):
-            values |= self.snapshot.evaluate(state, atom)
-        return values
 
     def _find_sinks(self) -> Iterator[_Sink]:
         snapshot = self.snapshot
@@ -104,7 +110,12 @@ class Escapes:
                 found[snapshot.term(state), step.stored, None, step.written].append(state)
         for state in self._jumps.throws:
             term, thrown = snapshot.term(state), 0
-            for atom in term.operands if isinstance(term, Call) else atoms_of(term):
+            applies = (
+                isinstance(term, Call)
+                and isinstance(term.operator, Builtin)
+                and term.operator.name == "apply"
+            )
+            for atom in atoms_of(term)[isinstance(term, Call) + applies :]:
                 thrown |= snapshot.evaluate(state, atom)
             thrown |= snapshot.domain.unknown if state in self._jumps.foreign else 0
             found[term, thrown, None, 0].append(state)
@@ -112,23 +123,6 @@ class Escapes:
         for (_, values, variable, objects), states in found.items():
             if (reached := self._reach(values)) & procedures:
                 yield _Sink(states, reached, variable, objects)
-
-    @cached_property
-    def _returned(self) -> list[int]:
-        """For each state, what its activation or the procedures that it tail-calls may return."""
-        snapshot = self.snapshot
-        states = (s for term, each in snapshot.states_of.items() if isinstance(term, Return) for s in each)
-        return snapshot.graph.gather({state: self._passed(state) for state in states}, EPSILON)
-
-    @cached_property
-    def _global(self) -> int:
-        values = 0
-        for variable in self.snapshot.addresses_of:
-            if variable.top_level:
-                values |= self.snapshot.flow(variable)
-        for state in self.snapshot.states:
-            values |= state.handlers
-        return self._reach(values)
 
     @cached_property
     def _codes(self) -> dict[Procedure, Lambda]:
@@ -150,10 +144,7 @@ class Escapes:
         if len(sites) < len(objects) or not all(_within(owner, maker) for owner in owners):
             return False
         if maker not in self._outside:
-            code, given = self._codes[maker], 0
-            for variable in (*code.parameters, *filter(None, [code.rest]), *maker.captured):
-                given |= self.snapshot.flow(variable)
-            self._outside[maker] = self._global | self._reach(given)
+            self._outside[maker] = self._exposure.given(self._codes[maker])
         if sink.variable:
             holders = (
                 bits for code, bits in self._closures.items() if sink.variable in code.procedure.captured
@@ -184,7 +175,7 @@ class Escapes:
         sinks = returned = captured = 0
         for state in self._creations[code]:
             sinks |= self._sinks_ahead[state]
-            returned |= self._returned[state]
+            returned |= self._exposure.returned[state]
             captured |= self._captured_ahead[state]
 
         def returns(wanted: int, state: int) -> bool:

@@ -164,7 +164,7 @@ def alarms(snapshot: Snapshot) -> list[tuple[int, str]]:
 
 
 def error_at(term: Term, message: str) -> Remark:
-    library = term.procedure.library
+    library = term.procedure.library.lstrip("%")
     return Remark(term.span, f"in {library}: {message}" if library else str(message))
 
 

@@ -17,6 +17,8 @@ class Jumps:
     def __init__(self, snapshot: Snapshot) -> None:
         self.throws: dict[int, list[Term]] = {}
         """For each state that invokes continuations, the calls that captured them."""
+        self.thrown: defaultdict[int, int] = defaultdict(int)
+        """For the same states, the continuations."""
         self.answering: set[int] = set()
         """The calls that a primitive may answer with no throw."""
         self.foreign: set[int] = set()
@@ -27,6 +29,7 @@ class Jumps:
             value = snapshot.domain.values[number := max(callee, ~callee)]
             if isinstance(value, Allocated) and isinstance(value.site, Call):
                 self.throws.setdefault(state, []).append(value.site)
+                self.thrown[state] |= 1 << number
                 continuations[value.site] |= 1 << number
                 if value.slot == GUARD_SLOT:
                     thunks = snapshot.domain.each(snapshot.store.get(value.fields[0], 0))

@@ -19,6 +19,7 @@ ACTS = """1; n; m; (set! n (+ n 1)); (set! n 5); (set! m n); (length xs); (car x
 (hash-table-count t); (hash-table-delete! t 1); (hash-table-ref/default t 1 0); (set-box! cell 1); (unbox cell)
 (display n); (display xs); (newline); (random 100); (gensym); (set! abs -); (abs 5); (error "no"); (car n)
 (exit); (if (> n 0) (raise 'up) 0); (out 1); (p); (p 2); (parameterize ((p 3)) (p)); (bytevector-u8-set! bytes 0 5)
+(call/cc (lambda (k) (for-each k xs))); (guard (e ((symbol? e) 0)) (raise n)); (guard (e (#t 0)) (out 2))
 (bytevector-u8-ref bytes 0); (for-each (lambda (x) (set! m x)) xs); (guard (e (#t 0)) (set! n 2) (raise 1))"""
 ACTS = [act.strip() for act in ACTS.replace("\n", ";").split(";")]
 
@@ -89,12 +90,22 @@ def independent(text, **options):
         ("(when (read) (exit))", "(set! n 1)", False),
         ("(when (read) (let loop () (loop)))", "(display 1)", False),
         ("(when (eq? (string->symbol s) 'a) (error 'no))", "(+ n 1)", True),
+        ("(call/cc (lambda (k) (when (read) (k 1)) 2))", "(set! n 1)", True),
+        ("(call/cc (lambda (k) (set! m k) 2))", "(when (procedure? m) (m 1))", False),
         ("(gensym)", "(random 10)", True),
         ("(set! n 1)", "(set-car! xs m)", True),
     ],
 )
 def test_order_matters_where_one_changes_what_the_other_sees_or_whether_it_runs(first, second, free):
     assert independent(two_calls(first, second, "ab")) == free
+
+
+def test_a_continuation_that_is_handed_in_or_out_decides_what_runs():
+    counter = "(define n 0) (define (b) (set! n (+ n 1))) "
+    assert not independent(counter + "(define (a k) (k 1)) (let/ec k (a k) (b)) (b)")
+    assert not independent(counter + "(define (a) (call/cc values)) (let ((k (a))) (b) (when k (k #f)))")
+    assert not independent(counter + "(define (a) (raise 1)) (guard (e (#t 0)) (a) (b)) (b)")
+    assert independent(counter + "(define (a) (guard (e (#t 0)) (raise 1))) (a) (b)")
 
 
 def test_an_assigned_built_in_is_listed_at_its_assignment():
