@@ -1,5 +1,5 @@
-;; The stack says which handler a raise can reach: each raise below has an edge to one guard only.
-;; The second guard takes symbols, so nothing catches the raise in save. That is the one possible error.
+;; Each raise has an edge to the one guard on its stack.
+;; The second guard takes only symbols, so save may fail.
 
 (define (lookup key)
   (if (eq? key 'home) "/home" (raise 'missing)))

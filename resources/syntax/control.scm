@@ -40,9 +40,9 @@
     ((_ name () (clause ...) body) (%catch #f name body clause ...))
     ((_ name (((operator operand ...) handler) more ...) clauses body)
      (let ((test (operator operand ...))) (%with-handlers name ((test handler) more ...) clauses body)))
-    ((_ name ((test handler) more ...) (clause ...) body)
-     (let ((handle handler))
-       (%with-handlers name (more ...) (clause ... ((test name) (handle name))) body)))))
+    ((_ name ((test procedure) more ...) (clause ...) body)
+     (let ((handler procedure))
+       (%with-handlers name (more ...) (clause ... ((test name) (handler name))) body)))))
 
 (define-syntax let/cc
   (syntax-rules ()
