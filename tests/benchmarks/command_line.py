@@ -15,10 +15,12 @@ def rows(corpus):
         return name, f"{figures[0]:.2f}", f"{figures[1]:.0f}", target
 
     yield row("the opening example", process("analyze", RESOURCES / "examples/identity.scm", runs=7), "0.3 s")
-    yield row("compiler.scm", process("analyze", corpus / COMPILER, "--json"), "15 s, 1 GB")
     others = [name for name in json.loads((corpus / "manifest.json").read_text()) if name != COMPILER]
-    figures, name = max((process("analyze", corpus / name, "--json"), name) for name in others)
-    yield row(f"the slowest of the other {len(others)}: {name.rpartition('/')[2]}", figures, "2 s")
+    for flags, targets in (((), ("3.5 s, 1 GB", "2 s")), (("--precise",), ("30 s, 1 GB", "10 s"))):
+        figures = process("analyze", corpus / COMPILER, "--json", *flags, runs=3)
+        yield row(" ".join(("compiler.scm", *flags)), figures, targets[0])
+        figures, name = max((process("analyze", corpus / name, "--json", *flags), name) for name in others)
+        yield row(f"the slowest of the other {len(others)}: {name.rpartition('/')[2]}", figures, targets[1])
 
 
 def refusals():

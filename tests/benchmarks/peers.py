@@ -40,3 +40,5 @@ def rows(entries, corpus):
 def measure(baselines, corpus):
     for key, peer in (("oaam", "OAAM"), ("reachability", "Authors' analyser")):
         table(("Program", "States", "Ours, ms", f"{peer}, ms", "Ratio"), rows(baselines[key], corpus))
+    precise = [entry | {"options": "--precise"} for entry in baselines["oaam"]]
+    table(("Program", "States", "Ours, ms", "OAAM, ms", "Ratio"), rows(precise, corpus))
