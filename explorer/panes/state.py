@@ -179,11 +179,8 @@ class StatePane(Pane):
             self.differences.fill(facts.differences, Row)
             self.differences.fit_rows(12)
         count = len(stacks.shortest)
-        amount = (
-            "infinitely many" if not stacks.finite else f"more than {count}" if stacks.more else str(count)
-        )
         doubt = "" if snapshot.conclusive else " before the gaps" if snapshot.complete else " so far"
-        self.count.say(f"{amount.capitalize()} stack{'s' * (count != 1)}{doubt}")
+        self.count.say(f"{_amount(stacks).capitalize()} stack{'s' * (count != 1)}{doubt}")
         self.count.setVisible(count != 1 or bool(doubt))
         self.diagram.setVisible(count > 1)
         notes = ["Each stack is a way down, though some ways may not be stacks."] * (not facts.diagram.exact)
@@ -204,16 +201,13 @@ class StatePane(Pane):
         sites = {site.position: site for box in facts.diagram.boxes for site in box.sites}
         self._word = word
         self.words = list(dict.fromkeys([*facts.stacks.shortest, word]))
+        several = len(self.words) > 1 or not facts.snapshot.conclusive
         self.stacks.clear()
         for number, each in enumerate(self.words, 1):
             calls = " ← ".join(
                 _brief(sites[letter].text, 48 // len(each)) for letter in each[:8]
             ) + " ← …" * (len(each) > 8)
-            name = (
-                f"Stack {number}"
-                if len(self.words) > 1 or not facts.snapshot.conclusive
-                else "The only stack"
-            )
+            name = f"Stack {number} of {_amount(facts.stacks)}" if several else "The only stack"
             self.stacks.addItem(f"{name}: {calls or 'empty'}")
         self.stacks.view().setMinimumWidth(min(self.stacks.view().sizeHintForColumn(0) + 30, 800))
         self.stacks.setCurrentIndex(self.words.index(word))
@@ -277,6 +271,11 @@ class StatePane(Pane):
             return Walk("Path to this stack", facts.snapshot, path), chosen
 
         self.ask(work, lambda found: self.model.follow(*found), "path")
+
+
+def _amount(stacks: Stacks) -> str:
+    count = len(stacks.shortest)
+    return "infinitely many" if not stacks.finite else f"more than {count}" if stacks.more else str(count)
 
 
 def _brief(call: str, width: int) -> str:
