@@ -9,7 +9,7 @@ from typing import NamedTuple
 from engine.analysis.history import Moment
 from engine.clients.returns import wrong_pop
 from engine.drawing.chains import chained
-from engine.drawing.outline import Outline, home
+from engine.drawing.outline import OUTSIDE, Outline, home
 from engine.drawing.picture import Link, Node, Picture, View
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.syntax.printer import shortened
@@ -110,7 +110,7 @@ class _Folder:
         for state in sorted(self._shown):
             term = snapshot.term(state)
             if term.procedure.library:
-                key = f"library{term.span.start}"
+                key = f"library{OUTSIDE if owner[state] == OUTSIDE else term.span.start}"
             elif self._plan.key:
                 key = self._plan.key(state)
             else:

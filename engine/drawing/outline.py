@@ -15,19 +15,25 @@ from engine.drawing.picture import View
 from engine.pushdown.graph import EPSILON
 from engine.syntax.terms import Procedure
 
-TOP = -1
+TOP, OUTSIDE = -1, -2
+"""The keys of the top level, and of the unknown code around an open program."""
+_SURROUNDINGS = "%surroundings"
 FIRST_SIGHT, _NEIGHBOURS, _MOST, _FEW, _COLUMN, _BUSY = 26, 30, 2500, 16, 7, 3
 
 
 def home(procedure: Procedure) -> Procedure:
     """A library procedure's copy, or a nameless λ that a macro wrote, belongs to the procedure around it."""
     while procedure.parent and (procedure.library or not (procedure.written or procedure.name)):
+        if procedure.library == _SURROUNDINGS:
+            break
         procedure = procedure.parent
     return procedure
 
 
 def key_of(procedure: Procedure) -> int:
     procedure = home(procedure)
+    if procedure.library == _SURROUNDINGS:
+        return OUTSIDE
     return procedure.span.start if procedure.parent else TOP
 
 

@@ -204,7 +204,7 @@ def bounds(geometry: Geometry) -> Rect:
     for rect in (*geometry.nodes.values(), *geometry.boxes.values()):
         points += ((rect.x - 10, rect.y), (rect.right, rect.y + rect.height))
     for route in geometry.routes.values():
-        points += route.points
+        points += route.points[::3]
         if route.label:
             points += ((route.label[0] + side * route.span / 2, route.label[1]) for side in (-1, 1))
     xs, ys = zip(*points, strict=True)

@@ -8,7 +8,7 @@ from time import perf_counter
 from PySide6.QtCore import QEasingCurve, QObject, QPointF, QTimer, QVariantAnimation
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsScene
 
-from engine.drawing.geometry import Rect
+from engine.drawing.geometry import Point, Rect, Route
 from engine.drawing.picture import Link, Marks, Node
 from engine.drawing.shapes import (
     DIMMED,
@@ -46,6 +46,7 @@ class _Group:
                 if not detailed:
                     item.hide()
         self.dimmed = False
+        self.place: Point | None = None
         scene.addItem(self.root)
 
     def show_at(self, share: float) -> None:
@@ -61,6 +62,7 @@ class Scene(QGraphicsScene):
         self.panel: Panel | None = None
         self._theme: Colours = {}
         self._groups: dict[Hashable, _Group] = {}
+        self._courses: dict[Route, tuple[int, ...]] = {}
         self._marks: _Group | None = None
         self._detailed = True
         self._building: Iterator[None] | None = None
@@ -137,41 +139,43 @@ class Scene(QGraphicsScene):
     def _build(self, old: Panel | None, panel: Panel) -> Iterator[None]:
         picture, geometry, theme = panel.picture, panel.geometry, self._theme
         boxes = {(title, first.key, rect.width, rect.height): rect for first, title, rect in panel.frames()}
-        links = {(picture.links[index], route.course()): route for index, route in geometry.routes.items()}
+        # Most routes are as they were, and finding them costs less than working out their courses.
+        known_courses = self._courses
+        self._courses = {
+            route: known_courses.get(route) or route.course() for route in geometry.routes.values()
+        }
+        links = {
+            (picture.links[index], self._courses[route]): route for index, route in geometry.routes.items()
+        }
         wanted = {*boxes, *links, *picture.nodes}
         for key in [key for key in self._groups if key not in wanted]:
             self.removeItem(self._groups.pop(key).root)
             yield
 
-        def group(key: Hashable, shapes: Iterable[Shape], layer: int) -> QGraphicsItem:
-            if key not in self._groups:
-                self._groups[key] = _Group(self, shapes, layer, self._detailed)
-                self._dim([key])
-            return self._groups[key].root
+        moves: list[tuple[QGraphicsItem, QPointF, QPointF]] = []
+        fresh: list[_Group] = []
 
-        moves, fresh = [], []
-        for box, rect in boxes.items():
-            known = box in self._groups
-            item = group(box, box_shapes(box[0], Rect(0, 0, rect.width, rect.height), theme), _BOXES)
-            if known and item.pos() != QPointF(rect.x, rect.y):
-                moves.append((item, item.pos(), QPointF(rect.x, rect.y)))
-            item.setPos(rect.x, rect.y)
+        def put(key: Hashable, shapes: Iterable[Shape], layer: int, at: Point, before: Point | None) -> None:
+            """A new group glides only if it stands for something that was elsewhere `before`."""
+            if (group := self._groups.get(key)) is None:
+                group = self._groups[key] = _Group(self, shapes, layer, self._detailed)
+                self._dim([key])
+                fresh.extend([group] * (layer == _LINKS))
+            if group.place != at:
+                before, group.place = group.place or before, at
+                group.root.setPos(*at)
+                if before and before != at:
+                    moves.append((group.root, QPointF(*before), QPointF(*at)))
+
+        for box, (x, y, width, height) in boxes.items():
+            put(box, box_shapes(box[0], Rect(0, 0, width, height), theme), _BOXES, (x, y), None)
         for node in picture.nodes:
-            rect = geometry.nodes[node.key]
-            item = group(node, node_shapes(node, Rect(0, 0, rect.width, rect.height), theme), _NODES)
-            item.setPos(rect.x, rect.y)
-            if (before := old and old.geometry.nodes.get(node.key)) and before != rect:
-                moves.append((item, QPointF(before.x, before.y), item.pos()))
+            (x, y, width, height), was = geometry.nodes[node.key], old and old.geometry.nodes.get(node.key)
+            shapes = node_shapes(node, Rect(0, 0, width, height), theme)
+            put(node, shapes, _NODES, (x, y), (was.x, was.y) if was else None)
             yield
-        for (link, course), route in links.items():
-            (x, y), kept = route.points[0], self._groups.get((link, course))
-            if kept is None:
-                item = group((link, course), link_shapes(link, route.moved(-x, -y), theme), _LINKS)
-                item.setPos(x, y)
-                fresh.append(self._groups[link, course])
-            elif (start := kept.root.pos()) != (end := QPointF(x, y)):
-                kept.root.setPos(end)
-                moves.append((kept.root, start, end))
+        for key, route in links.items():
+            put(key, _from_its_start(key[0], route, theme), _LINKS, route.points[0], None)
             yield
         if moves and len(picture.nodes) <= _MOST_GLIDING:
             self._moves, self._fading = moves, fresh
@@ -183,3 +187,9 @@ class Scene(QGraphicsScene):
             item.setPos(start + (end - start) * share)
         for group in self._fading:
             group.show_at(share * share)
+
+
+def _from_its_start(link: Link, route: Route, theme: Colours) -> Iterator[Shape]:
+    """Does no work unless the shapes are needed."""
+    x, y = route.points[0]
+    yield from link_shapes(link, route.moved(-x, -y), theme)

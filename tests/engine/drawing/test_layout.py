@@ -1,10 +1,11 @@
 """Figures can be read: judged by their geometry, over the examples and random programs."""
 
+import json
 from itertools import combinations
 
 import pytest
 
-from engine import analyze
+from engine import Options, analyze
 from engine.base.errors import OptionError
 from engine.base.shipped import RESOURCES
 from engine.drawing.figures import panel
@@ -128,3 +129,13 @@ def test_what_is_off_a_chosen_path_is_dimmed():
 
 def test_a_figure_says_where_the_analysis_met_a_gap():
     assert ">unknown beyond the gap at 1:14<" in analyze("(display 1) (mystery 2)").export()
+
+
+def test_the_unknown_caller_of_an_open_program_is_not_the_top_level():
+    figure = json.loads(analyze("(define (f x) x) (define (g) 1)", Options(open=True)).export("json"))[
+        "graphs"
+    ][0]
+    place = {node["id"]: node["procedure"] for node in figure["nodes"]}
+    assert {place[edge["source"]] for edge in figure["edges"] if place[edge["target"]] in "fg"} == {
+        "unknown code"
+    }
