@@ -33,7 +33,9 @@ def _handled(snapshot: Snapshot) -> list[Remark]:
         forms = (
             f"{form_name(snapshot, span)} on {snapshot.names.labels.line(span)}" for span in each.handlers
         )
-        found.append(Remark(each.span, f"reaches {', '.join(forms)}{', and may get past' * each.uncaught}"))
+        subject = "" if "raise" in each.message.partition("may")[2] else "a failure "
+        fate = f"reaches {', '.join(forms)}{', and may get past' * each.uncaught}"
+        found.append(Remark(each.span, subject + fate))
     return found
 
 

@@ -19,7 +19,7 @@ from engine.syntax.source import Span
 from engine.syntax.terms import Remark
 from explorer.model.selection import Selection
 from explorer.model.workspace import Workspace
-from explorer.widgets.caveat import Sentence, hidden_button
+from explorer.widgets.caveat import Caveat, Sentence, hidden_button
 from explorer.widgets.facts import select_hop
 from explorer.widgets.pane import Pane
 from explorer.widgets.plain import column, row, tip
@@ -40,6 +40,7 @@ class _Answer(NamedTuple):
 class WhyPane(Pane):
     def __init__(self, model: Workspace) -> None:
         super().__init__(model, "Why")
+        self.caveat = Caveat("other values may flow too")
         self.trail = Sentence()
         self.split = hidden_button("Split here")
         self.undo = hidden_button("Undo split", "Analyse again without the latest split")
@@ -54,7 +55,7 @@ class WhyPane(Pane):
         top.setContentsMargins(0, 0, 8, 0)
         top.setStretchFactor(self.trail, 1)
         self._head.setLayout(top)
-        self.setLayout(column(self._head, self.table))
+        self.setLayout(column(self.caveat, self._head, self.table))
         self.split.clicked.connect(self._split)
         self.undo.clicked.connect(lambda: model.run.undo_split())
         model.why_asked.connect(self._put)
@@ -104,6 +105,8 @@ class WhyPane(Pane):
 
     def _show(self, answer: _Answer) -> None:
         self._answer = answer
+        snapshot = self.model.snapshot
+        self.caveat.about(snapshot if answer.text and snapshot and snapshot.gaps else None)
         self.trail.say(answer.text)
         self.split.setVisible(answer.split is not None)
         if answer.split:
@@ -202,7 +205,7 @@ def _told(snapshot: Snapshot, story: Story) -> str:
     if trail.merge:
         place = labels.address(trail.merge.address, context=False)
         return f"{text} and merges with other values in {place}{'' if place.endswith('…') else '.'}"
-    return f"{text} and meets no other value on its way."
+    return f"{text} and meets no other value on its way{'' if snapshot.conclusive else ' so far'}."
 
 
 def _lit(explainer: Explainer, story: Story, trail: Trail) -> Selection:
