@@ -2,11 +2,9 @@
 
 (define %surroundings
   (%surround
-   (let ((unknown-code
-          (lambda ()
-            (if (%acts?)
-                (begin (%hand-over (%call-back)) (%unknown))
-                (%anything)))))
-     unknown-code)))
+   (%named |unknown code| ()
+     (if (%acts?)
+         (begin (%hand-over (%call-back)) (%unknown))
+         (%anything)))))
 
 (define (%export . exported) (%hand-over exported) (%surroundings))
