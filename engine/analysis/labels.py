@@ -64,7 +64,8 @@ class Labels:
             formals = [v.name for v in code.parameters] + ([".", code.rest.name] if code.rest else [])
             return shortened(procedure.name, 40) or f"λ ({shortened(' '.join(formals), 16)})"
         text = self._source.slice(code.span)
-        if procedure.name in _WORD.findall(text, 0, 300)[1:] or text[:1] not in "([{":
+        described = " " in procedure.name  # As a built-in macro describes its parts.
+        if described or procedure.name in _WORD.findall(text, 0, 300)[1:] or text[:1] not in "([{":
             return shortened(procedure.name, 40) or "λ"
         return f"({''.join(_WORD.findall(text, 0, 40)[:1])} …)"
 
@@ -77,7 +78,7 @@ class Labels:
         firsts = {key: procedure for procedure, key in keys.items()}
 
         def anonymous(name: str) -> bool:
-            return name.startswith(("λ (", "("))
+            return " " in name
 
         def placed(key: tuple[str, Span]) -> str:
             outer = firsts[key].parent

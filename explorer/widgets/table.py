@@ -174,6 +174,7 @@ class Table(QTableView):
         for number, item in enumerate(self._rows.items):
             if isinstance(item, Row) and item.heading and len(self._widths) > 1:
                 self.setSpan(number, 0, 1, len(self._widths))
+        self.doItemsLayout()  # Left to Qt's timer, it would cost a second painting.
         self.verticalScrollBar().setValue(position)
 
     def rename(self, headings: Sequence[str]) -> None:
@@ -234,6 +235,7 @@ class Table(QTableView):
         self._rows.beginInsertRows(_ROOT, start, start + len(inside) - 1)
         items[start:start] = inside
         self._rows.endInsertRows()
+        self.doItemsLayout()
 
     def _activate(self, number: int, toggle: bool = False) -> None:
         if 0 <= number < len(self) and not QGuiApplication.keyboardModifiers():

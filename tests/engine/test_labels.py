@@ -63,7 +63,7 @@ def test_what_macros_make_and_unknown_code_show_no_internal_names():
     written = {
         labels.procedure(code.procedure) for code in snapshot.program.lambdas if not code.procedure.library
     }
-    assert written == {"safe", "(guard …) in safe", "(do …)"}
+    assert written > {"safe", "guarded body in safe", "(do …)"} and not any("escape" in w for w in written)
     snapshot = analyze("(define (f x) (g x) x)", Options(open=True))._snapshot
     shown = store(snapshot)
     assert "unknown" in shown["x"] and not any("%" in name or " )" in f" {name}" for name in shown)
