@@ -254,7 +254,7 @@ class Machine:
             if code.rest:
                 self.heap.site, self._allocating = code, scope.activation
                 extra = [store.values(operand) for operand in passed[len(code.parameters) :]]
-                store.join(layout.allocate(code.rest, state, scope), self.heap.make_list(extra))
+                store.join(layout.allocate(code.rest, state, scope), self.heap.make_rest(code, extra))
                 self._allocating = state.activation
             entry = self._successor(code.body, scope, state.roots, None, handlers)
             if not self._stack.exact:

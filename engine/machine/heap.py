@@ -10,7 +10,7 @@ from engine.machine.domain import CAR, CDR, LAST_SLOT, NULL, Domain, Site
 from engine.machine.stores import Store
 from engine.machine.values import Compound, Pair, String, Value, parts_of, quoted
 from engine.syntax.source import Span
-from engine.syntax.terms import Literal, Operate
+from engine.syntax.terms import Lambda, Literal, Operate
 
 SPLIT_SLOTS = 2000
 
@@ -70,6 +70,18 @@ class Heap:
         for index in range(len(items) - 1, -1, -1):
             tail = self.make("pair", items[index], tail, slot=min(index, last))
         return tail
+
+    def make_rest(self, code: Lambda, items: Sequence[int]) -> int:
+        """The clauses of a `case-lambda` would share their arguments if all lengths shared their pairs."""
+        if not code.procedure.counts_arguments:
+            return self.make_list(items)
+        context, own = self.context, self.context()
+        longer = (*(own if isinstance(own, tuple) else (own,)), f"of {min(len(items), LAST_SLOT)}")
+        self.context = lambda: longer
+        try:
+            return self.make_list(items)
+        finally:
+            self.context = context
 
     def make_vector(self, items: Sequence[int]) -> int:
         return self.set_items(self.reserve("vector", 1), items)
