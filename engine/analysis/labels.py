@@ -22,7 +22,7 @@ from engine.machine.domain import (
 from engine.machine.values import kind_of
 from engine.syntax.printer import shortened, variable_label
 from engine.syntax.source import Span
-from engine.syntax.terms import Call, Lambda, Procedure, Program, Term, Variable
+from engine.syntax.terms import Call, Lambda, Let, Operate, Procedure, Program, Term, Variable
 
 T = TypeVar("T")
 _FIELDS = {"pair": ("car", "cdr"), "promise": ("thunk", "value")}
@@ -102,7 +102,7 @@ class Labels:
         return self._procedures.get(procedure) or procedure.name or "λ"
 
     @staticmethod
-    def is_unknown(procedure: Procedure) -> bool:
+    def _is_unknown(procedure: Procedure) -> bool:
         """Whether it stands for the surroundings of an open program, which have no text."""
         return procedure.library in _INTERNAL
 
@@ -149,22 +149,29 @@ class Labels:
         spans = {each.span for each in (*self._program.calls, *self._program.quotations)}
         return Counter(self._source.snippet(span, _TEXT) for span in spans)
 
-    def hands_over(self, term: Call) -> bool:
+    def _hands_over(self, term: Call) -> bool:
         """Whether it is the unwritten call at the end of an open program."""
-        return isinstance(term.operator, Lambda) and self.is_unknown(term.operator.procedure)
+        return isinstance(term.operator, Lambda) and self._is_unknown(term.operator.procedure)
 
     @cached_property
     def _textless(self) -> set[Span]:
         terms = self._program.terms if self._program.open else ()
-        return {term.span for term in terms if isinstance(term, Call) and self.hands_over(term)}
+        return {term.span for term in terms if isinstance(term, Call) and self._hands_over(term)}
+
+    def unwritten(self, term: Term) -> str:
+        """What a term does that opening the program has added, and that so has no text."""
+        call = term.call if isinstance(term, Let) else term
+        if self._is_unknown(term.procedure):
+            return "inside unknown code"
+        if isinstance(call, Call) and self._hands_over(call):
+            return "(hands over its exports)"
+        return "(sets up unknown code)" * (isinstance(term, Operate) and term.primitive == "%surround")
 
     def call(self, term: Call, width: int) -> str:
         """A call's text. One that unknown code makes has none."""
-        if self.is_unknown(term.procedure):
+        if self._is_unknown(term.procedure):
             return "(any call)"
-        if self.hands_over(term):
-            return "(hands over its exports)"
-        return self._source.snippet(term.span, width)
+        return self.unwritten(term) or self._source.snippet(term.span, width)
 
     def text(self, span: Span) -> str:
         """The start of a call or a quotation, with its line if another starts the same."""
@@ -252,7 +259,7 @@ class Labels:
                 return shortened(" ← ".join(filter(None, map(self.context, context))), 70)
             case Lambda(procedure):
                 return self.procedure(procedure)
-            case Call(procedure=procedure) if self.is_unknown(procedure):
+            case Call(procedure=procedure) if self._is_unknown(procedure):
                 return f"by {self.procedure(procedure)}"
         return self.text(context.span) if isinstance(context, Term) else str(context)
 

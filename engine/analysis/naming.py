@@ -12,7 +12,7 @@ from engine.machine.states import Frame, State
 from engine.pushdown.graph import EPSILON, PUSH, Graph
 from engine.syntax.printer import procedure_label, shortened, term_label, variable_label
 from engine.syntax.source import Span
-from engine.syntax.terms import Call, Lambda, Let, Program, Term
+from engine.syntax.terms import Call, Lambda, Program, Term
 
 _FIELDS = {"pair": ("car", "cdr"), "vector": ("elements",), "promise": ("thunk", "value")}
 
@@ -89,11 +89,7 @@ class Names:
     def expression(self, state: int, width: int = 28) -> str:
         term = self._graph.states[state].term
         if (term, width) not in self._expressions:
-            unknown = self.labels.is_unknown(term.procedure)
-            text = "inside unknown code" if unknown else term_label(term, self._source, width)
-            call = term.call if isinstance(term, Let) else term
-            if isinstance(call, Call) and not unknown and self.labels.hands_over(call):
-                text = self.labels.call(call, width)
+            text = self.labels.unwritten(term) or term_label(term, self._source, width)
             self._expressions[term, width] = text
         return self._expressions[term, width]
 

@@ -68,3 +68,4 @@ def test_what_macros_make_and_unknown_code_show_no_internal_names():
     shown = store(snapshot)
     assert "unknown" in shown["x"] and not any("%" in name or " )" in f" {name}" for name in shown)
     assert ")" not in map(snapshot.names.frame, range(len(snapshot.built.frames)))
+    assert ")" not in map(snapshot.names.expression, range(snapshot.graph.size))
