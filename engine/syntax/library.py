@@ -7,7 +7,7 @@ its name and read only when a program uses it.
   A definition therefore cannot mention itself: it loops with a named `let`.
 - A name that ends in `/N` stands in for the plain name at calls with exactly N arguments.
 - A name that starts with `%` is hidden from users. `%racket:name` stands in for `name` in that dialect,
-  and `%control:name` in a module that asks for a library of that group.
+  and `%plai:name` in a module that asks for a library of that group.
 - `(alias name other…)` gives a definition, with its `/N` forms, other names.
 - `(define name value)` is a variable, of which a program has one, set before its first form.
 """
@@ -21,7 +21,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from engine.base.shipped import RESOURCES
-from engine.syntax.data import EOF, NIL, Form, Scalar, Symbol
+from engine.syntax.data import EOF, NIL, VOID, Form, Scalar, Symbol
 from engine.syntax.reader import read
 from engine.syntax.source import Source
 
@@ -34,14 +34,15 @@ CONSTANTS: dict[str, Scalar] = {
     "the-empty-stream": NIL,
     "stream-nil": NIL,
     "empty-stream": NIL,
+    "stream-null": NIL,
     "eof": EOF,
     "pi": math.pi,
+    "unspecific": VOID,
     "internal-time-units-per-second": 1000,
 }
 _GROUPS = {
+    "htdp": r"htdp/(bsl|isl|asl)\+?|(lang/)?htdp-.*",
     "plai": r"plai(/.*)?",
-    "control": r"(racket|scheme|mzlib)/control|ice-9 control",
-    "generator": r"racket/generator",
     "simply": r"(.*/)?simply-scheme(:.*)?|berkeley",
     "srfi-41": r"srfi[ /](srfi-)?41",
     "srfi-64": r"srfi[ /](srfi-)?64",
@@ -92,18 +93,6 @@ class _Prelude(Mapping[str, Form]):
 def prelude() -> Mapping[str, Form]:
     """Each definition, by its full name."""
     return _Prelude()
-
-
-def variant(name: str, dialect: str = "", count: int | None = None) -> str | None:
-    """The definition that a name stands for, in a call with `count` arguments or else as a value.
-
-    It takes the place of a primitive of that name. The prelude's own code has no dialect.
-    """
-    definitions = prelude()
-    for stem in (f"%{dialect}:{name}", name):
-        if stem in definitions:
-            return f"{stem}/{count}" if f"{stem}/{count}" in definitions else stem
-    return None
 
 
 def groups_of(library: str) -> list[str]:

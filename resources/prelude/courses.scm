@@ -22,6 +22,7 @@
 
 ;; How to Design Programs
 
+(define %htdp:e (exp 1))
 (define (member? x xs) (and (%member x xs) #t))
 (alias member? %htdp:member)
 (define (%htdp:remove x xs) (%remove-first x xs))
@@ -33,6 +34,14 @@
 (define (string-numeric? s) (every char-numeric? (string->list s)))
 (define (string-alphabetic? s) (every char-alphabetic? (string->list s)))
 (define (boolean->string b) (if b "#true" "#false"))
+(define (string-upper-case? s) (every char-upper-case? (string->list s)))
+(define (string-lower-case? s) (every char-lower-case? (string->list s)))
+(define (string->int s) (char->integer (string-ref s 0)))
+(define (int->string code) (string (integer->char code)))
+(define (replicate count s) (string-concatenate (make-list count s)))
+(define (memq? x xs) (and (memq x xs) #t))
+(define (=~ a b margin) (<= (magnitude (- a b)) margin))
+(define (equal~? a b margin) (%within? a b margin))
 (define (quicksort xs less?) (sort xs less?))
 
 ;; Contracts that are plain tests. Anything but a procedure stands for itself.
@@ -41,12 +50,48 @@
 (define (or/c . contracts) (lambda (x) (any (lambda (contract) (%satisfies? contract x)) contracts)))
 (define (and/c . contracts) (lambda (x) (every (lambda (contract) (%satisfies? contract x)) contracts)))
 (define (not/c contract) (lambda (x) (not (%satisfies? contract x))))
+(define (one-of/c . choices) (lambda (x) (and (memv x choices) #t)))
+(define (%real-test holds?) (lambda (x) (and (real? x) (holds? (%known-number x)))))
+(define (>/c bound) (%real-test (lambda (x) (> x bound))))
+(define (</c bound) (%real-test (lambda (x) (< x bound))))
+(define (>=/c bound) (%real-test (lambda (x) (>= x bound))))
+(define (<=/c bound) (%real-test (lambda (x) (<= x bound))))
+(define (=/c bound) (%real-test (lambda (x) (= x bound))))
+(define (between/c low high) (%real-test (lambda (x) (<= low x high))))
+(alias between/c real-in)
+(define (integer-in low high) (%real-test (lambda (x) (and (exact-integer? x) (<= low x high)))))
+(define (non-empty-listof holds?) (lambda (x) (and (pair? x) ((list-of holds?) x))))
+(define (cons/c first rest)
+  (lambda (x) (and (pair? x) (%satisfies? first (%car (%list x))) (%satisfies? rest (%cdr (%list x))))))
+(define (list/c . contracts)
+  (lambda (x)
+    (and (list? x) (= (length (%list x)) (length contracts)) (every %satisfies? contracts (%list x)))))
+
+;; PLAI's tests. Like rackunit's, they speak only of failures.
+
+(define (%about-equal? a b) (or (equal? a b) (and (inexact-real? a) (%within? a b 0.01))))
+(define (print-only-errors . only?) (void))
 
 ;; Racket's mutable lists
 
 (define (list->mlist xs) (fold-right mcons '() xs))
 (define (mlist . items) (list->mlist items))
-(define (mlist->list xs) (unfold null? mcar mcdr xs))
+(define (%mtails xs)
+  (let loop ((xs xs) (done '()))
+    (if (null? xs) (reverse done) (loop (mcdr xs) (cons (%known-mpair xs) done)))))
+(define (mlist->list xs) (map mcar (%mtails xs)))
+(define (mlist? x) (let loop ((x x)) (if (mpair? x) (loop (mcdr (%known-mpair x))) (null? x))))
+(define (mlength xs) (length (%mtails xs)))
+(define (mlist-ref xs i) (list-ref (mlist->list xs) i))
+(define (mmap f xs) (list->mlist (map f (mlist->list xs))))
+(define (mfor-each f xs) (for-each f (mlist->list xs)))
+(define (mreverse xs) (fold mcons '() (mlist->list xs)))
+(define (mappend xs ys) (fold-right mcons ys (mlist->list xs)))
+(define (mappend! xs ys) (if (null? xs) ys (begin (set-mcdr! (%car (reverse (%mtails xs))) ys) xs)))
+(define (mmember x xs) (find (lambda (tail) (equal? x (mcar tail))) (%mtails xs)))
+(define (mmemq x xs) (find (lambda (tail) (eq? x (mcar tail))) (%mtails xs)))
+(define (massoc key entries) (find (lambda (entry) (equal? key (mcar entry))) (mlist->list entries)))
+(define (massq key entries) (find (lambda (entry) (eq? key (mcar entry))) (mlist->list entries)))
 
 ;; Chez
 

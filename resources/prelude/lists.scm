@@ -174,3 +174,19 @@
 (define (del-assv! key entries) (remove! (lambda (entry) (eqv? key (car entry))) entries))
 (alias alist-delete! del-assoc!)
 (alias del-assv! del-assq!)
+(define (partition! keep? xs)
+  (let* ((others '()) (kept (filter! (lambda (x) (or (keep? x) (begin (set! others (cons x others)) #f))) xs)))
+    (values kept (reverse others))))
+
+;; Pairs
+
+(define (unzip1 rows) (map car rows))
+(define (unzip3 rows) (values (map car rows) (map cadr rows) (map caddr rows)))
+(define (pair-fold f total xs)
+  (let loop ((xs xs) (total total))
+    (if (null? xs) total (let ((rest (%cdr xs))) (loop rest (f xs total))))))
+(define (subst new old tree)
+  (let walk ((tree tree))
+    (cond ((equal? tree old) new)
+          ((pair? tree) (cons (walk (%car (%list tree))) (walk (%cdr (%list tree)))))
+          (else tree))))

@@ -20,6 +20,7 @@
 (define (check-regexp-match pattern text . message)
   (%check (regexp-match? pattern text) 'check-regexp-match text))
 (define (fail . message) (%check #f 'fail))
+(alias fail fail-check)
 
 (define (check-exn expected thunk . message)
   (%check (guard (raised ((procedure? expected) ((%procedure expected) raised))
@@ -38,6 +39,8 @@
 (define (test-not-false name x) (check-not-false x))
 (define (test-pred name holds? x) (check-pred holds? x))
 (define (test-= name a b margin) (check-= a b margin))
+(define (test-within name a b margin) (check-within a b margin))
+(define (test-check name same? a b) (check same? a b))
 (define (test-exn name expected thunk) (check-exn expected thunk))
 (define (test-not-exn name thunk) (check-not-exn thunk))
 

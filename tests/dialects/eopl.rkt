@@ -91,3 +91,7 @@
 (define parse (sllgen:make-string-parser words rules))
 (define (total s) (cases sum s (one (n) n) (both (a b) (+ (total a) (total b)))))
 (display (total (parse "(1 + (20 + 300))")))
+;;; with-racket-s-meanings
+(require (only-in racket/base hash-ref make-hash remove print-struct))
+(print-struct #t)
+(eopl:printf "~s ~s ~s~%" (hash-ref (make-hash) 1 (lambda () 'none)) (remove 1 '(1 2 1)) (* 0 2.5))

@@ -75,3 +75,26 @@
 ;;; assertions
 (assert (= 1 1))
 (display (call/cc (lambda (k) (with-exception-handler (lambda (e) (k 'failed)) (lambda () (assert (= 1 2)))))))
+;;; character-sets
+(define vowels (string->char-set "aeiou"))
+(write (list (char-set-contains? vowels #\e) (char-set-size (char-set-union vowels (char-set #\y #\a)))
+             (char-set->string (char-set-intersection vowels (ucs-range->char-set 97 106)))
+             (char-set-contains? (char-set-complement char-set:digit) #\7) (char-set<= vowels char-set:lower-case)
+             (char-set= (char-set-delete vowels #\a #\e #\i) (char-set-adjoin (list->char-set '(#\o)) #\u))
+             (char-set->list (char-set-difference vowels (char-set-filter char-upper-case? vowels) (char-set #\a)))
+             (string-index "why not" vowels) (string-count "a, b!" char-set:punctuation)))
+;;; picking-characters
+(write (list (string-tokenize "one, 2 three" char-set:letter) (string-trim "xxaxx" #\x) (string-trim-right "a12" char-numeric?)
+             (string-trim-both "-a-b-" (char-set #\-)) (string-trim " a ") (string-skip "  a" #\space) (string-index-right "abab" #\a)
+             (string-fold-right cons '() "ab") (reverse-list->string '(#\a #\b)) (string-contains-ci "aBc" "bC")))
+;;; guile-s-forms
+(use-modules (srfi srfi-26))
+(define* (span-of from #:optional (to 10) step #:rest more) (list from to step more))
+(define calls 0)
+(define add-next (cute + (begin (set! calls (+ calls 1)) calls) <>))
+(write (list (span-of 1) (span-of 1 2 3 4) ((lambda* (a . b) b) 1 2) (false-if-exception (car '())) (add-next 1) (add-next 1)))
+(write (call-with-values (lambda () (partition! odd? (list 1 2 3))) list))
+;;; delayed-heads
+(import (prefix (srfi srfi-41) s:))
+(define (from n) (s:stream-cons n (from (+ n 1))))
+(write (list (s:stream-car (s:stream-drop 2 (from 0))) (s:stream->list (s:stream-take 2 (from 5))) (s:stream->list 3 (from 1))))

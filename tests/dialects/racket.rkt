@@ -147,3 +147,39 @@ v (vector-map list v) (vector-count number? v) (vector->list (vector-drop v 1))
 (require (only-in lang/htdp-beginner explode implode string-ith member? remove-all string-numeric?) lang/posn compatibility/mlist)
 (posn-y (make-posn 1 2)) (posn? 1) (explode "ab") (implode '("a" "b")) (string-ith "ab" 1) (member? 1 '(1)) (remove-all 1 '(1 2 1))
 (mlist->list (mlist 1 2)) ((or/c 'a number?) 'a) ((and/c number? (not/c odd?)) 3)
+;;; exact-zero
+(* 0 1.5) (* 2.5 0 +inf.0) (/ 0 1.5) (* 0.0 2) (* 1 1.5) (/ 2) (*)
+;;; arity
+(procedure-arity (lambda (a b) a)) (procedure-arity (lambda (a . more) a)) (procedure-arity cons) (procedure-arity substring)
+(arity-at-least-value (procedure-arity list)) (procedure-arity-includes? car 2) (procedure-arity-includes? (lambda all all) 5)
+;;; settings-and-clocks
+(print-struct #t) (print-graph) (parameterize ([error-print-width 40]) (error-print-width))
+(let-values ([(results cpu real gc) (time-apply + '(1 2))]) results) (nand 1 #f) (nor #f #f)
+;;; reading-whole-ports
+(port->lines (open-input-string "a\nb\n")) (port->list read (open-input-string "1 (2)")) (display-lines '(1 "b"))
+(for/list ([line (in-lines (open-input-string "x\ny"))] [n (in-naturals)]) (cons n line))
+(copy-port (open-input-string "copied\n") (current-output-port)) (pretty-format '(a "b")) (regexp-match-exact? #rx"a+" "aab")
+;;; more-sequences
+(for/list ([(k v) (in-dict '((a . 1) (b . 2)))]) (list v k)) (for/list ([s (in-slice 2 "abc")]) s)
+(for/list ([x (in-sequences '(1) #(2))]) x) (for/list ([c (in-combinations '(1 2) 1)]) c)
+(sequence-length "abc") (sequence-ref #(1 2) 1) (sequence-fold - 0 '(1 2)) (sequence-count odd? 4) (stream-first (sequence->stream "z"))
+(stream-count odd? (stream 1 2 3)) (stream-ormap even? (stream 1 2 (car '()))) (stream-andmap odd? (stream 1 2 (car '())))
+(takef-right '(1 2 4) even?) (dropf-right '(1 2 4) even?) (remf* even? '(1 2 3)) (take-common-prefix '(1 2 3) '(1 2 4 5))
+(vector-take-right #(1 2 3) 1) (vector-drop-right #(1 2 3) 1) (vector-split-at #(1 2) 1) (vector-memq 'b #(a b)) (vector->values #(1 2))
+;;; dictionaries-and-mutable-sets
+(require racket/hash)
+(define table (make-hash)) (dict-set! table 'a 1) (dict-update! table 'a add1) (hash-union! table (hash)) (dict-map table cons)
+(dict-count '((1 . 2))) (dict-empty? table) (dict? '(1)) (dict-update '((a . 1)) 'b add1 0)
+(define seen (mutable-set 1 2 3)) (set-subtract! seen (set 1)) (set-intersect! seen (set 2 9)) (set->list seen) (set-clear! seen) (set-count seen)
+;;; mutable-lists
+(require compatibility/mlist)
+(define row (mlist 1 2)) (mlength (mappend! row (mlist 3))) (mlist->list (mreverse (mmap - row))) (mlist-ref (mappend row row) 4) (mlist? (mcons 1 2))
+(mcdr (massoc "k" (mlist (mcons "k" 5)))) (massq 'z (mlist)) (mlist->list (mmember 2 row))
+;;; flat-contracts
+((>=/c 1) 1) ((</c 1) 'a) ((between/c 1 3) 4) ((integer-in 1 3) 2.0) ((cons/c 'a number?) '(a . 1)) ((list/c number? 'b) '(1 b)) ((non-empty-listof odd?) '())
+;;; less-common-forms
+(require rackunit)
+(define-binary-check (check-below < a b)) (define-binary-check (check-sum a b) (= 3 (+ a b))) (check-below 1 2) (check-sum 1 2)
+(match-let-values ([((list a) b) (values '(1) 2)]) (+ a b)) (match-let*-values ([(a) 1] [(b c) (values a 2)]) (list b c))
+(define-struct/contract cell ([content number?]) #:transparent) (make-cell 1) (struct/contract duo ([a any/c] [b any/c])) (duo-b (duo 1 2))
+(command-line #:program "demo" #:args ([size "7"] . files) (list size files))

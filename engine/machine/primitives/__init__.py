@@ -30,6 +30,7 @@ GROUPS = (
         "sets",
         "bytevectors",
         "patterns",
+        "charsets",
         "grammars",
     ),
 )

@@ -33,6 +33,21 @@ def _seed(world: World, seed: Value) -> Value:
     return VOID
 
 
+def _product(world: World, *numbers: Value) -> Value:
+    """In Racket's languages, an exact zero absorbs any factor."""
+    result = reduce(a.multiply, numbers) if numbers else 1
+    return 0 if type(result) is not int and _absorbs(world, numbers) else result
+
+
+def _ratio(world: World, first: Value, *rest: Value) -> Value:
+    result = reduce(a.divide, rest, first) if rest else a.divide(1, first)
+    return 0 if _absorbs(world, (first,)) else result
+
+
+def _absorbs(world: World, numbers: tuple[Value, ...]) -> bool:
+    return world.dialect != "scheme" and any(type(number) is int and number == 0 for number in numbers)
+
+
 def _part(division: Division, which: int) -> Callable[..., Value]:
     general = a.contagious(lambda *numbers: division(*numbers)[which], a.integer)
     return lambda x, y: division(x, y)[which] if type(x) is type(y) is int else general(x, y)
@@ -69,16 +84,10 @@ def _exactly(function: Callable[[Value], Value]) -> Callable[[Value], Value]:
 _ONE, _TWO, _SOME, _ANY = "number", "number number", "number number*", "number*"
 _FUNCTIONS: list[tuple[str, str, Callable[..., Value]]] = [
     ("+ fx+ fl+ fix:+ flo:+", _ANY, a.fold(a.add, 0)),
-    ("* fx* fl* fix:* flo:*", _ANY, a.fold(a.multiply, 1)),
     (
         "- fx- fl- fix:- flo:-",
         _SOME,
         lambda first, *rest: reduce(a.subtract, rest, first) if rest else a.negate(first),
-    ),
-    (
-        "/ fl/ flo:/",
-        _SOME,
-        lambda first, *rest: reduce(a.divide, rest, first) if rest else a.divide(1, first),
     ),
     ("add1 1+ inc fx1+", _ONE, lambda n: a.add(n, 1)),
     ("sub1 1- -1+ dec fx1-", _ONE, lambda n: a.subtract(n, 1)),
@@ -105,7 +114,7 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Value]]] = [
     ("round flround", _ONE, a.rounding(round)),
     ("exact-floor floor->exact", _ONE, _exactly(math.floor)),
     ("exact-ceiling ceiling->exact", _ONE, _exactly(math.ceil)),
-    ("exact-truncate truncate->exact flonum->fixnum fl->exact-integer", _ONE, _exactly(math.trunc)),
+    ("exact-truncate truncate->exact flonum->fixnum fl->exact-integer fl->fx", _ONE, _exactly(math.trunc)),
     ("exact-round round->exact", _ONE, _exactly(round)),
     ("exp flexp", _ONE, a.transcendental("exp", (0, 1))),
     ("log fllog", "number number?", a.log),
@@ -126,7 +135,11 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Value]]] = [
     ("integer-sqrt isqrt", _ONE, a.contagious(a.integer_sqrt, a.integer)),
     ("expt flexpt", _TWO, a.expt),
     ("exact inexact->exact", _ONE, a.to_exact),
-    ("inexact exact->inexact fixnum->flonum real->double-flonum ->fl", _ONE, a.to_inexact),
+    (
+        "inexact exact->inexact fixnum->flonum real->double-flonum ->fl fx->fl real->flonum",
+        _ONE,
+        a.to_inexact,
+    ),
     ("make-rectangular", _TWO, lambda x, y: rectangular(a.real(x), a.real(y))),
     (
         "make-polar",
@@ -152,16 +165,21 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Value]]] = [
     ("bit-count logcount", _ONE, lambda n: max(n, ~n).bit_count()),
     ("integer-length bitwise-length", _ONE, lambda n: max(n, ~n).bit_length()),
     (
-        "arithmetic-shift ash bitwise-arithmetic-shift bitwise-arithmetic-shift-left fxsll fxlshift",
+        "arithmetic-shift ash bitwise-arithmetic-shift bitwise-arithmetic-shift-left fxsll fxlshift "
+        "fxarithmetic-shift fxarithmetic-shift-left shift-left",
         _TWO,
         a.shift,
     ),
-    ("bitwise-arithmetic-shift-right fxsra fxrshift", _TWO, lambda n, by: a.shift(n, a.negate(by))),
+    (
+        "bitwise-arithmetic-shift-right fxarithmetic-shift-right fxsra fxrshift shift-right",
+        _TWO,
+        lambda n, by: a.shift(n, a.negate(by)),
+    ),
     # The clocks stand still, so that runs repeat.
     ("runtime real-time cpu-time current-seconds current-second current-jiffy current-time", "", lambda: 0),
     ("current-milliseconds current-process-milliseconds current-gc-milliseconds", "", lambda: 0),
     ("get-internal-real-time get-internal-run-time real-time-clock", "", lambda: 0),
-    ("current-inexact-milliseconds", "", lambda: 0.0),
+    ("current-inexact-milliseconds current-inexact-monotonic-milliseconds", "", lambda: 0.0),
     ("jiffies-per-second", "", lambda: 1000),
     ("most-positive-fixnum greatest-fixnum", "", lambda: a.FIXNUMS[-1]),
     ("most-negative-fixnum least-fixnum", "", lambda: a.FIXNUMS[0]),
@@ -177,6 +195,7 @@ _TESTS: list[tuple[str, str, Callable[..., bool]]] = [
     ("negative? fxnegative? flnegative?", _ONE, lambda n: n < 0),
     ("even? fxeven?", _ONE, lambda n: a.integer(n) % 2 == 0),
     ("odd? fxodd?", _ONE, lambda n: a.integer(n) % 2 == 1),
+    ("bitwise-bit-set?", _TWO, lambda n, bit: bool(a.integer(n) >> a.integer(bit) & 1)),
     ("exact?", _ONE, a.is_exact),
     ("inexact?", _ONE, lambda n: not a.is_exact(n)),
     ("finite?", _ONE, a.is_finite),
@@ -203,6 +222,8 @@ _CLASSES: list[tuple[str, Callable[[Value], bool]]] = [
 def entries() -> Iterator[Primitive]:
     for names, signature, function in _FUNCTIONS:
         yield from named(names, signature, function, NUMBER)
+    yield from named("* fx* fl* fix:* flo:*", _ANY, _product, NUMBER, worldly=True)
+    yield from named("/ fl/ flo:/", _SOME, _ratio, NUMBER, worldly=True)
     for names, signature, test in _TESTS:
         yield from (predicate(name, signature, test) for name in names.split())
     for names, test in _CLASSES:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any
 
 from engine.machine.domain import BOOLEAN, FALSE, NULL, STRING
@@ -109,6 +110,12 @@ def entries() -> Iterator[Primitive]:
         "string",
         lambda *given: make_list(String(found[0]) for found in _matches(*given)),
         lambda heap: heap.list_of(STRING) | NULL,
+    )
+    yield _matcher(
+        "regexp-match-exact?",
+        "string",
+        lambda pattern, text: any(found[0] == text.text for found in islice(_matches(pattern, text), 1)),
+        lambda _: BOOLEAN,
     )
     yield _matcher("regexp-split", "string", _split, lambda heap: heap.list_of(STRING))
     yield _matcher("regexp-replace", "string string", _replacer(False), lambda _: STRING)

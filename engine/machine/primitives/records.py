@@ -6,12 +6,10 @@ from collections.abc import Iterator
 
 from engine.machine.domain import UNSPECIFIED, Exact
 from engine.machine.heap import Heap
-from engine.machine.primitives.table import Primitive, recogniser, union, verdict
+from engine.machine.primitives.table import Primitive, named, recogniser, union, verdict
 from engine.machine.values import Compound, SchemeError, Value, brief, kind_of, record_kind
 from engine.syntax.data import VOID, Symbol
 from engine.syntax.library import RecordTag
-
-_POSN = RecordTag("posn", None, True)
 
 
 def _is_record(tag: Symbol, value: Value) -> bool:
@@ -73,19 +71,24 @@ def _built_in(kind: str, maker: str, *fields: tuple[str, str]) -> Iterator[Primi
         )
 
 
-def _posn() -> Iterator[Primitive]:
-    """The one structure that the teaching languages define."""
-    kind = record_kind(_POSN)
+def _structure(name: str, makers: str, *fields: str) -> Iterator[Primitive]:
+    """A transparent structure that Racket defines."""
+    tag = RecordTag(name, None, True)
+    kind = record_kind(tag)
 
     def reader(field: int) -> Primitive:
         def abstract(heap: Heap, values: int) -> int:
-            return heap.gather(_checked_abstractly(heap, heap.domain.exact(_POSN), values), field)
+            return heap.gather(_checked_abstractly(heap, heap.domain.exact(tag), values), field)
 
-        return Primitive(f"posn-{'xy'[field]}", "key", lambda p: _checked(_POSN, p).fields[field], abstract)
+        return Primitive(f"{name}-{fields[field]}", "key", lambda r: _checked(tag, r).fields[field], abstract)
 
-    yield from (reader(0), reader(1), recogniser("posn?", kind))
-    yield Primitive(
-        "make-posn", "any any", lambda *xy: Compound(kind, list(xy)), lambda heap, *xy: heap.make(kind, *xy)
+    yield from map(reader, range(len(fields)))
+    yield recogniser(f"{name}?", kind)
+    yield from named(
+        makers,
+        "any " * len(fields),
+        lambda *parts: Compound(kind, list(parts)),
+        lambda heap, *parts: heap.make(kind, *parts),
     )
 
 
@@ -118,6 +121,7 @@ def entries() -> Iterator[Primitive]:
             heap, _checked_abstractly(heap, tag, values), _constant(heap, field), content
         ),
     )
-    yield from _posn()
+    yield from _structure("posn", "make-posn", "x", "y")
+    yield from _structure("arity-at-least", "arity-at-least", "value")
     yield from _built_in("box", "box", ("unbox", "set-box!"))
     yield from _built_in("mpair", "mcons", ("mcar", "set-mcar!"), ("mcdr", "set-mcdr!"))

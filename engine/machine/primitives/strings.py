@@ -83,9 +83,9 @@ _TABLE: list[tuple[str, str, Callable[..., Value], int]] = [
     ("string-titlecase", "string", lambda s: String(s.text.title()), STRING),
     ("string->immutable-string", "string", lambda s: String(s.text), STRING),
     ("string-normalize-spaces", "string", lambda s: String(" ".join(s.text.split())), STRING),
-    ("string-trim-both", "string", lambda s: String(s.text.strip()), STRING),
-    ("string-trim string-trim-left", "string", lambda s: String(s.text.lstrip()), STRING),
-    ("string-trim-right", "string", lambda s: String(s.text.rstrip()), STRING),
+    ("%string-trim-both", "string", lambda s: String(s.text.strip()), STRING),
+    ("%string-trim-left", "string", lambda s: String(s.text.lstrip()), STRING),
+    ("%string-trim-right", "string", lambda s: String(s.text.rstrip()), STRING),
     (
         "%string-trim",
         f"{_TWO} key key",
@@ -136,7 +136,7 @@ def entries() -> Iterator[Primitive]:
         yield from named(*entry)
     yield Primitive("string-join", "list string?", _join, _abstract_join, computes=True)
     yield Primitive("string-split", "string char", lambda s, c: _strings(s.text.split(c.text)), _some_strings)
-    yield Primitive("string-tokenize", "string", lambda s: _strings(s.text.split()), _some_strings)
+    yield Primitive("%string-tokenize", "string", lambda s: _strings(s.text.split()), _some_strings)
     yield Primitive("%string-split", f"{_TWO} key", _split, _some_strings)
     yield predicate("string-prefix?", _TWO, lambda prefix, s: s.text.startswith(prefix.text))
     yield predicate("string-suffix?", _TWO, lambda suffix, s: s.text.endswith(suffix.text))

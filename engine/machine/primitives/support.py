@@ -4,12 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from engine.machine.domain import BOOLEAN, CAR, CDR, FALSE, NULL, UNSPECIFIED, AbstractClosure, PrimitiveName
+from engine.machine.domain import (
+    BOOLEAN,
+    CAR,
+    CDR,
+    FALSE,
+    NULL,
+    NUMBER,
+    UNSPECIFIED,
+    AbstractClosure,
+    PrimitiveName,
+)
 from engine.machine.heap import Heap
 from engine.machine.primitives import PRIMITIVES
 from engine.machine.primitives.arithmetic import magnitude, subtract
 from engine.machine.primitives.lists import within
-from engine.machine.primitives.table import Primitive, size, verdict
+from engine.machine.primitives.table import Primitive, Unsupported, size, verdict
 from engine.machine.values import (
     Closure,
     SchemeError,
@@ -98,9 +108,34 @@ def _counting(name: str, holds: Callable[[int, int, int | None], bool]) -> Primi
     )
 
 
+def _plain_arity(procedure: Value) -> tuple[int, int | None]:
+    """Optional arguments and clauses pass through a rest list, which hides how many there may be."""
+    if (
+        isinstance(procedure, Closure | AbstractClosure)
+        and (rest := procedure.code.rest)
+        and not rest.written
+    ):
+        raise Unsupported("the arity of a procedure with optional arguments or clauses is not supported")
+    return _arity(procedure)
+
+
+def _bound(name: str, which: int, answers: int) -> Primitive:
+    def concrete(procedure: Value) -> Value:
+        return False if (count := _plain_arity(procedure)[which]) is None else count
+
+    def abstract(heap: Heap, procedures: int) -> int:
+        for procedure in heap.domain.each(procedures):
+            _plain_arity(procedure)
+        return answers
+
+    return Primitive(name, "procedure", concrete, abstract, computes=True)
+
+
 def entries() -> Iterator[Primitive]:
     yield from (_known("%procedure", "procedure"), _known("%non-procedure", "procedure", False))
     yield from (_known("%list", "list"), _known("%unless-eof", "eof", False))
+    for kind in ("number", "string", "symbol", "mpair"):
+        yield _known(f"%known-{kind}", kind)
     yield Primitive("%nonempty", ">list", within, lambda heap, lists: lists & heap.kinds["pair"])
     yield Primitive("%refill!", "key list", _refill, _abstract_refill)
     yield Primitive(
@@ -110,5 +145,6 @@ def entries() -> Iterator[Primitive]:
         lambda heap, lists: heap.list_of(heap.elements(lists) & ~FALSE) | NULL,
     )
     yield Primitive("%within?", "key key number", _near, BOOLEAN, reads="deep")
+    yield from (_bound("%fewest-arguments", 0, NUMBER), _bound("%most-arguments", 1, NUMBER | FALSE))
     yield _counting("%needs-more?", lambda count, least, _: count < least)
     yield _counting("%accepts-no-more?", lambda count, _, most: most is not None and count >= most)

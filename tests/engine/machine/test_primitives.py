@@ -32,7 +32,8 @@ from engine.machine.widening import GlobalStore
 SAMPLES = r"""(list 0 1 2 -3 1.5 1/2 2+i +inf.0 "ab" "" "~a" (string-copy "12") 'a #\a #\1 #t #f '() (void) eof
   (cons 1 2) (list 1 2 3) (list (cons 'a 1) (list 1 (list 2))) (list #\a) (list "x" "y") (list (list 1 2) (list 'a 'b))
   '((((1) 2) (3) 4) ((5) 6) (7) 8) (list (vector 1) "s") (iota 11) (vector 1 'a) (vector #\a) (vector) (bytevector 1 2)
-  car equal? (lambda (x) x) (open-output-string) (open-input-string "(a \"s\") 2") (box 1) (mcons 1 2) (delay 1) (make-posn 1 2) (pregexp "(a)|(b)")
+  car equal? (lambda (x) x) (open-output-string) (open-input-string "(a \"s\") 2") (box 1) (mcons 1 2) (delay 1) (make-posn 1 2) (char-set #\a #\1)
+  (pregexp "(a)|(b)")
   (hash 'a 1 (list 1 2 3) "s") (make-hash '((a . b) (1 . 2))) (make-hash) (set 1 'a) (mutable-set "ab"))"""
 PROGRAM = parse(SAMPLES)
 # These take what only an expansion or the prelude gives them, or belong to the machines' control.
@@ -45,6 +46,7 @@ INSIDE = (
     "%procedure",
     "%non-procedure",
     "%list",
+    "%known-",
     "%unless-eof",
 )
 OWN = {

@@ -1,0 +1,80 @@
+"""Libraries that neither Guile nor Debian's Racket prints like us, and the rules of the prelude."""
+
+import re
+from collections import Counter
+
+import pytest
+
+from engine import analyze, run
+from engine.analysis.program import parse
+from engine.base.shipped import RESOURCES
+from engine.syntax.library import prelude
+
+SIMPLY = "#lang planet dyoo/simply-scheme:2\n"
+HTDP = "#lang htdp/asl\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "result"),
+    [
+        (
+            SIMPLY + "(list (first 'tea) (bf 'tea) (bl '(a b)) (last 123) (bf 'a) (bf 105))",
+            '(t ea (a) 3 "" "05")',
+        ),
+        (SIMPLY + "(se (word 'a 1) '(b) (word 1 2) (item 2 'xyz) (count 'four))", "(a1 b 12 y 4)"),
+        (SIMPLY + "(list (every bf '(ab cd)) (keep number? 'r2d2) (member? 'e 'tea))", "((b d) 22 #t)"),
+        ("(require berkeley) (list (empty? (bl 'a)) (appearances 'a 'banana))", "(#t 3)"),
+        (HTDP + "(: n Number) (define n 1) (recur up ((i n)) (if (> i e) i (up (+ i 1))))", "3"),
+        (HTDP + "(list (member 1 '(1 2)) (replicate 2 (int->string 97)))", '(#t "aa")'),
+        ("(define-record node (left)) (define n (make-node 1)) (set-node-left! n 2) (node-left n)", "2"),
+        ("(with-values (values 1 2) list)", "(1 2)"),
+        ("#lang sicp\n(let ((x (amb 1 2 3))) (if (< x 3) (amb) x))", "3"),
+    ],
+)
+def test_a_library_gives_its_result_and_is_covered(text, result):
+    assert run(text)["result"] == result
+    checked = analyze(text).check()
+    assert (checked["missed"], checked["error"], checked["gaps"]) == (None, None, [])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '(import (srfi 64)) (test-begin "s") (test-equal "a" 1 1) (test-eqv 1 (car \'())) (test-error (car 1)) (test-end) \'end',
+        "#lang plai\n(test 1.0 1.001) (test (car '()) 1) (test/pred 1 odd?) 'end",
+    ],
+)
+def test_only_the_test_that_raises_fails_and_the_program_goes_on(text):
+    ran = run(text)
+    assert (ran["result"], ran["error_output"].count("FAILURE")) == ("end", 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("(test 1 1)", "unbound variable test"),
+        ("(word 'a 'b)", "unbound variable word"),
+        ("(procedure-arity (case-lambda ((a) a) ((a b) b)))", "arity"),
+        ("((lambda* (#:key a) a))", "#:key"),
+        ('#lang racket\n(command-line #:once-each ["-v" "Loud" 1])', "command-line with flags"),
+    ],
+)
+def test_what_is_lacking_is_a_gap_under_its_name(text, named):
+    (gap,) = analyze(text).report()["gaps"]
+    assert named in gap["message"]
+
+
+def test_the_prelude_defines_each_name_once():
+    text = "".join(path.read_text(encoding="utf-8") for path in (RESOURCES / "prelude").glob("*.scm"))
+    names = re.findall(r"^\(define \(?([^\s()]+)", text, re.MULTILINE)
+    names += [
+        name for line in re.findall(r"^\(alias \S+ ([^)]+)", text, re.MULTILINE) for name in line.split()
+    ]
+    assert [name for name, count in Counter(names).items() if count > 1] == []
+
+
+def test_no_built_in_that_can_be_named_needs_a_lacking_one():
+    assert (
+        parse(f"(list {' '.join(name for name in prelude() if not re.match(r'%|.*/[0-9p]', name))})").warnings
+        == []
+    )
