@@ -59,7 +59,10 @@ def passages_at(program: Program, offset: int) -> list[Passage]:
                 around.append(Passage(term.span, term, None))
     if not any(each.span.start == offset and not _joins_tests(each.term) for each in around):
         owned = {each.span for each in around if not _joins_tests(each.term)}
-        around += [each for each in passages(program) if each.span.holds(offset) and each.span not in owned]
+        starts = (Passage(span, term, None) for span, term in program.regions if not term.procedure.library)
+        for more in (passages(program), starts):
+            around += [each for each in more if each.span.holds(offset) and each.span not in owned]
+            owned = {each.span for each in around}
     least = min((each.span.end - each.span.start for each in around), default=0)
     found = [each for each in dict.fromkeys(around) if each.span.end - each.span.start == least]
     # An `or` evaluates its first operand once, although it both tests it and passes it on.

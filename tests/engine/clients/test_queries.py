@@ -139,6 +139,7 @@ ARMS = "(define (f c) (if c (display 1) 22) 3) "
         ("(define (f c) (if c 11 22) 3) (f #t)", "at 1:24", "never"),
         ("(define (f c) (if c 11 22) 3) (f #t)", "at 1:21", "possible"),
         ("(define (f) (let ((a (read))) a)) 1", "at 1:13", "never"),
+        ("(let* ((a (car '())) (b (- 1))) b)", "at 1:23", "never"),
         ("(define (f) (list 1)) (define (g) (define (list) 0) (list)) (f)", "call 1:13 to list", "possible"),
         ("(define a 1)\n(define b 2)\n(+ a b)", "line 1 ... line 2 ... line 3", "possible"),
         ("(define a 1)\n(define b 2)\n(+ a b)", "line 2 ... line 1", "never"),
