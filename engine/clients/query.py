@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from lark import Lark, Token, Tree, UnexpectedInput
@@ -67,20 +67,19 @@ class Pattern:
             [(_Element(), _MATCHED)],
         ]
         self._occurrences: defaultdict[Term, list[tuple[int, Occurrence]]] = defaultdict(list)
-        self._named = self._forbidden = self._present = 0
+        self._places: defaultdict[int, list[int]] = defaultdict(list)
+        self._named = self._forbidden = 0
         self._build(self._parse(text), _WAITING, _MATCHED)
         self._free = [self._reachable(mode, lambda _: False) for mode in range(len(self._arcs))]
-        self.hopeless = _MATCHED not in self._reachable(_WAITING, self._can_match)
-        """Whether it needs an event that no state has."""
-        self.notes = list(self._events.notes)
         self._live = [
-            (
-                mark,
-                entries,
-                set(snapshot.graph.closure(entries, EPSILON, PUSH)) if not snapshot.matched else None,
-            )
+            (mark, entries, set(snapshot.graph.closure(entries, EPSILON, PUSH)))
             for mark, entries in self._events.live.items()
         ]
+        """For each watched procedure: its mark, its entries, and the states at which it may be live."""
+        can_match = cache(self._can_match)
+        self._later = [self._reachable(mode, can_match) for mode in range(len(self._arcs))]
+        """The modes that each can lead to, by events that some state has."""
+        self.notes = list(self._events.notes)
         self._behalf = sum(self._events.behalf)
         self._jumps = Jumps(snapshot)
         self._thrown: dict[Term, dict[int, None]] = {
@@ -139,7 +138,7 @@ class Pattern:
         self._forbidden |= bit * negated
         for term, occurrences in self._event(tree).items():
             self._occurrences[term] += [(bit, occurrence) for occurrence in occurrences]
-            self._present |= bit * (term in self._snapshot.states_of)
+            self._places[bit] += self._snapshot.states_of.get(term, ())
         return _Element(bit, negated)
 
     def _event(self, tree: Tree[Token]) -> Event:
@@ -170,7 +169,10 @@ class Pattern:
             raise self._text.error(str(error), Span(token.start_pos or 0, token.end_pos or 0)) from None
 
     def _can_match(self, element: _Element) -> bool:
-        return element.negated or not element.event or bool(element.event & self._present)
+        if element.negated or not element.event:
+            return True
+        regions = [live for mark, _, live in self._live if mark & element.within]
+        return any(all(state in live for live in regions) for state in self._places[element.event])
 
     def _reachable(self, mode: int, passes: Callable[[_Element], bool]) -> list[int]:
         reached = [mode]
@@ -231,7 +233,7 @@ class Pattern:
         for mark, entries, live in self._live:
             if state in entries:
                 marks |= mark
-            elif live is not None and state not in live:
+            elif state not in live:
                 marks &= ~mark
         if action == PUSH and self._events.watches_height and snapshot.matched:
             marks |= PUSHED
@@ -259,7 +261,7 @@ class Pattern:
             and (term is before.result or term in jumps.clauses)
         ):
             # This edge stands for the run from the capture to a throw, so it goes on as that throw left off.
-            later = self._reachable(mode, self._can_match)
+            later = self._later[mode]
             modes = [each for each in self._thrown[before] if each in later] + modes * (
                 source in jumps.answering
             )
@@ -272,14 +274,30 @@ class Pattern:
                         self._thrown[capture][after] = None
                     yield after, marks
 
+    @cached_property
+    def _eventful(self) -> set[int]:
+        """The states from which something that the pattern watches may happen before they return."""
+        states_of, jumps = self._snapshot.states_of, self._jumps
+        watched = {state for term in self._occurrences for state in states_of.get(term, ())}
+        watched.update(jumps.throws, jumps.captures, *self._events.live.values())
+        return set(self._snapshot.graph.closure(watched, EPSILON, PUSH, backward=True))
+
+    def across(self, mode: int, local: int, state: int) -> list[int] | None:
+        if state in self._eventful:
+            return None
+        once = self._modes(mode, _BLANK, local, local)
+        twice = {after for each in once for after in self._modes(each, _BLANK, local, local)}
+        return once if twice == set(once) and not any(map(self.accepts, once)) else None
+
     def accepts(self, mode: int) -> bool:
         return _MATCHED in self._free[mode]
 
     def witness(self) -> Path | None:
         """A path from the root that ends with a match. Each new way to throw calls for another search."""
-        known = -1
-        while not self.hopeless and known < (known := sum(map(len, self._thrown.values()))):
-            if (path := self._snapshot.traces.witness(self)) is not None:
+        while _MATCHED in self._later[_WAITING]:
+            known = sum(map(len, self._thrown.values()))
+            path = self._snapshot.traces.witness(self)
+            if path is not None or known == sum(map(len, self._thrown.values())):
                 return path
         return None
 

@@ -28,6 +28,8 @@ class Monitor(Protocol):
 
     def step(self, mode: int, local: int, edge: int) -> Iterable[tuple[int, int]]: ...
     def accepts(self, mode: int) -> bool: ...
+    def across(self, mode: int, local: int, state: int) -> Iterable[int] | None:
+        """The modes before the pop, if they are the same whatever happens above a push into the state."""
 
 
 class _State(NamedTuple):
@@ -85,7 +87,7 @@ class TraceAutomaton:
             push, pop = (self.graph.edges[original(edge)] for edge in (summary.push, summary.pop))
             folded = (h for h, end in self.graph.forward(push.source, EPSILON) if h < 0 and end == pop.target)
             path.append(next(folded))
-        return path
+        return self.graph.unfolded(path)
 
 
 class _Product(PushdownSystem[_State, _Frame]):
@@ -109,9 +111,26 @@ class _Product(PushdownSystem[_State, _Frame]):
             return
         for edge in graph.outgoing[state.state]:
             action = graph.action(edge) if matched else EPSILON
-            if edge >= 0 and action != POP:
-                frame = _Frame(graph.edges[edge].frame, state.local) if action == PUSH else None
+            if edge < 0 or action == POP:
+                continue
+            if action == EPSILON:
+                yield from ((None, after) for after in self._follow(state, edge, action, None))
+            elif (modes := self._monitor.across(state.mode, state.local, graph.edges[edge].target)) is None:
+                frame = _Frame(graph.edges[edge].frame, state.local)
                 yield from ((frame, after) for after in self._follow(state, edge, action, frame))
+            else:
+                yield from ((None, after) for after in self._skip(state, edge, modes))
+
+    def _skip(self, state: _State, push: int, modes: Iterable[int]) -> Iterator[_State]:
+        graph = self._automaton.graph
+        for hop in graph.outgoing[state.state]:
+            if hop < 0 and (summary := graph.summaries[~hop]).push == push:
+                for mode, local in (
+                    end for start in modes for end in self._monitor.step(start, state.local, summary.pop)
+                ):
+                    after = _State(summary.target, mode, local)
+                    self.origins[state, EPSILON, None, after] = hop
+                    yield after
 
     def pops(self, number: int, state: _State, frame_number: int, frame: _Frame) -> Iterator[_State]:
         for edge in self._automaton.pops.get((state.state, frame.frame), ()):
@@ -134,3 +153,6 @@ class _Trace:
 
     def accepts(self, mode: int) -> bool:
         return mode == len(self._trace)
+
+    def across(self, mode: int, local: int, state: int) -> None:
+        return None
