@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
-from engine.pushdown.graph import EPSILON, POP, PUSH
+from engine.pushdown.graph import EPSILON, POP
 from engine.pushdown.paths import DyckGraph, Path
 from engine.pushdown.summary import SummarySolver
 from engine.pushdown.system import PushdownSystem
