@@ -40,7 +40,8 @@ class _Marking(Normaliser):
         self, expression: Expression, target: Variable | None, rest: Term | None, span: Span | None = None
     ) -> Task[Term]:
         term = yield from super().into(expression, target, rest, span)
-        return self._marked(expression.span, term) if isinstance(expression, Block) else term
+        written = isinstance(expression, Block) and expression.span != self._top.span
+        return self._marked(expression.span, term) if written else term
 
     def _test(self, test: Expression, then: Term, otherwise: Term, span: Span) -> Task[Term]:
         term = yield from super()._test(test, then, otherwise, span)

@@ -143,6 +143,7 @@ ARMS = "(define (f c) (if c (display 1) 22) 3) "
         ("(define (f) (list 1)) (define (g) (define (list) 0) (list)) (f)", "call 1:13 to list", "possible"),
         ("(define a 1)\n(define b 2)\n(+ a b)", "line 1 ... line 2 ... line 3", "possible"),
         ("(define a 1)\n(define b 2)\n(+ a b)", "line 2 ... line 1", "never"),
+        (";; a comment\n(display 1) 2", "line 1", "never"),
         ("(define (f) 1) (f) (f)", "enter f within f", "never"),
         ("(define (f) (when (read) (g))) (define (g) (f)) (f)", "enter f within f", "possible"),
         ("(define (dead) 1) (define (f k) (k 1)) (call/cc f) 0", "enter f ... enter dead ... end", "never"),
