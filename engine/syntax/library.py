@@ -42,6 +42,7 @@ CONSTANTS: dict[str, Scalar] = {
 }
 _GROUPS = {
     "htdp": r"htdp/(bsl|isl|asl)\+?|(lang/)?htdp-.*",
+    "mzscheme": r"mzscheme",
     "plai": r"plai(/.*)?",
     "simply": r"(.*/)?simply-scheme(:.*)?|berkeley",
     "srfi-41": r"srfi[ /](srfi-)?41",
@@ -70,6 +71,10 @@ class _Prelude(Mapping[str, Form]):
             for count in ("", "/1", "/2", "/3", "/4"):
                 if definition := self._texts.get(name + count):
                     self._texts.update({other + count: definition for other in others})
+        for name, counts in lacking_counts().items():
+            for number in counts if name in self._texts else ():
+                gap = f'(%gap "{lacking_message(name, number)}")'
+                self._texts[f"{name}/{number}"] = f"(define ({name} . arguments) {gap})"
         self._forms: dict[str, Form] = {}
 
     def __contains__(self, name: object) -> bool:
@@ -98,6 +103,18 @@ def prelude() -> Mapping[str, Form]:
 def groups_of(library: str) -> list[str]:
     """The groups of built-ins that a library or a language brings, whose names are not free elsewhere."""
     return [group for group, libraries in _GROUPS.items() if re.fullmatch(libraries, library)]
+
+
+@cache
+def lacking_counts() -> dict[str, range]:
+    """The numbers of arguments that a real system takes and a built-in does not. Each is a gap."""
+    text = (RESOURCES / "prelude/lacking.txt").read_text(encoding="utf-8")
+    rows = map(str.split, text.splitlines())
+    return {name: range(int(least), int(most) + 1) for least, most, *names in rows for name in names}
+
+
+def lacking_message(name: str, count: int) -> str:
+    return f"{name.rpartition(':')[2]} with {count} arguments is not supported"
 
 
 @cache

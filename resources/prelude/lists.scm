@@ -131,6 +131,8 @@
 (define (sort! a b) (if (procedure? a) (%sort! b a) (%sort! a b)))
 (define (%sort! items less?) (%refill! items (sort (%sequence->list items) less?)) items)
 (alias sort! merge-sort! vector-sort!)
+(define (%racket:vector-sort v less? #:key [key #f]) (list->vector (sort (vector->list v) less? #:key key)))
+(define (%racket:vector-sort! v less? #:key [key #f]) (%refill! v (sort (vector->list v) less? #:key key)))
 (define (vector-sort a b)
   (list->vector (if (procedure? a) (sort (vector->list b) a) (sort (vector->list a) b))))
 
@@ -139,7 +141,7 @@
 (define (alist-cons key value entries) (cons (cons key value) entries))
 (alias alist-cons acons)
 (define (alist-copy entries) (map (lambda (entry) (cons (car entry) (cdr entry))) entries))
-(define (alist-delete key entries) (filter-not (lambda (entry) (equal? key (car entry))) entries))
+(define (alist-delete key entries [same? equal?]) (filter-not (lambda (entry) (same? key (car entry))) entries))
 (alias alist-delete del-assoc)
 (define (del-assv key entries) (filter-not (lambda (entry) (eqv? key (car entry))) entries))
 (alias del-assv del-assq)

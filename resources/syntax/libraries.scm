@@ -69,6 +69,12 @@
   (syntax-rules ()
     ((_ name ((field contract) ...) option ...) (struct name (field ...) option ...))))
 
+(define-syntax %mzscheme:define-struct
+  (syntax-rules ()
+    ((_ name fields) (define-struct name fields #:mutable))
+    ((_ name fields #f) (define-struct name fields #:mutable #:transparent))
+    ((_ name fields (make-inspector)) (define-struct name fields #:mutable #:transparent))))
+
 (define-syntax %racket:command-line
   (syntax-rules ()
     ((_) (%racket:command-line #:args () #!void))

@@ -183,3 +183,10 @@ v (vector-map list v) (vector-count number? v) (vector->list (vector-drop v 1))
 (match-let-values ([((list a) b) (values '(1) 2)]) (+ a b)) (match-let*-values ([(a) 1] [(b c) (values a 2)]) (list b c))
 (define-struct/contract cell ([content number?]) #:transparent) (make-cell 1) (struct/contract duo ([a any/c] [b any/c])) (duo-b (duo 1 2))
 (command-line #:program "demo" #:args ([size "7"] . files) (list size files))
+;;; optional-arguments-of-built-ins
+(remove* '(1.0) '(1 2) =) (check-duplicates '(1 2 -1) #:key abs) (check-duplicates '() #:default 'none) (inclusive-range 5 1 -2)
+(for/list ([x (in-vector #(a b c) 2 -1 -1)] [c (in-string "wxyz" 1)]) (cons x c)) (vector-sort #((2) (1)) < #:key car)
+(let ([v (vector 2 1)]) (vector-sort! v <) v) (sequence->list (stream 1 2)) (sequence-length (stream-map - (stream 1 2 3)))
+;;; computed-replacements
+(regexp-replace* #px"(\\w)(\\d)" "a1-b2" (lambda (all letter digit) (string-append digit letter)))
+(regexp-replace #rx"[a-z]" "1ab" string-upcase) (regexp-match* #px"(\\w)=(\\d)" "a=1 b=2" #:match-select cdr)

@@ -12,8 +12,8 @@ from typing import Any
 
 from engine.machine.domain import BOOLEAN, FALSE, NULL, STRING
 from engine.machine.heap import Heap
-from engine.machine.primitives.table import Abstract, Primitive, named, recogniser, size
-from engine.machine.values import Compound, SchemeError, String, Value, brief, kind_of, make_list
+from engine.machine.primitives.table import Abstract, Primitive, expect, expecting, named, recogniser, size
+from engine.machine.values import Compound, SchemeError, String, Value, brief, items_of, kind_of, make_list
 
 _SECONDS = 1.0
 _PART = re.compile(r"\[\^?\]?(?:\[:\w+:\]|[^\]])*\]|\\.|[{}$]", re.DOTALL)
@@ -75,11 +75,36 @@ def _replacer(every: bool) -> Callable[..., Value]:
     return replace
 
 
+def _all_groups(pattern: Value, text: String, every: Value) -> Value:
+    return make_list(map(_groups, islice(_matches(pattern, text), 1 if every is False else None)))
+
+
+def _fill(pattern: Value, text: String, inserts: Value) -> String:
+    """The first matches give way to these strings."""
+    pieces, done = [], 0
+    for insert, found in zip(items_of(inserts), _matches(pattern, text), strict=False):
+        pieces += [text.text[done : found.start()], expect("string", insert).text]
+        done = found.end()
+    size(sum(map(len, pieces)))
+    return String("".join(pieces) + text.text[done:])
+
+
+def _abstract_fill(heap: Heap, _text: int, inserts: int) -> int:
+    expecting(heap, "regexp-replace", "string", heap.elements(inserts), "the replacement")
+    return STRING
+
+
+def _some_groups(heap: Heap, *_: int) -> int:
+    """The first has a slot of its own, and the list of several matches has slot 0."""
+    others = heap.make("pair", STRING | FALSE, heap.reserve("pair", 2, 2) | NULL, slot=2)
+    return heap.make("pair", STRING, others | NULL, slot=1)
+
+
 def _matcher(name: str, signature: str, concrete: Callable[..., Value], result: Abstract) -> Primitive:
-    def abstract(heap: Heap, patterns: int, *_: int) -> int:
+    def abstract(heap: Heap, patterns: int, *others: int) -> int:
         if patterns & ~(heap.kinds["string"] | heap.kinds["regexp"]):
             heap.fault(f"{name}: an argument may not be a regexp")
-        return result(heap)
+        return result(heap, *others)
 
     return Primitive(name, f"key {signature}", concrete, abstract, computes=True)
 
@@ -102,21 +127,25 @@ def entries() -> Iterator[Primitive]:
         "regexp-match",
         "string",
         lambda *given: next(map(_groups, _matches(*given)), False),
-        lambda heap: heap.make("pair", STRING, heap.list_of(STRING | FALSE) | NULL, slot=1) | FALSE,
+        lambda heap, _: _some_groups(heap) | FALSE,
     )
-    yield _matcher("regexp-match?", "string", lambda *given: any(_matches(*given)), lambda _: BOOLEAN)
+    yield _matcher("regexp-match?", "string", lambda *given: any(_matches(*given)), lambda *_: BOOLEAN)
     yield _matcher(
         "regexp-match*",
         "string",
         lambda *given: make_list(String(found[0]) for found in _matches(*given)),
-        lambda heap: heap.list_of(STRING) | NULL,
+        lambda heap, _: heap.list_of(STRING) | NULL,
     )
     yield _matcher(
         "regexp-match-exact?",
         "string",
         lambda pattern, text: any(found[0] == text.text for found in islice(_matches(pattern, text), 1)),
-        lambda _: BOOLEAN,
+        lambda *_: BOOLEAN,
     )
-    yield _matcher("regexp-split", "string", _split, lambda heap: heap.list_of(STRING))
-    yield _matcher("regexp-replace", "string string", _replacer(False), lambda _: STRING)
-    yield _matcher("regexp-replace*", "string string", _replacer(True), lambda _: STRING)
+    yield _matcher("regexp-split", "string", _split, lambda heap, _: heap.list_of(STRING))
+    yield _matcher("regexp-replace", "string string", _replacer(False), lambda *_: STRING)
+    yield _matcher("regexp-replace*", "string string", _replacer(True), lambda *_: STRING)
+    yield _matcher("%regexp-fill", "string list", _fill, _abstract_fill)
+    yield _matcher(
+        "%regexp-matches", "string key", _all_groups, lambda heap, *_: heap.list_of(_some_groups(heap)) | NULL
+    )

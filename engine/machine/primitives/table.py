@@ -14,6 +14,7 @@ from typing import Any
 from engine.machine.domain import BOOLEAN, FALSE, TRUE, Exact
 from engine.machine.heap import Heap
 from engine.machine.values import MAX_LENGTH, Port, SchemeError, String, Value, brief, kind_of
+from engine.syntax.library import lacking_counts, lacking_message
 
 Abstract = Callable[..., int]
 """Takes the heap and a set of values for each argument. It must be monotone in all of them."""
@@ -117,6 +118,8 @@ class Primitive:
 
     def _miscounted(self, count: int) -> str | None:
         if count < self.least or (self.most is not None and count > self.most):
+            if count in lacking_counts().get(self.name, ()):
+                raise Unsupported(lacking_message(self.name, count))
             return f"wrong number of arguments: {self.label} takes {arity_text(self.least, self.most)}"
         return None
 
