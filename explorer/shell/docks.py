@@ -102,7 +102,7 @@ class Docks(QObject):
         self.graphs, self.shelf = QTabWidget(), QTabWidget()
         self.graphs.setAccessibleName("Graphs")
         self.shelf.setAccessibleName("Details")
-        self.shelf.setElideMode(Qt.TextElideMode.ElideRight)
+        self.shelf.setObjectName("shelf")
         for title, graph in self.graph_tabs.items():
             self.graphs.addTab(graph, title)
         self.panes: dict[str, QWidget] = {name: place.make(model) for name, place in PLACES.items()}

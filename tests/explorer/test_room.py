@@ -61,6 +61,10 @@ def test_in_a_small_window_a_clicked_state_comes_to_the_front(launch):
     assert app.panes["State"].backtrace.isVisible()
     app.press("Esc")
     assert app.panes["This iteration"].isVisible()
+    app.press("Ctrl+P,Q", "Ctrl+P,E", "Ctrl+P,L", "Ctrl+P,P", "Ctrl+P,D")
+    bar = app.window.docks.shelf.tabBar()
+    assert bar.rect().contains(bar.tabRect(bar.currentIndex()).center())
+    assert all(bar.tabRect(n).width() > bar.fontMetrics().horizontalAdvance(bar.tabText(n)) for n in range(7))
 
 
 def test_a_dragged_divider_and_the_theme_are_remembered_and_can_be_reset(launch):
