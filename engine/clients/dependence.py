@@ -8,7 +8,7 @@ state that its entry reaches over pushes and ε-closure edges: the stacks, read 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
 from engine.analysis.snapshot import Snapshot
@@ -16,13 +16,14 @@ from engine.base.bits import members
 from engine.clients.assumptions import kept, surroundings
 from engine.clients.effects import Exposure, PrimitiveStep, Reach, primitive_steps
 from engine.clients.flows import alarms, doubt, envelope
+from engine.clients.guards import values_at
 from engine.clients.jumps import Jumps
 from engine.clients.undefined import early_uses
 from engine.machine.domain import Allocated
 from engine.pushdown.graph import EPSILON, PUSH
 from engine.syntax.printer import procedure_label
 from engine.syntax.source import Span
-from engine.syntax.terms import Assign, Lambda, Reference, Return, Term, Variable, atoms_of
+from engine.syntax.terms import Assign, Lambda, Operate, Reference, Return, Term, Variable, atoms_of
 
 _FAILS, _THROWS, _CAPTURES, _STOPS, _FOREIGN, _FOREIGN_DATA = (1 << number for number in range(6))
 _CONTROL = _FAILS | _THROWS | _CAPTURES | _STOPS | _FOREIGN
@@ -133,7 +134,7 @@ class Dependences:
     def _control(self, jumps: Jumps) -> defaultdict[int, int]:
         snapshot, graph = self._snapshot, self._snapshot.graph
         marks: defaultdict[int, int] = defaultdict(int)
-        failing = {state for state, _ in alarms(snapshot)}
+        failing = {state for state, _ in alarms(snapshot)} | set(_dividing_by_zero(snapshot))
         if early := {remark.span for remark in early_uses(snapshot)}:
             terms = (term for term in snapshot.states_of if any(a.span in early for a in atoms_of(term)))
             failing.update(state for term in terms for state in snapshot.states_of[term])
@@ -230,6 +231,15 @@ class Dependences:
         if self._snapshot.conclusive:
             return None if procedure.called else "never called"
         return f"{'it may do more' if procedure.called else 'unknown'}: {doubt(self._snapshot)}"
+
+
+def _dividing_by_zero(snapshot: Snapshot) -> Iterator[int]:
+    """The states whose divisor may be a 0 that the program spells out. That is no alarm, but it fails."""
+    zero = snapshot.domain.find_exact(0)
+    for term, states in snapshot.states_of.items():
+        if isinstance(term, Operate) and term.primitive.endswith(("/", "quotient", "remainder", "modulo")):
+            divisors = term.operands[len(term.operands) > 1 :]
+            yield from (s for s in states if any(values_at(snapshot, s, atom) & zero for atom in divisors))
 
 
 def report(snapshot: Snapshot) -> dict[str, Any]:

@@ -86,7 +86,10 @@ class Guards:
                     self._before[atom.body].append(term)
             if type(term) is Branch:
                 self._subjects[term] = self._sources(term.test)
-        self._tested = set[Variable]().union(*self._subjects.values())
+        self._order = {term: index for index, term in enumerate(snapshot.program.terms)}
+        """A term comes after all that it leads to."""
+        self._tested = {v: self._order[branch] for branch, each in self._subjects.items() for v in each}
+        """For each variable, the last in that order of the branches that test it."""
         self._found: dict[tuple[Variable, int], dict[Term, int]] = {}
         self._nesting = 0
 
@@ -150,9 +153,10 @@ class Guards:
 
     def _reaching(self, goal: Term, variable: Variable, values: int) -> int:
         found, work = self._found.setdefault((variable, values), {}), [goal]
+        first = self._tested.get(variable, 0)
         while work:
             term = work[-1]
-            sources = self._before.get(term, [])
+            sources = self._before.get(term, []) if self._order[term] < first else []
             if term in found or not sources or any(self._renews(s, term, variable) for s in sources):
                 found.setdefault(work.pop(), values)
             elif waiting := [source for source in sources if source not in found]:

@@ -96,11 +96,20 @@ class Control:
         if self._applies > _NESTED_APPLIES:
             self._apply_pooled(term, reduce(or_, arguments))
             return
+        spreads: dict[int, list[list[int]]] = {}
         for number in members(arguments[0] & self._heap.kinds["procedure"]):
-            given = (arguments[1:-1], arguments[-1], self._longest(number))
-            outside = self._surroundings
-            for spread in outside.spread(number, *given) if outside else self._heap.spread(*given):
-                self._step.invoke(term, 1 << number, spread)
+            longest, callee = self._longest(number), self._heap.domain.values[number]
+            if self._surroundings:
+                lists = list(self._surroundings.spread(number, arguments[1:-1], arguments[-1], longest))
+            elif (lists := spreads.get(longest, [])) == []:
+                lists = spreads[longest] = list(self._heap.spread(arguments[1:-1], arguments[-1], longest))
+            refused = False
+            for spread in lists:
+                # A closure refuses every wrong length in the same way, so one of them is enough.
+                wrong = isinstance(callee, AbstractClosure) and not callee.code.accepts(len(spread))
+                if not (wrong and refused):
+                    self._step.invoke(term, 1 << number, spread)
+                refused |= wrong
 
     def _apply_pooled(self, term: Call, pool: int) -> None:
         """Stands for any depth of `apply`: each procedure within reach gets any number of any of it."""

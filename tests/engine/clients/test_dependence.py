@@ -17,7 +17,7 @@ ACTS = """1; n; m; (set! n (+ n 1)); (set! n 5); (set! m n); (length xs); (car x
 (append! xs (list 4)); (sort! xs <); (list-set! xs 0 9); (apply + xs); (vector-ref v 0); (vector-fill! v 0)
 (vector->list v); (string-set! s 0 #\\b); (string->symbol s); (equal? s "aa"); (hash-table-set! t 1 2)
 (hash-table-count t); (hash-table-delete! t 1); (hash-table-ref/default t 1 0); (set-box! cell 1); (unbox cell)
-(display n); (display xs); (newline); (random 100); (gensym); (set! abs -); (abs 5); (error "no"); (car n)
+(display n); (display xs); (newline); (random 100); (gensym); (set! abs -); (abs 5); (error "no"); (car n); (quotient 1 n)
 (exit); (if (> n 0) (raise 'up) 0); (out 1); (p); (p 2); (parameterize ((p 3)) (p)); (bytevector-u8-set! bytes 0 5)
 (call/cc (lambda (k) (for-each k xs))); (guard (e ((symbol? e) 0)) (raise n)); (guard (e (#t 0)) (out 2))
 (bytevector-u8-ref bytes 0); (for-each (lambda (x) (set! m x)) xs); (guard (e (#t 0)) (set! n 2) (raise 1))"""
