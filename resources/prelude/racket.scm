@@ -72,7 +72,9 @@
 (define (string-append* first . others) (string-join (apply cons* first others) ""))
 (define (add-between xs between) (if (null? xs) '() (%cdr (append-map (lambda (x) (list between x)) xs))))
 (define (inclusive-range start end [step 1])
-  (iota (max 0 (+ 1 (exact-floor (/ (- end start) step)))) start step))
+  (list-tabulate (+ 1 (exact-floor (/ (- end start) step)))
+                 (lambda (i) (if (= i 0) start (+ start (* i step))))))
+(alias inclusive-range in-inclusive-range)
 
 (define (%best better? measure xs)
   (let loop ((best (%car xs)) (score (measure (%car xs))) (xs (%cdr xs)))
@@ -170,16 +172,12 @@
 (define (%racket:string-prefix? s prefix) (string-prefix? prefix s))
 (define (%racket:string-suffix? s suffix) (string-suffix? suffix s))
 (define (%racket:string-split/1 s) (string-tokenize s))
-(define (%racket:string-split/2 s separator) (%string-split s separator #t))
+(define (%racket:string-split/2 s separator) (%split separator s #t #f))
 (define (%racket:string-split s [separator #f] #:trim? [trim? #t] #:repeat? [repeat? #f])
-  (cond ((not separator) (string-tokenize s))
-        (repeat? (%delete "" (%string-split s separator trim?)))
-        (else (%string-split s separator trim?))))
+  (if separator (%split separator s trim? repeat?) (%split (pregexp "\\s+") s trim? #f)))
 (define (%racket:string-trim/1 s) (string-trim-both s))
-(define (%racket:string-trim s [cut #f] #:left? [left? #t] #:right? [right? #t])
-  (if cut
-      (%string-trim s cut left? right?)
-      (let ((s (if left? (string-trim-left s) s))) (if right? (string-trim-right s) s))))
+(define (%racket:string-trim s [cut #f] #:left? [left? #t] #:right? [right? #t] #:repeat? [repeat? #f])
+  (if cut (%trim cut s left? right? repeat?) (%trim (pregexp "\\s+") s left? right? #f)))
 (define (%racket:string-join/1 strings) (string-join strings))
 (define (%racket:string-join/2 strings between) (string-join strings between))
 (define (%racket:string-join strings [between " "]
@@ -201,8 +199,8 @@
 (define (%racket:regexp-match*/2 pattern text) (regexp-match* pattern text))
 (define (%racket:regexp-match* pattern text #:match-select [select car])
   (map select (%regexp-matches pattern text #t)))
-(define (string-replace/3 s old new) (%string-replace s old new #t))
-(define (string-replace s old new #:all? [all? #t]) (%string-replace s old new all?))
+(define (string-replace/3 s old new) (%replace old s new #t))
+(define (string-replace s old new #:all? [all? #t]) (%replace old s new all?))
 
 ;; Hashes, sets and dictionaries. What stands for a missing value is called if it is a procedure.
 
@@ -235,7 +233,10 @@
 (define (set-for-each items f) (for-each f (set->list items)))
 (define (box-immutable x) (box x))
 
-(define (%entries dictionary) (if (hash? dictionary) (hash->list dictionary) dictionary))
+(define (%entries dictionary)
+  (cond ((hash? dictionary) (hash->list dictionary))
+        ((vector? dictionary) (map cons (iota (vector-length dictionary)) (vector->list dictionary)))
+        (else dictionary)))
 (define (dict-ref dictionary key . default)
   (let ((entry (%assoc key (%entries dictionary))))
     (cond (entry (cdr entry)) ((null? default) (%hash-ref (hash) key)) (else (%missing (%car default))))))
@@ -254,7 +255,7 @@
 (alias dict->list in-dict-pairs)
 (alias dict-keys in-dict-keys)
 (alias dict-values in-dict-values)
-(define (dict? x) (or (hash? x) (and (list? x) (every pair? (%list x)))))
+(define (dict? x) (or (hash? x) (vector? x) (and (list? x) (every pair? (%list x)))))
 (define (dict-count dictionary) (length (%entries dictionary)))
 (define (dict-empty? dictionary) (null? (%entries dictionary)))
 (define (dict-map dictionary f) (map (lambda (entry) (f (car entry) (cdr entry))) (%entries dictionary)))

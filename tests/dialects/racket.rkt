@@ -190,3 +190,10 @@ v (vector-map list v) (vector-count number? v) (vector->list (vector-drop v 1))
 ;;; computed-replacements
 (regexp-replace* #px"(\\w)(\\d)" "a1-b2" (lambda (all letter digit) (string-append digit letter)))
 (regexp-replace #rx"[a-z]" "1ab" string-upcase) (regexp-match* #px"(\\w)=(\\d)" "a=1 b=2" #:match-select cdr)
+;;; separators-that-are-patterns
+(string-split "one two-three" #px"\\s+|-") (string-split ",a,,b,," "," #:repeat? #t) (string-split " a " #:trim? #f) (string-split "a.b" ".")
+(string-split "abc" "") (string-split "" ",") (string-split "a{b" "{") (string-trim "12a3" #px"\\d+") (string-trim "..a.." "." #:repeat? #t #:right? #f)
+(string-trim "aaa" "a") (string-replace "a1b22" #px"\\d+" "&\\1") (string-replace "a+a" "+" "-") (string-replace "a$" "$" "")
+;;; padding
+(~r -7 #:min-width 3 #:pad-string "0") (~a 'x #:min-width 6 #:align 'center #:left-pad-string "ab" #:right-pad-string "cd") (~a #"raw")
+(string-titlecase "it's b2b-time") (sgn -0.0) (inclusive-range 1 2 0.5) (dict-ref #(a b) 1)

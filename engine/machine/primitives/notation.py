@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from itertools import cycle, islice
 
 from engine.machine.primitives.table import Primitive, index, size
 from engine.machine.values import (
@@ -40,6 +41,7 @@ _OPTIONS = {
     "align",
     "pad-string",
     "left-pad-string",
+    "right-pad-string",
     "precision",
 }
 _RADIXES = {"b": 2, "o": 8, "d": 10, "x": 16}
@@ -78,6 +80,8 @@ class RacketPrinter(Printer):
         if not is_structured(kind):
             return f"#<{kind.split(' ')[1] if ' ' in kind else kind}", [], ">"
         if isinstance(value, Compound) and kind == "bytevector":
+            if mode == "display":
+                return bytes(value.fields).decode(errors="replace"), [], ""
             return '#"' + "".join(map(_byte, value.fields)), [], '"'
         if mode != "print":
             return self._datum(value, mode)
@@ -206,6 +210,7 @@ def padded(arguments: Sequence[Value], mode: str, dialect: str) -> str:
 
     if unknown := options.keys() - _OPTIONS:
         raise SchemeError(f"the option #:{min(unknown)} is not supported", "range")
+    sign = "-" if mode == "number" and items[0] < 0 else ""  # It is outside the padding.
     if mode == "number":
         texts = [_fixed(items[0], options.get("precision", 6))]
     else:
@@ -215,8 +220,11 @@ def padded(arguments: Sequence[Value], mode: str, dialect: str) -> str:
     text = text[: size(options.get("max-width", options.get("width", len(text))))]
     room = max(0, size(options.get("min-width", options.get("width", 0))) - len(text))
     before = {"right": room, "center": room // 2}.get(text_option("align", "right" * (mode == "number")), 0)
-    fill = text_option("left-pad-string", text_option("pad-string", " "))[:1]
-    return fill * before + text + fill * (room - before)
+    left, right = (
+        text_option(f"{side}-pad-string", text_option("pad-string", " ")) for side in ("left", "right")
+    )
+    after = "".join(islice(cycle(right[::-1]), room - before))[::-1]
+    return sign + "".join(islice(cycle(left), before)) + text + after
 
 
 def _fixed(number: Value, precision: Value) -> str:
@@ -226,4 +234,4 @@ def _fixed(number: Value, precision: Value) -> str:
     digits = format_number(int(abs(Fraction(number)) * 10**places + Fraction(1, 2))).zfill(places + 1)
     whole, fraction = digits[: len(digits) - places], digits[len(digits) - places :]
     fraction = fraction if exactly else fraction.rstrip("0")
-    return ("-" if number < 0 else "") + whole + ("." + fraction if fraction or exactly else "")
+    return whole + ("." + fraction if fraction or exactly else "")

@@ -94,7 +94,7 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Value]]] = [
     ("abs magnitude fxabs flabs", _ONE, a.magnitude),
     ("square sqr", _ONE, lambda n: a.multiply(n, n)),
     ("cube", _ONE, lambda n: a.expt(n, 3)),
-    ("sgn", _ONE, a.contagious(lambda n: (n > 0) - (n < 0), simplest)),
+    ("sgn", _ONE, a.contagious(lambda n: (n > 0) - (n < 0) or n, simplest)),
     ("max fxmax flmax", _SOME, a.extreme(max)),
     ("min fxmin flmin", _SOME, a.extreme(min)),
     ("quotient truncate-quotient fxquotient fx/", _TWO, _part(a.truncating_division, 0)),

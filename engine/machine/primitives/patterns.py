@@ -12,8 +12,9 @@ from typing import Any
 
 from engine.machine.domain import BOOLEAN, FALSE, NULL, STRING
 from engine.machine.heap import Heap
-from engine.machine.primitives.table import Abstract, Primitive, expect, expecting, named, recogniser, size
+from engine.machine.primitives.table import Abstract, Primitive, expect, expecting, recogniser, size
 from engine.machine.values import Compound, SchemeError, String, Value, brief, items_of, kind_of, make_list
+from engine.syntax.data import NIL
 
 _SECONDS = 1.0
 _PART = re.compile(r"\[\^?\]?(?:\[:\w+:\]|[^\]])*\]|\\.|[{}$]", re.DOTALL)
@@ -89,6 +90,37 @@ def _fill(pattern: Value, text: String, inserts: Value) -> String:
     return String("".join(pieces) + text.text[done:])
 
 
+def _separator(wanted: Value, repeat: Value = False, ending: str = "") -> Compound:
+    """In `racket/string`, a string stands for itself and not for a pattern."""
+    if kind_of(wanted) not in ("string", "regexp"):
+        raise SchemeError(f"expected a string or a regexp, got {brief(wanted)}")
+    source, perl = wanted.fields if isinstance(wanted, Compound) else (_quoted(wanted), False)
+    return Compound("regexp", [String(f"(?:{source.text}){'+' * (repeat is not False)}{ending}"), perl])
+
+
+def _quoted(text: String) -> String:
+    return String(re.sub(r"[][\\.*+?|(){}^$]", r"\\\g<0>", text.text))
+
+
+def _trim(wanted: Value, string: String, left: Value, right: Value, repeat: Value) -> String:
+    text = string.text
+    first = next(_matches(_separator(wanted, repeat), string), None) if left is not False else None
+    text = text[first.end() :] if first and not first.start() else text
+    last = next(_matches(_separator(wanted, repeat, "$"), String(text)), None) if right is not False else None
+    return String(text[: last.start()] if last else text)
+
+
+def _separate(wanted: Value, string: String, trim: Value, repeat: Value) -> Value:
+    """The empty text has no parts."""
+    string = _trim(wanted, string, trim, trim, repeat)
+    return _split(_separator(wanted, repeat), string) if string.text else NIL
+
+
+def _substitute(wanted: Value, string: String, new: String, every: Value) -> Value:
+    literal = String(re.sub(r"[&\\]", r"\\\g<0>", new.text))
+    return _replacer(every is not False)(_separator(wanted), string, literal)
+
+
 def _abstract_fill(heap: Heap, _text: int, inserts: int) -> int:
     expecting(heap, "regexp-replace", "string", heap.elements(inserts), "the replacement")
     return STRING
@@ -103,7 +135,7 @@ def _some_groups(heap: Heap, *_: int) -> int:
 def _matcher(name: str, signature: str, concrete: Callable[..., Value], result: Abstract) -> Primitive:
     def abstract(heap: Heap, patterns: int, *others: int) -> int:
         if patterns & ~(heap.kinds["string"] | heap.kinds["regexp"]):
-            heap.fault(f"{name}: an argument may not be a regexp")
+            heap.fault(f"{name.lstrip('%')}: an argument may not be a regexp")
         return result(heap, *others)
 
     return Primitive(name, f"key {signature}", concrete, abstract, computes=True)
@@ -120,9 +152,7 @@ def _maker(perl: bool) -> Primitive:
 
 def entries() -> Iterator[Primitive]:
     yield from (recogniser("regexp?", "regexp"), _maker(False), _maker(True))
-    yield from named(
-        "regexp-quote", "string", lambda s: String(re.sub(r"[][\\.*+?|(){}^$]", r"\\\g<0>", s.text)), STRING
-    )
+    yield Primitive("regexp-quote", "string", _quoted, STRING)
     yield _matcher(
         "regexp-match",
         "string",
@@ -149,3 +179,6 @@ def entries() -> Iterator[Primitive]:
     yield _matcher(
         "%regexp-matches", "string key", _all_groups, lambda heap, *_: heap.list_of(_some_groups(heap)) | NULL
     )
+    yield _matcher("%trim", "string key key key", _trim, lambda *_: STRING)
+    yield _matcher("%split", "string key key", _separate, lambda heap, *_: heap.list_of(STRING) | NULL)
+    yield _matcher("%replace", "string string key", _substitute, lambda *_: STRING)

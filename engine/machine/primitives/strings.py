@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterator
 
@@ -20,6 +21,7 @@ from engine.machine.primitives.table import (
 from engine.machine.values import Compound, String, Value, items_of, kind_of, make_list
 from engine.syntax.data import Char, Symbol, symbol
 
+_WORD = re.compile(r"[^\W_]+(?:'[^\W_]+)*")
 _SPACE = Char(" ")
 
 
@@ -45,21 +47,6 @@ def _strings(texts: list[str]) -> Value:
     return make_list(map(String, texts))
 
 
-def _trim(text: str, separator: str, left: bool, right: bool) -> str:
-    return (text.removeprefix(separator * left)).removesuffix(separator * right)
-
-
-def _split(string: String, separator: String, trim: Value) -> Value:
-    """Racket's: the empty text has no parts."""
-    text = _trim(string.text, separator.text, trim is not False, trim is not False)
-    return _strings([] if not text else text.split(separator.text) if separator.text else ["", *text, ""])
-
-
-def _replace(string: String, old: String, new: String, every: Value = True) -> String:
-    size(len(string.text) + string.text.count(old.text) * len(new.text))
-    return String(string.text.replace(old.text, new.text, 1 if every is False else -1))
-
-
 def _pad_left(string: String, width: Value, fill: Char = _SPACE) -> String:
     return String(string.text.rjust(size(width), fill.text)[max(0, len(string.text) - width) :])
 
@@ -80,19 +67,17 @@ def _some_strings(heap: Heap, *_: int) -> int:
 _TWO = "string string"
 _TABLE: list[tuple[str, str, Callable[..., Value], int]] = [
     ("string-reverse", "string", lambda s: String(s.text[::-1]), STRING),
-    ("string-titlecase", "string", lambda s: String(s.text.title()), STRING),
+    (
+        "string-titlecase",
+        "string",
+        lambda s: String(_WORD.sub(lambda word: word[0].capitalize(), s.text)),
+        STRING,
+    ),
     ("string->immutable-string", "string", lambda s: String(s.text), STRING),
     ("string-normalize-spaces", "string", lambda s: String(" ".join(s.text.split())), STRING),
     ("%string-trim-both", "string", lambda s: String(s.text.strip()), STRING),
     ("%string-trim-left", "string", lambda s: String(s.text.lstrip()), STRING),
     ("%string-trim-right", "string", lambda s: String(s.text.rstrip()), STRING),
-    (
-        "%string-trim",
-        f"{_TWO} key key",
-        lambda s, cut, left, right: String(_trim(s.text, cut.text, left is not False, right is not False)),
-        STRING,
-    ),
-    ("%string-replace", f"{_TWO} string key", _replace, STRING),
     ("string-pad string-pad-left", "string number char?", _pad_left, STRING),
     (
         "string-pad-right",
@@ -137,7 +122,6 @@ def entries() -> Iterator[Primitive]:
     yield Primitive("string-join", "list string?", _join, _abstract_join, computes=True)
     yield Primitive("string-split", "string char", lambda s, c: _strings(s.text.split(c.text)), _some_strings)
     yield Primitive("%string-tokenize", "string", lambda s: _strings(s.text.split()), _some_strings)
-    yield Primitive("%string-split", f"{_TWO} key", _split, _some_strings)
     yield predicate("string-prefix?", _TWO, lambda prefix, s: s.text.startswith(prefix.text))
     yield predicate("string-suffix?", _TWO, lambda suffix, s: s.text.endswith(suffix.text))
     yield predicate("string-contains?", _TWO, lambda s, part: part.text in s.text)
