@@ -51,9 +51,13 @@ def as_rules(transformer: Datum) -> Form | None:
     rules: list[Datum] = []
     for clause in clauses:
         pieces = children(clause)
-        if len(pieces) not in (2, 3) or not head_of(pieces[0]) or head_of(pieces[-1]) != "syntax":
+        if (
+            len(pieces) not in (2, 3)
+            or not head_of(pieces[0])
+            or head_of(pieces[-1]) not in ("syntax", "syntax/loc")
+        ):
             return None
-        rules.append(Form((*pieces[:-1], *children(pieces[-1])[1:]), None, clause.span))
+        rules.append(Form((*pieces[:-1], children(pieces[-1])[-1]), None, clause.span))
     if list(map(name_of, children(formals))) != [name_of(subject)]:
         return None
     return Form((keyword, literals, *rules), None, body.span)

@@ -54,7 +54,7 @@ _MAKERS = {
 }
 _CONSTANTS: dict[str, Scalar] = {"#t": True, "#true": True, "#f": False, "#false": False, "#!eof": EOF}
 _CONSTANTS |= dict.fromkeys(("#!unspecific", "#!void"), VOID)
-_MARKERS = ("#!optional", "#!rest", "#!default", "#s", "#u")
+_MARKERS = ("#!optional", "#!rest", "#!key", "#!default", "#s", "#u")
 """Symbols in spite of their #. The last two are the goals of The Reasoned Schemer."""
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _ESCAPE = re.compile(
@@ -251,7 +251,7 @@ def _word(word: str, source: Source, span: Span) -> Scalar:
             return number
     if word.lower() in _CONSTANTS:
         return _CONSTANTS[word.lower()]
-    if word[0] == "#" and not word.startswith(("#%", "#:")) and word not in _MARKERS:
+    if word[0] == "#" and not word.startswith(("#%", "#:", "##")) and word not in _MARKERS:
         raise source.error(f"the syntax {source.snippet(span, 20)} is not supported", span)
     return symbol(word)
 

@@ -30,6 +30,7 @@ def looks_like_macro(form: Form, names: Resolver) -> bool:
         items = operand.items if isinstance(operand, Form) else ()
         if (
             index == 0
+            and len(operands) > 1
             and name.startswith(("def", "let"))
             and name[-1] not in "!?"
             and unbound((*items, operand)[0])

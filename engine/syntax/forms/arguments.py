@@ -87,6 +87,9 @@ def with_plain_formals(form: Form) -> Form:
     keywords: list[str] = []
     optional, default, items = 0, None, iter(formals.items)
     for item in items:
+        if name_of(item) == "#!key":
+            gap = make(item.span, "%gap", Leaf("#!key is not supported", item.span))
+            return Form((Alias("lambda", span), rest, gap), None, span, form.written)
         if name_of(item) == "#!optional":
             default = Leaf(symbol("#!default"), item.span)
             continue

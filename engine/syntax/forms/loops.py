@@ -91,7 +91,10 @@ def _walk(source: Datum, names: Resolver) -> _Walk:
         items: Datum = call("list", operands[0])
     else:
         items = operands[0] if kind == "in-list" and count == 1 else call("%sequence->list", source)
-    return _Walk(setup, at, held(items), call("not", call("null?", at)), call("%car", at), call("%cdr", at))
+    # A stream stays lazy, which costs two calls an item, so only programs that speak of streams pay that.
+    lazy = kind not in ("in-list", "in-value") and any("stream" in file.text for file in names.source.files)
+    first, rest = ("%sequence-first", "%stream-rest") if lazy else ("%car", "%cdr")
+    return _Walk(setup, at, held(items), call("not", call("null?", at)), call(first, at), call(rest, at))
 
 
 def _spread(span: Span, value: Datum, names: Sequence[Datum]) -> list[Datum]:
@@ -175,6 +178,7 @@ class _Nest:
         self._setup = [make(v.span, n, v) for n, (_, v) in zip(self._starts, fold.accumulators, strict=True)]
         self._layers: list[Callable[[Datum], Datum]] = []
         self._on: Callable[..., Datum] = self._stop
+        self._finals: list[Datum] = []
 
     def _stop(self, *totals: Datum) -> Datum:
         if len(totals) == 1:
@@ -201,12 +205,22 @@ class _Nest:
         self._layers.append(around)
         self._setup, self._starts = [], self._totals
         if walks:
-            self._on = lambda *totals: make(span, name, *(walk.next for walk in walks), *totals)
+            finals = list(self._finals)
+
+            def on(*totals: Datum) -> Datum:
+                again = make(span, name, *(walk.next for walk in walks), *totals)
+                return (
+                    make(span, "if", make(span, "or", *finals), self._stop(*totals), again)
+                    if finals
+                    else again
+                )
+
+            self._on = on
 
     def condition(self, keyword: Datum, test: Datum) -> None:
         span, word, on, stop = self._span, name_of(keyword), self._on, self._stop
         if word == "#:final":
-            last = fresh(test.span)
+            self._finals.append(last := fresh(test.span))
             self._layers.append(lambda inner: let(span, last, test, inner))
             self._on = lambda *totals: make(span, "if", last, stop(*totals), on(*totals))
         elif word == "#:do":

@@ -33,6 +33,7 @@ from engine import Options, SourceError, analyze, run
         ("#lang sicp\n; an answer in prose", "#<void>"),
         ("#lang eopl\n(require (prefix-in r: racket/base) (only-in racket [remove without])) (list (r:remove 1 '(1 1)) (without 1 '(1 1)) (remove odd? '(1)))", "((1) (1) ())"),
         ("#lang eopl\n(require racket/base) (remove 1 '(1 1))", "(1)"),
+        ("(define (##own x) x) (##own 1)", "1"),
         ("(list '{ 1)", "({ 1)"),
         # A program's own definition wins.
         ("(define (g) (for (time 1) (match 2))) (define (for a b) (list a b)) (define time -) (define (match x) x) (g)", "(-1 2)"),
@@ -110,6 +111,7 @@ def test_a_case_lambda_is_a_named_procedure_like_any():
         ("(define-syntax (m s) (syntax-case s () [(_ a) (f #'a)])) (m 1)", "syntax-case", "2:58"),
         ("(match 1 [(list-no-order a) a])", "list-no-order", "2:11"),
         ("(struct a () #:property prop:procedure 0)", "#:property", "2:14"),
+        ("((lambda (#!key a) a))", "#!key", "2:11"),
         ("(for (i 1 10) i)", "for", "2:1"),
         ("(sort '(1) < #:by 1)", "#:by", "2:1"),
         ("(define-syntax m (syntax-rules () ((_ a) (f #'a) 1))) (m 1)", "fender", "2:55"),

@@ -26,3 +26,7 @@
 (for/list ([n (in-stream (from 3))] [_ 2]) n)
 (map (λ (f) (f)) (for/list ([i 3]) (λ () i)))
 (for/list ([(x i) (in-indexed '(a b))]) (list i x))
+(for/list ([x (stream 1 2)] [n (from 5)] [c "ab"]) (list x n c))
+(for/list ([i '(0 1 2)] #:final (= i 1) [k 2]) (list i k))
+(define-syntax (twice form) (syntax-case form () [(_ e) (syntax/loc form (list e e))]))
+(twice 1)
