@@ -30,9 +30,9 @@ if TYPE_CHECKING:
 _UNROLLED = 2
 """How many activations of one procedure a recursion makes before it goes back into the last."""
 _BY_NUMBER = 4
-"""After this many activations of a procedure, the adaptive analysis makes no more for mere numbers.
+"""After this many activations of a procedure, the adaptive analysis lets call sites stand in for numerals.
 
-Past half of what it may have, call sites stand in for symbols too.
+Past half of those that it may have, they stand in for symbols too.
 """
 _TINY = 10
 """A procedure with no more terms than this can have an activation for each call site, room or not."""
@@ -155,20 +155,7 @@ class Activations:
         made = self._made[code]
         shape = tuple([a & ~numbers | NUMBER if a & numbers else a for a in arguments])
         calls = self._calls(code, state)
-        # Two calls of a constructor make two objects, even from the same arguments.
-        site = state.term if self._adaptive and self._bindings.builds(code) else None
-        context = self._context(state, calls)
-        key: Hashable = (closure, context, site, arguments)
-        if self._adaptive and key not in self._keyed:
-            if made >= self.budget.allowance.activations // 2:
-                key = (
-                    closure,
-                    context,
-                    state.term,
-                    tuple([a & ~self._domain.kinds["symbol"] for a in shape]),
-                )
-            elif made >= _BY_NUMBER or caller.code is code:
-                key = (closure, context, site, shape)
+        key = self._key(state, closure, self._context(state, calls), arguments, shape)
         found = self._keyed.get(key)
         if not found and old and not old.callers:
             # Nothing else relies on the smaller arguments, so the activation grows with them.
@@ -184,9 +171,33 @@ class Activations:
             found = self._new(code, state, key, calls)
             found.closure = closure
             found.context = (found,) if self._adaptive else calls
-        found.key, found.shape = key, shape
+        # The first activations keep their literals, so that (f 3) is known not to be the base case.
+        found.key, found.shape = key, shape if made >= _UNROLLED else arguments
         found.callers += 1
         return Visit(found, arguments)
+
+    def _key(
+        self,
+        state: State,
+        closure: AbstractClosure,
+        context: Hashable,
+        arguments: Arguments,
+        shape: Arguments,
+    ) -> Hashable:
+        """What tells activations apart. `shape` is the arguments with `number` for each numeral."""
+        code, made = closure.code, self._made[closure.code]
+        assert type(state.activation) is Activation and self.budget
+        # Two calls of a constructor make two objects, even from the same arguments.
+        site = state.term if self._adaptive and self._bindings.builds(code) else None
+        key = (closure, context, site, arguments)
+        if not self._adaptive or key in self._keyed:
+            return key
+        if made >= self.budget.allowance.activations // 2:
+            symbols = self._domain.kinds["symbol"]
+            return (closure, context, state.term, tuple([values & ~symbols for values in shape]))
+        if state.activation.code is code:
+            return (closure, context, site, shape)
+        return (closure, context, state.term, shape) if made >= _BY_NUMBER else key
 
     def _enclosing(
         self, caller: Activation | None, closure: AbstractClosure, shape: Arguments, full: bool

@@ -90,6 +90,16 @@ def test_the_precise_analysis_keeps_two_objects_of_one_constructor_apart():
     assert (result.values("a"), result.values("b")) == (["1"], ["'b"])
 
 
+def test_a_list_built_by_counting_down_from_a_literal_is_known_not_to_be_empty():
+    assert alarms("(define (r n) (if (= n 0) '() (cons n (r (- n 1))))) (car (r 3))", PRECISE) == set()
+
+
+def test_past_its_share_of_arguments_a_procedure_is_still_split_by_call_site():
+    text = "(define (id x) x)" + "".join(f"(define v{n} (id {n}))" for n in range(30))
+    result = analyze(text, PRECISE)
+    assert [result.values(f"v{n}") for n in range(30)] == [[str(n)] for n in range(30)]
+
+
 def nested(depth):
     """The worst case of k-CFA: each level doubles the environments of the innermost closure."""
     text = "(lambda (z) (z " + " ".join(f"x{n}" for n in range(depth)) + "))"
