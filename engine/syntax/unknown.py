@@ -13,6 +13,8 @@ _KNOWN = """syntax syntax-case quasisyntax with-syntax syntax-parse syntax-param
     define-library module module+ module*"""
 _RACKETS = "interface mixin new send send* instantiate unit shift reset prompt generator shared"
 """Elsewhere these are as likely to be procedures."""
+_PROCEDURES = re.compile(r".*(->.*|\?)")
+"""By convention, conversions and predicates: `let*->nested-lets` is no kind of `let*`."""
 _FAMILIES = re.compile(r"for\*?/.*|define/.*|(match|let|letrec)[-*/].*(values|lambda|let|syntax).*")
 
 
@@ -20,7 +22,8 @@ def looks_like_macro(form: Form, names: Resolver) -> bool:
     """Whether a form that starts with an unbound name would make no sense as a call."""
     name, operands = name_of(form.items[0]), form.items[1:]
     known = f"{_KNOWN} {_RACKETS}" if names.dialect == "racket" else _KNOWN
-    if name in known.split() or _FAMILIES.fullmatch(name) or form.tail:
+    conventional = _PROCEDURES.fullmatch(name)
+    if name in known.split() or (_FAMILIES.fullmatch(name) and not conventional) or form.tail:
         return True
 
     def unbound(datum: Datum) -> bool:
@@ -32,13 +35,13 @@ def looks_like_macro(form: Form, names: Resolver) -> bool:
             index == 0
             and len(operands) > 1
             and name.startswith(("def", "let"))
-            and name[-1] not in "!?"
+            and not (conventional or name.endswith("!"))
             and unbound((*items, operand)[0])
         ):
             return True
         if items and isinstance(operand, Form) and operand.written and _is_no_expression(operand, names):
             return True
-        if index < 2 and isinstance(operand, Form) and index + 1 < len(operands):
+        if index < 2 and not conventional and isinstance(operand, Form) and index + 1 < len(operands):
             if (
                 not items
                 and not index
@@ -47,7 +50,9 @@ def looks_like_macro(form: Form, names: Resolver) -> bool:
             ):
                 return True
             binders = [(*children(item), item)[0] for item in items]
-            if all(map(unbound, binders)) and _used_as_values(binders, operands[index + 1 :], names):
+            # `(f x)` is a call even where `x` comes again, unless `f` comes again as a value.
+            telling = binders[:1] if items and as_symbol(items[0]) else binders
+            if all(map(unbound, binders)) and _used_as_values(telling, operands[index + 1 :], names):
                 return True
     return False
 

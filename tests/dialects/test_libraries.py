@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from engine import analyze, run
+from engine import Options, analyze, run
 from engine.analysis.program import parse
 from engine.base.shipped import RESOURCES
 from engine.syntax.library import prelude
@@ -66,6 +66,19 @@ def test_only_the_test_that_raises_fails_and_the_program_goes_on(text):
 def test_what_is_lacking_is_a_gap_under_its_name(text, named):
     (gap,) = analyze(text).report()["gaps"]
     assert named in gap["message"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(define (evaluate e) (evaluate (let*->nested-lets e)))",
+        "(let->combination sample environment)",
+        "(join (left-half tree) (right-half tree))",
+        "(same-tree? (mirror tree) (copy tree))",
+    ],
+)
+def test_a_call_among_unbound_names_is_not_taken_for_a_macro(text):
+    assert analyze(text, Options(open=True)).report()["gaps"] == []
 
 
 def test_the_prelude_defines_each_name_once():
