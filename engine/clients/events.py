@@ -15,7 +15,7 @@ from typing import NamedTuple
 from engine.analysis.snapshot import Snapshot
 from engine.base.errors import PdcfaError
 from engine.clients.flows import visibility
-from engine.clients.places import may_leave, passages_at, written_atoms
+from engine.clients.places import may_leave, passages_at, wrappers, written_atoms
 from engine.machine.domain import PrimitiveName
 from engine.machine.primitives import PRIMITIVES
 from engine.pushdown.graph import EPSILON, PUSH
@@ -202,12 +202,17 @@ class Events:
         source = self._snapshot.source
         line = Span(start, start + len(source.file_at(start).line(source.locate(start)[0])) + 1)
         found = [each for each in passages(self._program) if line.holds(each.span.start)]
-        for term in self._snapshot.states_of:
+        for form, inside in wrappers(self._program).items():
+            if line.holds(form.start) and not line.holds(inside):
+                found += passages_at(self._program, inside)
+        for term in self._program.terms:
             spans = [term.span, *(atom.span for atom in written_atoms(term))]
             if isinstance(term, Bind) and term.bindings and term.bindings[0][0].declared:
                 # A run of definitions is one step, which also takes in hoisted built-ins.
                 spans[:1] = [variable.span for variable, _ in term.bindings if variable.written]
             found += [Passage(span, term, None) for span in spans if line.holds(span.start)]
+        if not found:
+            self.notes[f"no expression starts on line {number}"] = None
         return self._passing(found)
 
     def _passing(self, found: list[Passage]) -> Event:

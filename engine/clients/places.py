@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from typing import Any, NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.clients.flows import envelope
+from engine.clients.memo import remembered
 from engine.machine.domain import FALSE
 from engine.pushdown.graph import EPSILON
 from engine.pushdown.paths import Path
 from engine.pushdown.stacks import Word
+from engine.syntax.data import Form, head_of, walk
+from engine.syntax.keywords import KEYWORDS
 from engine.syntax.passages import Passage, passages
+from engine.syntax.reader import read
 from engine.syntax.source import Span
 from engine.syntax.terms import (
     Atom,
@@ -44,11 +49,37 @@ def written_atoms(term: Term) -> list[Atom]:
     ]
 
 
-def passages_at(program: Program, offset: int) -> list[Passage]:
-    """Where a run evaluates the smallest expression around an offset.
+@remembered
+def wrappers(program: Program) -> dict[Span, int]:
+    """The forms that expand to just their contents, as `(begin x)` does, with where those start."""
+    terms = [term for term in program.terms if not term.procedure.library]
+    known = {term.span for term in terms} | {atom.span for term in terms for atom in written_atoms(term)}
+    known.update(each.span for each in passages(program))
+    known.update(span for span, _ in program.regions)
+    spans, uses = sorted(known), {expansion.use.span for expansion in program.expansions}
+    source, found = program.source, {}
+    for datum in (each for file in source.files for top in read(source, file) for each in walk(top)):
+        form = datum.span
+        if isinstance(datum, Form) and form not in known and (head_of(datum) in KEYWORDS or form in uses):
+            after = bisect_right(spans, form.start, key=lambda span: span.start)
+            if after < len(spans) and form.covers(spans[after]):
+                found[form] = spans[after].start
+    return found
 
-    A call that has no name of its own shares its text with the push before it; the call is meant.
-    """
+
+def passages_at(program: Program, offset: int) -> list[Passage]:
+    """Where a run evaluates the smallest expression around an offset."""
+    found = _passages_around(program, offset)
+    if found and (found[0].span.start == offset or program.source.slice(found[0].span)[-1:] not in ")]}"):
+        return found
+    innermost = max((form for form in wrappers(program) if form.holds(offset)), default=None)
+    if innermost and not (found and innermost.covers(found[0].span)):
+        return _passages_around(program, wrappers(program)[innermost])
+    return found
+
+
+def _passages_around(program: Program, offset: int) -> list[Passage]:
+    """A call that has no name of its own shares its text with the push before it; the call is meant."""
     around: list[Passage] = []
     for term in program.terms:
         if term.span.holds(offset) and not term.procedure.library:

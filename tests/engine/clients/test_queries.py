@@ -144,6 +144,10 @@ ARMS = "(define (f c) (if c (display 1) 22) 3) "
         ("(define a 1)\n(define b 2)\n(+ a b)", "line 1 ... line 2 ... line 3", "possible"),
         ("(define a 1)\n(define b 2)\n(+ a b)", "line 2 ... line 1", "never"),
         (";; a comment\n(display 1) 2", "line 1", "never"),
+        ("(define (f c) (if c 1 (begin 2))) (f #t)", "at 1:23", "never"),
+        ("(define (f c) (if c 1 (begin 2))) (f #f)", "at 1:23", "possible"),
+        ("(define (f)\n(let ()\n(and\n2))) (f)", "line 2 ... end", "possible"),
+        ("(define-syntax same (syntax-rules () ((_ a) a)))\n(if #t 1 (same 2))", "at 2:10", "never"),
         ("(define (f) 1) (f) (f)", "enter f within f", "never"),
         ("(define (f) (when (read) (g))) (define (g) (f)) (f)", "enter f within f", "possible"),
         ("(define (dead) 1) (define (f k) (k 1)) (call/cc f) 0", "enter f ... enter dead ... end", "never"),
@@ -163,6 +167,10 @@ def test_a_pattern_means_what_a_run_does(text, pattern, answer):
 def test_an_unknown_answer_names_the_gap():
     found = analyze("(define (g) 1) (no-such-library 3) (g)").query("enter g")
     assert [gap["at"] for gap in found["gaps"]] == ["1:17"] and "no-such-library" in found["notes"][0]
+
+
+def test_a_line_without_an_expression_is_pointed_out():
+    assert analyze(";; a comment\n1").query("line 1")["notes"] == ["no expression starts on line 1"]
 
 
 def test_unknown_code_may_return_twice():
