@@ -13,7 +13,7 @@ from engine.base.bits import members
 from engine.base.errors import OptionError
 from engine.base.options import FORMAT, Limits, Options
 from engine.clients.flows import callees_of, doubt, located
-from engine.clients.merging import merged_parameter
+from engine.clients.merging import call_text, merged_parameter
 from engine.clients.places import describe_path
 from engine.clients.returns import SpuriousReturn, spurious_returns, witness
 from engine.syntax.terms import Call, Variable
@@ -158,7 +158,7 @@ class Comparison:
         tally = f" ({', '.join(counts)})" if counts else ""
         if spurious:
             spans = spurious[-1].call, spurious[-1].receiver
-            call, receiver = (side.source.snippet(span, 24) for span in spans)
+            call, receiver = (call_text(side.source, span) for span in spans)
             if call == receiver:
                 call, receiver = (f"{call} at {side.source.at(span)}" for span in spans)
             return f"{call} can return as if it were {receiver}{tally}"

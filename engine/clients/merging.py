@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.pushdown.graph import EPSILON
+from engine.syntax.printer import procedure_label
+from engine.syntax.source import Source, Span
 from engine.syntax.terms import Call, Lambda, Variable
 
-_SHOWN = 3
+_QUOTED, _LISTED = 24, 20
+"""How many characters a sentence spends on a call and on a list of values."""
 
 
 class _Argument(NamedTuple):
@@ -65,20 +68,25 @@ def _clause(snapshot: Snapshot, code: Lambda, parameter: Variable, calls: list[t
         )
     for call, argument in arguments.items():
         if argument.passed and len(names(argument.found)) > len(names(argument.passed)):
-            found = _listed(snapshot, argument.found)
+            passed, found = (snapshot.names.labels.values(bits) for bits in (argument.passed, argument.found))
+            name, listed = parameter.name, len(", ".join(found)) <= _LISTED
+            if not listed:
+                name = f"parameter {name} of {procedure_label(code.procedure, snapshot.source)}"
             if len(argument.addresses) == 1 and all(
                 (each.found, each.addresses) == (argument.found, argument.addresses)
                 for each in arguments.values()
             ):
-                return (
-                    f"the calls share one address for {parameter.name}, so each of them sees all of {found}"
-                )
-            text, passed = snapshot.source.snippet(call.span, 24), _listed(snapshot, argument.passed)
-            return f"{text} passes {passed} but finds {found} in {parameter.name}"
+                seen = f"of {', '.join(found)}" if listed else f"its {len(names(argument.found)):,} values"
+                return f"the calls share one address for {name}, so each of them sees all {seen}"
+            text = call_text(snapshot.source, call.span)
+            if listed:
+                return f"{text} passes {', '.join(passed)} but finds {', '.join(found)} in {name}"
+            counts = len(names(argument.found)), len(names(argument.passed))
+            return f"{text} finds {counts[0]:,} values in {name}, although it passes only {counts[1]:,}"
     return ""
 
 
-def _listed(snapshot: Snapshot, values: int) -> str:
-    labels = snapshot.names.labels.values(values)
-    more = f" and {len(labels) - _SHOWN:,} more" if len(labels) > _SHOWN else ""
-    return ", ".join(labels[:_SHOWN]) + more
+def call_text(source: Source, span: Span) -> str:
+    """A short call in full, and a long one by its position."""
+    text = source.snippet(span, _QUOTED)
+    return f"the call at {source.at(span)}" if text.endswith("…") else text
