@@ -19,7 +19,8 @@ from engine.clients.flows import alarms, doubt, envelope
 from engine.clients.guards import values_at
 from engine.clients.jumps import Jumps
 from engine.clients.undefined import early_uses
-from engine.machine.domain import Allocated
+from engine.machine.domain import Allocated, Exact
+from engine.machine.primitives import PRIMITIVES
 from engine.pushdown.graph import EPSILON, PUSH
 from engine.syntax.printer import procedure_label
 from engine.syntax.source import Span
@@ -37,6 +38,8 @@ _WORDS = (
     "changes unknown data",
 )
 _INTERNAL = ("continuation", "values", "handler", "raise", "surroundings")
+_DIVIDING = ("/", "quotient", "remainder", "modulo")
+_INDEXING = ("-ref", "-set!", "-tail")
 _OPAQUE = {"number", "char", "symbol", "boolean"}
 
 
@@ -134,7 +137,7 @@ class Dependences:
     def _control(self, jumps: Jumps) -> defaultdict[int, int]:
         snapshot, graph = self._snapshot, self._snapshot.graph
         marks: defaultdict[int, int] = defaultdict(int)
-        failing = {state for state, _ in alarms(snapshot)} | set(_dividing_by_zero(snapshot))
+        failing = {state for state, _ in alarms(snapshot)} | set(_out_of_range(snapshot))
         if early := {remark.span for remark in early_uses(snapshot)}:
             terms = (term for term in snapshot.states_of if any(a.span in early for a in atoms_of(term)))
             failing.update(state for term in terms for state in snapshot.states_of[term])
@@ -233,13 +236,22 @@ class Dependences:
         return f"{'it may do more' if procedure.called else 'unknown'}: {doubt(self._snapshot)}"
 
 
-def _dividing_by_zero(snapshot: Snapshot) -> Iterator[int]:
-    """The states whose divisor may be a 0 that the program spells out. That is no alarm, but it fails."""
-    zero = snapshot.domain.find_exact(0)
+def _out_of_range(snapshot: Snapshot) -> Iterator[int]:
+    """The states where literals show a failure that is no alarm: a divisor of 0, or a negative index."""
+    zero, negative = snapshot.domain.find_exact(0), 0
+    for number, value in enumerate(list(snapshot.domain.values)):
+        if isinstance(value, Exact) and isinstance(value.value, int) and value.value < 0:
+            negative |= 1 << number
     for term, states in snapshot.states_of.items():
-        if isinstance(term, Operate) and term.primitive.endswith(("/", "quotient", "remainder", "modulo")):
-            divisors = term.operands[len(term.operands) > 1 :]
-            yield from (s for s in states if any(values_at(snapshot, s, atom) & zero for atom in divisors))
+        if not isinstance(term, Operate):
+            continue
+        if term.primitive.endswith(_DIVIDING):
+            atoms, wrong = term.operands[len(term.operands) > 1 :], zero
+        elif term.primitive.endswith(_INDEXING) and PRIMITIVES[term.primitive].kinds[1:2] == ["number"]:
+            atoms, wrong = term.operands[1:2], negative
+        else:
+            continue
+        yield from (s for s in states if any(values_at(snapshot, s, atom) & wrong for atom in atoms))
 
 
 def report(snapshot: Snapshot) -> dict[str, Any]:

@@ -164,3 +164,9 @@ def test_procedures_interfere_through_a_write_or_through_output():
     }
     assert free["set-a"] == {"set-p", "say", "shout"}
     assert free["shout"] == {"set-a", "get-a"}
+
+
+@pytest.mark.parametrize(("index", "expected"), [(-1, False), (0, True)])
+def test_a_negative_index_decides_whether_the_next_call_runs(index, expected):
+    text = f"(define v (vector 1)) (define (a) (vector-ref v {index})) (define (b) (display 1)) (b) (a)"
+    assert independent(text) == expected
