@@ -13,7 +13,7 @@ from engine.machine.handlers import CONTINUABLE, FOREIGN, ON_CONTINUABLE, ON_RAI
 from engine.machine.primitives.dynamic import RETURNED
 from engine.machine.primitives.table import union
 from engine.syntax.source import Span
-from engine.syntax.terms import Builtin, Call, Lambda, Operate, Term
+from engine.syntax.terms import Builtin, Call, Operate, Term
 
 _DECLINES = ("%decline", "%pass-on")
 
@@ -36,18 +36,14 @@ class _Raises:
 
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
-        self.handlers: dict[Lambda, Span] = {}
-        for handler in self._objects(snapshot.domain.kinds.get("handler", 0)):
-            for field in (ON_RAISE, ON_CONTINUABLE):
-                for closure in snapshot.domain.each(snapshot.store.get(handler.fields[field], 0)):
-                    if isinstance(closure, AbstractClosure):
-                        self.handlers[closure.code] = closure.code.span
+        closures = snapshot.domain.each(handler_procedures(snapshot))
+        self.handlers = {each.code for each in closures if isinstance(each, AbstractClosure)}
         self.reached: defaultdict[Term, set[Span]] = defaultdict(set)
         self.silent: set[Term] = set()
         """The sites that may raise without a fault."""
-        for code, span in self.handlers.items():
+        for code in self.handlers:
             for made in self._objects(snapshot.flow(code.parameters[1])):
-                self.reached[self._site(made)].add(span)
+                self.reached[self._site(made)].add(code.span)
                 if made.slot in (UNREPORTED, FOREIGN):
                     self.silent.add(self._site(made))
         self.escaping: set[Term] = set()

@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.options import FORMAT
 from engine.clients import splits
+from engine.clients.memo import remembered
 from engine.clients.returns import return_flow
 from engine.clients.undefined import early_uses
 from engine.machine.domain import UNKNOWN, AbstractClosure, PrimitiveName
@@ -20,7 +20,6 @@ from engine.syntax.source import Span
 from engine.syntax.terms import Builtin, Call, Fail, Operate, Procedure, Remark, Return, Term, atoms_of
 
 _NOWHERE: list[Span] = []
-_ALARMS: WeakKeyDictionary[Snapshot, list[tuple[int, str]]] = WeakKeyDictionary()
 
 
 class CallFlow(NamedTuple):
@@ -149,18 +148,14 @@ def call_flows(snapshot: Snapshot) -> list[CallFlow]:
     return flows
 
 
+@remembered
 def alarms(snapshot: Snapshot) -> list[tuple[int, str]]:
     """Each state that may fail, with how: the faults that no test rules out and no handler surely catches."""
-    if snapshot.faults and snapshot not in _ALARMS:
-        from engine.clients import guards
+    if not snapshot.faults:
+        return []
+    from engine.clients import exceptions
 
-        found = guards.faults(snapshot)
-        if snapshot.domain.kinds.get("handler"):
-            from engine.clients import exceptions
-
-            found = list(filter(set(exceptions.alarms(snapshot)).__contains__, found))
-        _ALARMS[snapshot] = found
-    return _ALARMS.get(snapshot, [])
+    return exceptions.alarms(snapshot)
 
 
 def error_at(term: Term, message: str) -> Remark:

@@ -12,10 +12,10 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple, overload
-from weakref import WeakKeyDictionary
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.bits import members
+from engine.clients.memo import remembered
 from engine.pushdown.balanced import BalancedPaths
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.pushdown.paths import Path
@@ -153,13 +153,9 @@ class SpuriousReturns(Sequence[SpuriousReturn]):
         return [*path, self._pop(pops, spurious.receiver)]
 
 
-_FOUND: WeakKeyDictionary[Snapshot, SpuriousReturns] = WeakKeyDictionary()
-
-
+@remembered
 def spurious_returns(snapshot: Snapshot) -> SpuriousReturns:
-    if snapshot not in _FOUND:
-        _FOUND[snapshot] = SpuriousReturns(snapshot)
-    return _FOUND[snapshot]
+    return SpuriousReturns(snapshot)
 
 
 def return_flow(snapshot: Snapshot) -> dict[Call, list[Span]]:

@@ -11,10 +11,10 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from weakref import WeakKeyDictionary
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.options import Options
+from engine.clients.memo import remembered
 from engine.machine.reentry import form_starts
 from engine.machine.states import Move, State
 from engine.machine.system import MachineSystem
@@ -193,7 +193,8 @@ def _reached_before(
     return system.before
 
 
-def _find(snapshot: Snapshot) -> list[Remark]:
+@remembered
+def early_uses(snapshot: Snapshot) -> list[Remark]:
     text = _Definitions(snapshot)
 
     def lacks(state: int, atom: Reference) -> bool:
@@ -226,12 +227,3 @@ def _find(snapshot: Snapshot) -> list[Remark]:
     return sorted(
         {Remark(atom.span, f"{atom.variable.name} is used before its definition") for atom in found}
     )
-
-
-_FOUND: WeakKeyDictionary[Snapshot, list[Remark]] = WeakKeyDictionary()
-
-
-def early_uses(snapshot: Snapshot) -> list[Remark]:
-    if snapshot not in _FOUND:
-        _FOUND[snapshot] = _find(snapshot)
-    return _FOUND[snapshot]

@@ -1,5 +1,8 @@
 import re
+from collections import defaultdict
 from itertools import product
+
+import pytest
 
 from engine.pushdown.paths import DyckGraph
 from engine.pushdown.pda import TraceAutomaton
@@ -11,28 +14,30 @@ from tests.programs import assert_legal
 WORDS = [word for length in range(4) for word in product("ab", repeat=length)]
 
 
-def automata(count):
-    for seed in range(count):
-        system = random_system(seed)
+@pytest.fixture(scope="module")
+def automata():
+    """Each state of some random systems, with its stacks by brute force."""
+    found = []
+    for seed in range(400):
+        system, stacks = random_system(seed), defaultdict(set)
         built = solve(SummarySolver(system))
-        automaton, configurations = (
-            StackAutomaton(DyckGraph(built), built.frames.__getitem__),
-            brute_force(system, height=11)[0],
-        )
-        for number, state in enumerate(built.states):
-            yield built, automaton, number, {stack for other, stack in configurations if other == state}
+        automaton = StackAutomaton(DyckGraph(built), built.frames.__getitem__)
+        for state, stack in brute_force(system, height=11)[0]:
+            stacks[state].add(stack)
+        found += [(built, automaton, number, stacks[state]) for number, state in enumerate(built.states)]
+    return found
 
 
-def test_the_automaton_and_its_regex_accept_exactly_the_reachable_stacks():
-    for _, automaton, state, stacks in automata(400):
+def test_the_automaton_and_its_regex_accept_exactly_the_reachable_stacks(automata):
+    for _, automaton, state, stacks in automata:
         regex = automaton.regex([state]).replace(" ", "").replace("ε", "")
         for word in WORDS:
             assert automaton.accepts(state, word) == (word in stacks)
             assert bool(re.fullmatch(regex, "".join(word))) == (word in stacks)
 
 
-def test_shortest_stacks_come_first_and_each_has_a_legal_path():
-    for built, automaton, state, stacks in automata(400):
+def test_shortest_stacks_come_first_and_each_has_a_legal_path(automata):
+    for built, automaton, state, stacks in automata:
         words = automaton.shortest([state], 4)
         assert len(set(words)) == len(words) and set(words) <= stacks
         assert list(map(len, words)) == sorted(map(len, stacks))[:4]
@@ -43,8 +48,8 @@ def test_shortest_stacks_come_first_and_each_has_a_legal_path():
             assert min(path, default=0) >= 0
 
 
-def test_a_state_has_infinitely_many_stacks_exactly_when_one_is_taller_than_the_graph():
-    for built, automaton, state, stacks in automata(400):
+def test_a_state_has_infinitely_many_stacks_exactly_when_one_is_taller_than_the_graph(automata):
+    for built, automaton, state, stacks in automata:
         assert (state in automaton.unbounded) == (max(map(len, stacks)) >= len(built.states))
 
 
