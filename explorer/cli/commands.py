@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import count as counting
 from typing import TYPE_CHECKING
 
 import click
@@ -13,7 +12,7 @@ import click
 from engine.analysis.snapshot import Snapshot
 from engine.api import Result
 from engine.base.errors import PdcfaError, SourceError
-from engine.base.options import MAX_STEPS, Options
+from engine.base.options import MAX_STEPS
 from explorer.cli import tables
 from explorer.cli.deadline import FAILED, PARTIAL, OutOfTime
 from explorer.cli.figures import export
@@ -65,20 +64,8 @@ def _need_position(job: Job, at: str | None) -> None:
 @analysing
 def analyze(job: Job) -> int:
     """Flow sets, calls, possible errors and unreached code."""
-    blank: Report = {
-        key: []
-        for key in (
-            "result",
-            "variables",
-            "calls",
-            "errors",
-            "warnings",
-            "unreached",
-            "raises",
-            "assumptions",
-            "splitting",
-        )
-    }
+    lists = "result variables calls errors warnings unreached raises assumptions splitting"
+    blank: Report = {key: [] for key in lists.split()}
     blank["stats"] = {"states": 0, "edges": 0, "iterations": 0, "seconds": 0.0}
     return job.answer(_asking(job, lambda snapshot: Result(snapshot).report()), tables.analysis, blank)
 
@@ -120,7 +107,7 @@ def stacks(job: Job, at: str | None, count: int) -> int:
         backtraces.stacks(page, report)
 
     _need_position(job, at)
-    blank: Report = {"states": [], "finite": False, "regex": None, "stacks": [], "more": True, "paths": []}
+    blank: Report = {"states": [], "finite": None, "regex": None, "stacks": [], "more": True, "paths": []}
     return job.answer(_asking(job, ask), show, blank)
 
 
@@ -141,7 +128,7 @@ def check(job: Job, max_steps: int) -> int:
         return Answer(report, snapshot)
 
     blank: Report = dict.fromkeys(("steps", "bindings", "calls", "real_states", "states"), 0)
-    blank |= {"covered": True, "finished": False, "missed": None, "error": None, "gap": None}
+    blank |= {"covered": None, "finished": False, "missed": None, "error": None, "gap": None}
     if status := job.answer(ask, tables.check, blank):
         return status
     return FAILED if not job.report["covered"] else 0 if job.report["finished"] else PARTIAL
@@ -165,18 +152,15 @@ def compare(job: Job, against: str | None, everything: bool) -> int:
         return Answer(comparison.report(left, right, job.analyse), left)
 
     def every() -> Answer:
-        shares = counting(len(comparison.STANDARD) + 1, -1)
-
-        def analyse(options: Options) -> Snapshot:
-            return job.analyse(replace(options, open=job.options.open), shares=max(next(shares), 1))
-
-        report = comparison.standard(analyse)
+        rows = {options: replace(options, open=job.options.open) for options in comparison.STANDARD}
+        analyse = job.analyser(rows.values())
+        report = comparison.standard(lambda options: analyse(rows[options]))
         job.notes.clear()
         return Answer(report, None)
 
     if not everything:
         return job.answer(two, tables.comparison, {"analyses": [], "differences": [], "explanation": ""})
-    job.limits, job.resumable = replace(job.limits, timeout=_ROW_SECONDS), False
+    job.limits = replace(job.limits, timeout=_ROW_SECONDS)
     return job.answer(every, tables.totals, {"analyses": []})
 
 
@@ -244,14 +228,7 @@ def why(job: Job, at: str | None, value: str | None, depth: int) -> int:
             raise OutOfTime from None
 
     _need_position(job, at)
-    blank: Report = {
-        "origin": None,
-        "trail": [],
-        "derivation": None,
-        "value": None,
-        "error": None,
-        "split": None,
-    }
+    blank: Report = dict.fromkeys(("origin", "derivation", "value", "error", "split")) | {"trail": []}
     return job.answer(_asking(job, ask, watched=True), tables.why, blank)
 
 

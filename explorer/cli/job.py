@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from time import monotonic
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from engine.analysis.fixpoint import Fixpoint
 from engine.analysis.snapshot import Snapshot
+from engine.base.errors import OptionError
 from engine.base.options import FORMAT, Limits, Options
 from engine.clients.flows import located
 from engine.syntax.terms import Program
@@ -27,9 +29,10 @@ if TYPE_CHECKING:
 _IN_FULL, _READING, _IN_HASTE = 0.3, 0.55, 0.6
 """Seconds past the limit at which each kind of work is broken off."""
 _HASTY_STATES, _HASTY_SECONDS = 2000, 0.06
-_HASTY = "Stopped at the time limit, which left time to answer only for the first states."
-_ANSWER_COST = 0.45
-"""The time that is kept back for the answer, as a share of that for the analysis."""
+_ANSWER_COST, _SURVEY_COST = 0.45, 0.6
+"""The time that is kept back for the answer, as shares of that for analysing and for parsing."""
+_IN_TURNS = 10
+"""Seconds for which many analyses may grow side by side. After that, memory holds one large one at a time."""
 
 
 @dataclass
@@ -66,10 +69,10 @@ class Job:
         self.file, self.options, self.limits, self.as_json = file, options, limits, as_json
         self.deadline = Deadline(limits.timeout, invocation.started)
         self.in_haste = False
-        self.resumable = True
+        self._resumable = True
         """The analyses are few enough to be kept, in case there is time to take them further."""
         self._begun: dict[tuple[Options, bool], Fixpoint] = {}
-        self._keeps_back, self._paused = True, False
+        self._keeps_back, self._paused, self._reading_seconds = True, False, 0.0
         self.notes: dict[str, None] = {}
         """For standard error."""
         self._invocation, self._stated, self._to_end = invocation, stated, to_end
@@ -115,9 +118,9 @@ class Job:
 
     # Analysing
 
-    def analyse(self, options: Options | None = None, watched: bool = False, shares: int = 1) -> Snapshot:
-        """To the end or to a limit. It gets one of so many `shares` of the time that is left."""
-        return self._finished(self._begin(options or self.options, watched), shares)
+    def analyse(self, options: Options | None = None, watched: bool = False) -> Snapshot:
+        """To the end or to a limit."""
+        return self._finished(self._begin(options or self.options, watched), 1)
 
     def analyse_both(self, first: Options, second: Options, watched: bool = False) -> list[Snapshot]:
         """Each may use half of the time, and the first also what the second leaves."""
@@ -127,6 +130,29 @@ class Job:
         left.run(self._limits(left, 2))
         right = self.analyse(second, watched)
         return [self._finished(left, 1), right]
+
+    def analyser(self, many: Iterable[Options]) -> Callable[[Options], Snapshot]:
+        """Gives each of many analyses once. They take turns first, so a slow one gets what is to spare."""
+        self._resumable = False
+        if self.deadline.seconds is None:
+            return self.analyse
+        waiting: dict[Options, Fixpoint] = {}
+        for options in many:
+            with suppress(OptionError):  # It is raised again for whoever asks for that analysis.
+                waiting[options] = self._begin(options, watched=False)
+
+        def busy() -> list[Fixpoint]:
+            return [each for each in waiting.values() if not (each.finished or each.stopped)]
+
+        until = monotonic() + min(self.deadline.left() / 2, _IN_TURNS)
+        while not self.in_haste and monotonic() < until and busy():
+            min(busy(), key=lambda each: each.seconds).advance(replace(self.limits, timeout=None))
+
+        def analyse(options: Options) -> Snapshot:
+            fixpoint = waiting.pop(options, None) or self._begin(options, watched=False)
+            return self._finished(fixpoint, len(busy()) + 1)
+
+        return analyse
 
     def at_moment(self, watched: bool = False) -> Snapshot:
         """The analysis at an exploration's moment, and otherwise at its end."""
@@ -150,21 +176,23 @@ class Job:
     def _begin(self, options: Options, watched: bool) -> Fixpoint:
         fixpoint = self._begun.get((options, watched)) or Fixpoint(self.program, options, watched)
         self._invocation.kept.append(fixpoint)
-        if self.resumable and not self.in_haste:
+        if self._resumable and not self.in_haste:
             self._begun[options, watched] = fixpoint
         return fixpoint
 
     def _limits(self, fixpoint: Fixpoint, shares: int = 1) -> Limits:
-        if self.in_haste:
-            most = min(self.limits.max_states or _HASTY_STATES, _HASTY_STATES)
-            seconds = min(_HASTY_SECONDS, self.deadline.seconds or 0) / shares
-            return replace(self.limits, max_states=most, timeout=fixpoint.seconds + seconds)
+        """It gets one of so many `shares` of the time that is left."""
         if self.deadline.seconds is None:
             return self.limits
+        # Start-up may have used up a short limit, which a small program should not be blamed for.
+        least = min(_HASTY_SECONDS, self.deadline.seconds)
+        if self.in_haste:
+            most = min(self.limits.max_states or _HASTY_STATES, _HASTY_STATES)
+            return replace(self.limits, max_states=most, timeout=fixpoint.seconds + least / shares)
         left = self.deadline.left()
         if self._keeps_back:
-            left = min(left, (left + _IN_FULL) / (1 + _ANSWER_COST))
-        return replace(self.limits, timeout=fixpoint.seconds + max(left, 0) / shares)
+            left = min(left, (left + _IN_FULL - _SURVEY_COST * self._reading_seconds) / (1 + _ANSWER_COST))
+        return replace(self.limits, timeout=max(fixpoint.seconds + left / shares, least / shares))
 
     def _finished(self, fixpoint: Fixpoint, shares: int) -> Snapshot:
         with Progress() as progress:
@@ -181,7 +209,7 @@ class Job:
         from engine.clients.explosion import culprits
 
         if self.in_haste:
-            return _HASTY
+            return "Stopped at the time limit, which left time to answer only for the first states."
         advice = "Raise the limit to go on" + ", or use --store global" * (not snapshot.options.shares_store)
         stop = f"Stopped at the limit of {snapshot.stopped}; the result is partial."
         return f"{stop} {culprits(snapshot)} {advice}."
@@ -198,7 +226,7 @@ class Job:
             text, self.report = self._attempt(ask, show)
         except OutOfTime as error:
             self._keep(error)
-            self.notes.pop(_HASTY, None)
+            self.notes = {note: None for note in self.notes if not note.startswith("Stopped at")}
             self.notes[f"Stopped at the limit of {deadline}, before there was an answer."] = None
             text, self.report, self.limited = self._blank_text(blank), {"complete": False}, True
         deadline.bequeath("")
@@ -217,15 +245,17 @@ class Job:
             self._invocation.kept.append(answer := ask())
             return self._rendered(answer, show), answer.report
 
+        started = monotonic()
         self.deadline.within(_READING, lambda: self.program)
+        self._reading_seconds = monotonic() - started
         try:
             first = self.deadline.within(_IN_FULL, work)
         except OutOfTime as error:
             self._keep(error)
             self._invocation.kept.append(self._begun)
-            self.in_haste, self._begun = True, {}
+            self.in_haste, self._begun, self.notes = True, {}, {}
             return self.deadline.within(_IN_HASTE, work)
-        if not (self._paused and self.resumable and self.deadline.left() > 0):
+        if not (self._paused and self._resumable and self.deadline.left() > 0):
             return first
         # The answer took less than was kept back for it, so the analysis may yet get to its end.
         notes, self.notes, self.limited, self._keeps_back = self.notes, {}, False, False
@@ -252,6 +282,7 @@ class Job:
         known: Report = {
             "format": FORMAT,
             "complete": False,
+            "blank": True,
             "stopped": str(self.deadline),
             "gaps": self._gaps,
         }

@@ -39,8 +39,9 @@ def is_exploration(path: str) -> bool:
 def read(path: str) -> Reading:
     if is_exploration(path):
         from explorer.model import saved
+        from explorer.model.saved.format_1 import adapted
 
-        exploration = saved.read(Path(path))
+        exploration = adapted(saved.read(Path(path)))
         return Reading(path, exploration.source, exploration)
     name = "<stdin>" if path == "-" else path
     if path == "-" and sys.stdin is None:

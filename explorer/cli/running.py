@@ -69,9 +69,8 @@ class _Run:
         """Without the result, which may be what took too long to write out."""
         if (machine := self.machine) is None:
             return self._job.blank(_BLANK)
-        return self._job.blank(
-            _BLANK | {"output": "".join(machine.world.output.written), "steps": machine.steps}
-        )
+        output = "".join(machine.world.output.written)
+        return self._job.blank(_BLANK | {"blank": False, "output": output, "steps": machine.steps})
 
 
 @click.command()

@@ -83,7 +83,9 @@ def path(page: Page, steps: list[Report]) -> None:
 
 def check(page: Page, report: Report) -> None:
     if missed := report["missed"]:
-        page.say(f"{missed['at']}: {missed['message']}", bold=True)
+        if not report["complete"]:
+            page.say("Unknown: the run goes further than the analysis had got.", bold=True)
+        page.say(f"{missed['at']}: {missed['message']}", bold=report["complete"])
         return
     page.say(
         f"Covered: {report['bindings']:,} bindings, {report['calls']:,} calls "

@@ -19,6 +19,7 @@ from explorer.model.examples import FOLDER, Example, examples
 from explorer.model.recovery import Recovery
 from explorer.model.run import QUICKLY, Goal
 from explorer.model.saved.capture import capture
+from explorer.model.saved.format_1 import adapted
 from explorer.model.saved.names import MomentName
 from explorer.model.saved.restoration import Restoration, Viewer
 from explorer.model.workspace import Notice, Workspace
@@ -180,7 +181,7 @@ class Files(QObject):
         return ""
 
     def _open_exploration(self, path: Path) -> bool:
-        exploration = saved.read(path)
+        exploration = adapted(saved.read(path))
         if not self.may_discard():
             return False
         self._documents.unpack(exploration)

@@ -5,10 +5,16 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from time import monotonic
+from unittest import mock
 
 import pytest
 
 from engine import Result
+from engine.analysis.fixpoint import Fixpoint
+from engine.clients.comparison import STANDARD
+from explorer.cli.deadline import OutOfTime
+from explorer.cli.job import Invocation, Job
 from explorer.cli.main import invoke
 from explorer.model import exporting
 from explorer.model.worker import Cancelled
@@ -53,6 +59,30 @@ def test_a_question_that_is_out_of_time_claims_nothing(limited, monkeypatch):
     monkeypatch.setattr(Result, "query", spin)
     status, report = limited(OPENING, "query", "enter id")
     assert (status, report["complete"], report["answer"], report["stopped"]) == (3, False, "unknown", "0.1 s")
+
+
+@pytest.mark.parametrize(("command", "verdict"), [(["check"], "covered"), (["stacks", "--at=1:1"], "finite")])
+def test_a_blank_answer_gives_no_verdict(limited, monkeypatch, command, verdict):
+    monkeypatch.setattr(Job, "_attempt", mock.Mock(side_effect=OutOfTime))
+    status, report = limited(OPENING, *command)
+    assert (status, report["blank"], report["complete"], report[verdict]) == (3, True, False, None)
+
+
+def test_a_short_limit_that_start_up_has_used_still_answers_a_small_program(tmp_path):
+    (tmp_path / "a.scm").write_text("1")
+    assert invoke(["analyze", str(tmp_path / "a.scm"), "--timeout", "9"], Invocation(monotonic() - 9)) == 0
+
+
+def test_one_row_of_a_table_may_have_the_time_that_the_others_do_not_need(tmp_path, monkeypatch):
+    def slow_to_start(fixpoint, *arguments):
+        if fixpoint.system.options == STANDARD[1] and not fixpoint.iterations:
+            fixpoint.seconds += 30
+        advance(fixpoint, *arguments)
+
+    advance = Fixpoint.advance
+    monkeypatch.setattr(Fixpoint, "advance", slow_to_start)
+    (tmp_path / "a.scm").write_text(OPENING)
+    assert invoke(["compare", str(tmp_path / "a.scm"), "--all", "--timeout", "60"]) == 0
 
 
 @pytest.mark.parametrize("command", ["run", "check"])

@@ -32,7 +32,7 @@ UNCHANGED = [name for name in SHOWN if not name.startswith(("corrected", "port",
 def one_process_for_all_old_files():
     """The old engine takes longer to start than to answer."""
     requests, ask, answers = (
-        [format_1.request(saved.read(OLD / f"{name}.pdcfa")) for name in SHOWN],
+        [format_1.request(saved.read(path)) for path in OLD.glob("*.pdcfa") if "recovery" not in path.name],
         format_1.ask_old_engine,
         {},
     )
@@ -89,6 +89,12 @@ def test_format_1_is_found_again_by_position_where_a_correction_changed_the_grap
             shown["address"],
             shown["value"],
         )
+
+
+def test_format_1_gets_the_global_store_where_a_name_that_was_unbound_now_needs_it():
+    snapshot, found, note = reopened("now-a-continuation")
+    assert snapshot.options == Options(context="1cfa") and "so the global store is used" in note
+    assert list(map(snapshot.names.position, found.states)) == ["4:1"] and found.path
 
 
 PROGRAM = """(define (twice f x) (f (f x)))

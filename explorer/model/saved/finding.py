@@ -264,7 +264,7 @@ class Finder:
         if lost := list(self.lost):
             more = f" and {len(lost) - 3:,} more" * (len(lost) > 3)
             sentences.append(f"Not found in today's graph, and so not selected: {', '.join(lost[:3])}{more}.")
-        return " ".join(sentences)
+        return " ".join(filter(None, [saved.adaptation, *sentences]))
 
 
 def _bindings(name: StateName) -> dict[str, str]:

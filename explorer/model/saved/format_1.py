@@ -7,8 +7,11 @@ from collections.abc import Generator, Iterator
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from engine.base.errors import PdcfaError
+from engine.analysis.program import parse
+from engine.base.errors import OptionError, PdcfaError
+from engine.base.options import Options
 from engine.base.shipped import RESOURCES
+from engine.machine.reentry import refuse_unsound
 from explorer.model.child import run_python
 from explorer.model.saved.decoding import decode
 from explorer.model.saved.names import MomentName, SelectionName, StateName
@@ -22,11 +25,33 @@ class _Names:
     revealed: tuple[StateName, ...]
 
 
+def adapted(saved: Exploration) -> Exploration:
+    """A name that was unbound then, such as `let/cc`, may now rule out a store for each state."""
+    own = [each for each in (saved.options, saved.against) if each and not each.shares_store]
+    if not (saved.numbers and own):
+        return saved
+    try:
+        refuse_unsound(parse(saved.source, saved.name, files={}, missing_is_gap=True), own[0])
+    except OptionError as error:
+        reason = str(error).rpartition(";")[0]
+        return replace(
+            saved,
+            options=_shared(saved.options),
+            against=saved.against and _shared(saved.against),
+            adaptation=f"{reason}, so the global store is used.",
+        )
+    except PdcfaError:
+        pass  # The text still opens, and its own reading reports the error.
+    return saved
+
+
+def _shared(options: Options) -> Options:
+    return replace(options, store="global", gc=False)
+
+
 def request(saved: Exploration) -> bytes:
     assert saved.numbers
-    return json.dumps(
-        asdict(saved.numbers) | {"source": saved.source, "options": saved.options.as_json()}
-    ).encode()
+    return json.dumps(asdict(saved.numbers) | {"source": saved.source}).encode()
 
 
 def ask_old_engine(requests: bytes) -> Generator[None, None, bytes]:

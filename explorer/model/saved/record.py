@@ -95,6 +95,7 @@ class _NumberedFolding:
 class Numbers:
     """The part of format 1 that only the engine which wrote it can read."""
 
+    options: Options
     iteration: int
     selection: _NumberedSelection
     folding: _NumberedFolding
@@ -120,6 +121,8 @@ class Exploration:
     """By the names in `files`, and "" for the main file."""
     numbers: Numbers | None = None
     """Until they are translated, these stand for the moment, the selection and the revealed states."""
+    adaptation: str = ""
+    """What had to be changed so that it opens today. This is not saved."""
 
 
 def procedure_position(source: Source, offset: int) -> str:
@@ -132,7 +135,7 @@ def is_exploration(path: Path) -> bool:
 
 def write(saved: Exploration, path: Path) -> None:
     record: dict[str, Any] = {"kind": _KIND, "format": VERSION} | asdict(saved)
-    del record["numbers"]
+    del record["numbers"], record["adaptation"]
     for options in filter(None, (record["options"], record["against"])):
         del options["policy"]
     data = json.dumps(record, indent=1).encode() + b"\n"
@@ -166,7 +169,7 @@ def _decoded(record: dict[str, Any]) -> Exploration:
         if isinstance(options, dict):
             options.pop("policy", None)
     if record.get("format") == VERSION:
-        return decode(Exploration, record | {"numbers": None})
+        return decode(Exploration, record | {"numbers": None, "adaptation": ""})
     if record.get("format") != 1:
         raise wrong("format")
     numbers = decode(Numbers, record)
