@@ -98,9 +98,7 @@ def exported(spec: Datum, names: Resolver, sources: dict[str, Bindings]) -> Task
             items[0].items[0] if head_of(items[0]) and isinstance(items[0], Form) else items[0]
         )
         return dict(_named([(name, name) for name in (shape.definitions if shape else ())], names))
-    if head == "contract-out":
-        items = tuple(_without_contract(item) for item in items if isinstance(item, Form))
-    elif head not in ("prefix-out", "except-out", "combine-out", "protect-out", "protect"):
+    if head not in ("prefix-out", "except-out", "combine-out", "protect-out", "protect"):
         if head in _COMPILE_TIME:
             return {}
         raise Lacking(spec.span, f"{head or 'this'} is not supported in a list of exports")
@@ -117,13 +115,6 @@ def exported(spec: Datum, names: Resolver, sources: dict[str, Bindings]) -> Task
 
 def definitions(module: Module) -> Bindings:
     return {name.name: binding for name, binding in module.own.items() if name.interned}
-
-
-def _without_contract(clause: Form) -> Datum:
-    first, *rest = parts(clause, 2)
-    if len(rest) > 1 and name_of(first) in ("struct", "rename"):
-        return Form(clause.items[:3], None, clause.span)
-    return first
 
 
 def _named(pairs: list[tuple[Datum, ...]], names: Resolver) -> Iterator[tuple[str, Binding]]:

@@ -47,6 +47,7 @@ _FOLDS = "list vector hash hasheq hasheqv set string sum product and or first la
 LOOPS = [loop + kind for loop in ("for", "for*") for kind in ("", *("/" + fold for fold in _FOLDS.split()))]
 _MODULES = {
     "standard": "cond case do receive let-values let*-values quasiquote define-values define-record-type",
+    "contracts": "define/contract %contracted",
     "features": "cond-expand",
     "arguments": "case-lambda case-λ",
     "matching": "match %list-match match* match-define define/match",

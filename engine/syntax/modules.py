@@ -247,7 +247,8 @@ class _TopLevel(Body):
                 yield from self._import(spec, word)
         elif word in _EXPORTS:
             self._unit.exported_at = self._unit.exported_at or form.span
-            self._exports += [make(form.span, "contract-out", *operands)] if "contract" in word else operands
+            for spec in [make(form.span, "contract-out", *operands)] if "contract" in word else operands:
+                self._provide(spec)
         elif (
             word in _LOADS and operands and isinstance(path := operands[0], Leaf) and type(path.value) is str
         ):
@@ -280,6 +281,14 @@ class _TopLevel(Body):
         else:
             return word in _PASSED_OVER
         return True
+
+    def _provide(self, spec: Datum) -> None:
+        if "contract-out" in map(head_of, (spec, *children(spec))):
+            from engine.syntax.forms.contracts import plain_export
+
+            spec = plain_export(spec, made := list[Datum]())
+            self._work[:0] = [(definition, True) for definition in reversed(made)]  # They end the module.
+        self._exports.append(spec)
 
     def _load(self, path: Datum, name: str, form: Form) -> bool:
         file = self._expander.folder.named(name, path.span)

@@ -63,11 +63,36 @@
 
 (define-syntax define-struct/contract
   (syntax-rules ()
-    ((_ name ((field contract) ...) option ...) (define-struct name (field ...) option ...))))
+    ((_ name ((field contract) ...) option ...)
+     (define-struct name (field ...) option ... #:guard (%field-contracts (field contract) ...)))))
 
 (define-syntax struct/contract
   (syntax-rules ()
-    ((_ name ((field contract) ...) option ...) (struct name (field ...) option ...))))
+    ((_ name ((field contract) ...) option ...)
+     (struct name (field ...) option ... #:guard (%field-contracts (field contract) ...)))))
+
+(define-syntax %field-contracts
+  (syntax-rules ()
+    ((_ (field contract) ...) (lambda (field ... type) (values (%contracted field contract field) ...)))))
+
+;; The bodies run from the last turn to the first.
+(define-syntax for/foldr
+  (syntax-rules ()
+    ((_ accumulators clauses body ...) (%foldr for/list accumulators clauses body ...))))
+
+(define-syntax for*/foldr
+  (syntax-rules ()
+    ((_ accumulators clauses body ...) (%foldr for*/list accumulators clauses body ...))))
+
+(define-syntax %foldr
+  (syntax-rules ()
+    ((_ loop ((name start) ... #:result result) clauses body ...)
+     (receive (name ...) (%foldr loop ((name start) ...) clauses body ...) result))
+    ((_ loop ((name start) ...) clauses body ...)
+     (fold-right (lambda (turn totals) (apply turn (%values->list totals)))
+                 (values start ...)
+                 (loop clauses (lambda (name ...) body ...))))
+    ((_ loop accumulators clauses body ...) (%gap "for/foldr with #:delay is not supported"))))
 
 (define-syntax %mzscheme:define-struct
   (syntax-rules ()
@@ -95,7 +120,7 @@
        (%from-command-line more (%cdr all) body ...)))
     ((_ rest given body ...) (let ((rest given)) body ...))))
 
-;; PLAI and the teaching languages. Signatures, like contracts, are not checked.
+;; PLAI and the teaching languages. Signatures are not checked.
 
 (define-syntax %plai:test
   (syntax-rules ()

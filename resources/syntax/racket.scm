@@ -54,11 +54,6 @@
   (syntax-rules ()
     ((_ name) (define name 'anchor))))
 
-;; Contracts are not checked.
-(define-syntax define/contract
-  (syntax-rules ()
-    ((_ header contract body more ...) (%define header body more ...))))
-
 (define-syntax %racket:stream
   (syntax-rules ()
     ((_) '())

@@ -197,3 +197,23 @@ v (vector-map list v) (vector-count number? v) (vector->list (vector-drop v 1))
 ;;; padding
 (~r -7 #:min-width 3 #:pad-string "0") (~a 'x #:min-width 6 #:align 'center #:left-pad-string "ab" #:right-pad-string "cd") (~a #"raw")
 (string-titlecase "it's b2b-time") (sgn -0.0) (inclusive-range 1 2 0.5) (dict-ref #(a b) 1)
+;;; contracts
+(define (noisy? x) (printf "checks ~a\n" x) (number? x))
+(define-syntax-rule (attempt e) (with-handlers ([exn:fail:contract? (lambda (x) 'violated)]) e))
+(define/contract (down n) (-> noisy? (or/c 'done #f)) (if (= n 0) 'done (down (- n 1))))
+(define/contract (both f #:on x) ((-> noisy? any/c) #:on (listof integer?) . -> . (values any/c symbol?)) (values (f (car x)) 'ok))
+(define/contract limit (and/c integer? (>/c 0)) 5)
+(define/contract (loose a [b 1]) (->* (number?) (number?) number?) (+ a b))
+(down 2) (attempt (down 'x)) (both add1 #:on '(1)) (attempt (both add1 #:on '(1.5))) limit (loose 1)
+(struct/contract cell ([n (vectorof noisy?)] [m (hash/c symbol? any/c)])) (cell? (cell #(3) (hash 'a 1))) (attempt (cell #() (hash 1 1)))
+;;; contracts-at-a-module-s-edge
+(module shop racket
+  (provide (contract-out [price (-> item? positive?)] [stock list?] (struct item ([cents integer?])))
+           (prefix-out c (contract-out (rename price ost (->* (item?) () any)))))
+  (struct item (cents)) (define stock '()) (define (price i) (item-cents i)) (price (item 0.5)))
+(require 'shop)
+(define-syntax-rule (attempt e) (with-handlers ([exn:fail:contract? (lambda (x) 'violated)]) e))
+(price (item 3)) (attempt (price (item 0))) (cost (item 0)) (attempt (item 0.5)) stock (match (item 4) [(item c) c])
+;;; folding-from-the-right
+(for/foldr ([xs '()]) ([i 3] #:when (< i 2)) (displayln i) (cons i xs))
+(for*/foldr ([xs '()] [n 0] #:result (list n xs)) ([a '(1 2)] [b "xy"]) (values (cons b xs) (+ n a)))

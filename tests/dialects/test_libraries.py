@@ -59,6 +59,7 @@ def test_only_the_test_that_raises_fails_and_the_program_goes_on(text):
         ("(procedure-arity (case-lambda ((a) a) ((a b) b)))", "arity"),
         ('(string-index "ab" #\\b 1)', "string-index with 3 arguments"),
         ('(regexp-match "a" "ab" 1)', "regexp-match with 3 arguments"),
+        ("(define (p x) x) (define/contract (f) (->* () () p) 1)", "a contract with ->*"),
         ("((lambda* (#:key a) a))", "#:key"),
         ('#lang racket\n(command-line #:once-each ["-v" "Loud" 1])', "command-line with flags"),
     ],
@@ -79,6 +80,26 @@ def test_what_is_lacking_is_a_gap_under_its_name(text, named):
 )
 def test_a_call_among_unbound_names_is_not_taken_for_a_macro(text):
     assert analyze(text, Options(open=True)).report()["gaps"] == []
+
+
+SMALL = "#lang racket\n(define (small? n) (and (number? n) (< n 10)))\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("(define/contract (f n) (-> small? any) n) (f 1)", Options()),
+        ("(define/contract n (or/c #f small?) 1)", Options()),
+        ("(struct/contract cell ([n small?])) (cell 1)", Options()),
+        ("(provide (contract-out [f (-> (listof small?) list?)])) (define (f xs) xs)", Options(open=True)),
+        ("(provide/contract (struct cell ([n small?]))) (struct cell (n))", Options(open=True)),
+    ],
+)
+def test_a_predicate_that_only_a_contract_uses_is_called(text, options):
+    result = analyze(SMALL + text, options)
+    assert result.values("n@2:17")
+    assert result.report()["gaps"] == []
+    assert not options.open or result.report()["errors"] == []
 
 
 def test_the_prelude_defines_each_name_once():

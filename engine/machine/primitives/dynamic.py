@@ -26,7 +26,7 @@ from engine.machine.values import (
     show,
 )
 from engine.syntax.conditions import EXCEPTION_TYPES
-from engine.syntax.data import NIL, VOID, Symbol
+from engine.syntax.data import NIL, VOID, Symbol, symbol
 from engine.syntax.printer import shortened
 from engine.syntax.terms import Term
 
@@ -87,7 +87,7 @@ class Raiser(Primitive):
             return 0
 
         super().__init__(name, signature, concrete, abstract, worldly=True)
-        self.raised = raised
+        self.fail, self.raised = concrete, raised
 
     @property
     def label(self) -> str:
@@ -168,6 +168,23 @@ def _error(name: str, type_name: str = "exn:fail") -> Raiser:
         return heap.make(error_kind(type_name), parts[0], heap.make_list(parts[1:]))
 
     return Raiser(name, "any*", concrete, raised)
+
+
+def _mismatch() -> Raiser:
+    """What an expansion raises: a failed match or, after the symbol `contract`, a violation."""
+    plain, breach, mark = (
+        _error(MISMATCH, "exn:misc:match"),
+        _error(MISMATCH, "exn:fail:contract"),
+        symbol("contract"),
+    )
+
+    def concrete(world: World, *parts: Value) -> NoReturn:
+        (breach if parts[0] is mark else plain).fail(world, *parts)
+
+    def raised(heap: Heap, dialect: str, *parts: int) -> int:
+        return (breach if parts[0] == heap.domain.find_exact(mark) else plain).raised(heap, dialect, *parts)
+
+    return Raiser(MISMATCH, "any any*", concrete, raised)
 
 
 def _complaint(name: str, type_name: str, text: Callable[..., str], least: int) -> Raiser:
@@ -281,7 +298,7 @@ def _controlling(name: str, signature: str, control: str) -> Primitive:
 def entries() -> Iterator[Primitive]:
     yield Raiser("raise", "any*", _raise, lambda _heap, _dialect, value=UNSPECIFIED, *_: value)
     yield from (_error("error"), _error("eopl:error"), _error("raise-user-error", "exn:fail:user"))
-    yield from (_error("assertion-violation", "exn:fail:contract"), _error(MISMATCH, "exn:misc:match"))
+    yield from (_error("assertion-violation", "exn:fail:contract"), _mismatch())
     yield from _complaints()
     yield Raiser(
         RETURNED,

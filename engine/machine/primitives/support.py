@@ -134,7 +134,7 @@ def _bound(name: str, which: int, answers: int) -> Primitive:
 def entries() -> Iterator[Primitive]:
     yield from (_known("%procedure", "procedure"), _known("%non-procedure", "procedure", False))
     yield from (_known("%list", "list"), _known("%unless-eof", "eof", False))
-    for kind in ("number", "string", "symbol", "mpair"):
+    for kind in ("number", "vector", "hash", "mpair"):
         yield _known(f"%known-{kind}", kind)
     yield Primitive("%nonempty", ">list", within, lambda heap, lists: lists & heap.kinds["pair"])
     yield Primitive("%refill!", "key list", _refill, _abstract_refill)

@@ -1,8 +1,7 @@
 import contextlib
+from random import Random
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from engine import Options, PdcfaError, SourceError, analyze, run
 from engine.analysis.program import parse
@@ -105,26 +104,36 @@ def test_the_normal_form_names_each_call_and_shares_what_follows_a_branch():
     assert run(normal_form(parse(OPENING))[0])["result"] == "3"
 
 
-WORDS = st.sampled_from(
-    [*sorted(KEYWORDS), "x", "y", "x", "1", "#f", '"s"', "map", "car", "()", "(x)", "((x 1))", "#(x)", "."]
-)
-FORMS = st.recursive(
-    WORDS,
-    lambda inner: st.tuples(
-        st.sampled_from(["", "", "", "'", "`", ",", ",@"]), st.lists(inner, max_size=5)
-    ).map(lambda p: f"{p[0]}({' '.join(p[1])})"),
-    max_leaves=20,
-)
+KEYWORD_LIST = sorted(KEYWORDS)
+WORDS = ["x", "y", "x", "1", "#f", '"s"', "map", "car", "()", "(x)", "((x 1))", "#(x)", "."]
 
 
-@settings(max_examples=1200)
-@given(st.one_of(FORMS, st.text("()[]'`,@#\\|;\".ex1/+-i!\n λ", max_size=14), st.text(max_size=8)))
-def test_any_text_ends_in_an_answer_or_a_located_error(text):
-    try:
-        normal_form(parse(text))
-    except PdcfaError as error:
-        assert isinstance(error, SourceError) or "empty" in str(error)
-        return
-    with contextlib.suppress(SourceError):
-        run(text, max_steps=200)
-    assert analyze(text, Options(context="1cfa")).check(200)["missed"] is None
+def random_form(draw, depth=4):
+    if not depth or (depth < 4 and draw.random() < 0.25):
+        return draw.choice(KEYWORD_LIST if draw.random() < 0.15 else WORDS)
+    head = [draw.choice(KEYWORD_LIST)] * (draw.random() < 0.7)
+    items = head + [random_form(draw, draw.randrange(depth)) for _ in range(draw.randrange(5))]
+    return draw.choice([*[""] * 8, "'", "`", ",", ",@"]) + f"({' '.join(items)})"
+
+
+def random_punctuation(draw):
+    return "".join(draw.choices("()[]'`,@#\\|;\".ex1/+-i!\n λ", k=draw.randrange(15)))
+
+
+def random_unicode(draw):
+    codes = (draw.randrange(draw.choice([0x80, 0x3100, 0x110000])) for _ in range(draw.randrange(9)))
+    return "".join(chr(code) for code in codes if not 0xD800 <= code <= 0xDFFF)
+
+
+@pytest.mark.parametrize("maker", [random_form, random_punctuation, random_unicode])
+def test_any_text_ends_in_an_answer_or_a_located_error(maker):
+    draw = Random(0)
+    for text in (maker(draw) for _ in range(500)):
+        try:
+            normal_form(parse(text))
+        except PdcfaError as error:
+            assert isinstance(error, SourceError) or "empty" in str(error), text
+            continue
+        with contextlib.suppress(SourceError):
+            run(text, max_steps=200)
+        assert analyze(text, Options(context="1cfa")).check(200)["missed"] is None, text
