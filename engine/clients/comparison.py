@@ -158,7 +158,7 @@ class Comparison:
         tally = f" ({', '.join(counts)})" if counts else ""
         if spurious:
             spans = spurious[-1].call, spurious[-1].receiver
-            call, receiver = (call_text(side.source, span) for span in spans)
+            call, receiver = (call_text(side, span) for span in spans)
             if call == receiver:
                 call, receiver = (f"{call} at {side.source.at(span)}" for span in spans)
             return f"{call} can return as if it were {receiver}{tally}"

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from engine.analysis.snapshot import Snapshot
 from engine.base.errors import PdcfaError
 from engine.clients.flows import visibility
-from engine.clients.places import may_leave, passages_at, wrappers, written_atoms
+from engine.clients.places import added_terms, may_leave, passages_at, wrappers, written_atoms
 from engine.machine.domain import PrimitiveName
 from engine.machine.primitives import PRIMITIVES
 from engine.pushdown.graph import EPSILON, PUSH
@@ -205,7 +205,8 @@ class Events:
         for form, inside in wrappers(self._program).items():
             if line.holds(form.start) and not line.holds(inside):
                 found += passages_at(self._program, inside)
-        for term in self._program.terms:
+        added = added_terms(self._program)
+        for term in (term for term in self._program.terms if term not in added):
             spans = [term.span, *(atom.span for atom in written_atoms(term))]
             if isinstance(term, Bind) and term.bindings and term.bindings[0][0].declared:
                 # A run of definitions is one step, which also takes in hoisted built-ins.

@@ -6,9 +6,10 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from engine.analysis.snapshot import Snapshot
+from engine.clients.places import added_terms
 from engine.pushdown.graph import EPSILON
 from engine.syntax.printer import procedure_label
-from engine.syntax.source import Source, Span
+from engine.syntax.source import Span
 from engine.syntax.terms import Call, Lambda, Variable
 
 _QUOTED, _LISTED = 24, 20
@@ -78,7 +79,7 @@ def _clause(snapshot: Snapshot, code: Lambda, parameter: Variable, calls: list[t
             ):
                 seen = f"of {', '.join(found)}" if listed else f"its {len(names(argument.found)):,} values"
                 return f"the calls share one address for {name}, so each of them sees all {seen}"
-            text = call_text(snapshot.source, call.span)
+            text = call_text(snapshot, call.span)
             if listed:
                 return f"{text} passes {', '.join(passed)} but finds {', '.join(found)} in {name}"
             counts = len(names(argument.found)), len(names(argument.passed))
@@ -86,7 +87,9 @@ def _clause(snapshot: Snapshot, code: Lambda, parameter: Variable, calls: list[t
     return ""
 
 
-def call_text(source: Source, span: Span) -> str:
+def call_text(snapshot: Snapshot, span: Span) -> str:
     """A short call in full, and a long one by its position."""
-    text = source.snippet(span, _QUOTED)
-    return f"the call at {source.at(span)}" if text.endswith("…") else text
+    if any(term.span == span and isinstance(term, Call) for term in added_terms(snapshot.program)):
+        return "a call by unknown code"
+    text = snapshot.source.snippet(span, _QUOTED)
+    return f"the call at {snapshot.source.at(span)}" if text.endswith("…") else text

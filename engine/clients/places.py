@@ -21,8 +21,11 @@ from engine.syntax.terms import (
     Atom,
     Bind,
     Branch,
+    Call,
     Lambda,
     Let,
+    Operate,
+    Procedure,
     Program,
     Reference,
     Term,
@@ -47,6 +50,23 @@ def written_atoms(term: Term) -> list[Atom]:
         if not (isinstance(atom, Reference) and not atom.variable.name)
         and not (isinstance(atom, Lambda) and atom.procedure.library)
     ]
+
+
+@remembered
+def added_terms(program: Program) -> set[Term]:
+    """Those that only borrow a span: the end after the last form, and what opening a program adds."""
+    found = set(program.forms[-1:])
+    for term in program.terms if program.open else ():
+        match term:
+            case Operate(primitive="%surround"):
+                found.add(term)
+            case Call(operator=Lambda(procedure=Procedure(library="%export"))):
+                found |= {term, term.result}
+            case Let() if term.call in found:
+                found |= {term, term.body}
+            case _ if term.procedure.library in ("%surroundings", "%export"):
+                found.add(term)
+    return found
 
 
 @remembered
@@ -81,8 +101,9 @@ def passages_at(program: Program, offset: int) -> list[Passage]:
 def _passages_around(program: Program, offset: int) -> list[Passage]:
     """A call that has no name of its own shares its text with the push before it; the call is meant."""
     around: list[Passage] = []
+    added = added_terms(program)
     for term in program.terms:
-        if term.span.holds(offset) and not term.procedure.library:
+        if term.span.holds(offset) and not term.procedure.library and term not in added:
             atoms = written_atoms(term)
             around += [Passage(atom.span, term, None) for atom in atoms if atom.span.holds(offset)]
             hoisted = isinstance(term, Bind) and term.bindings and not atoms and term.bindings[0][0].top_level
@@ -90,7 +111,11 @@ def _passages_around(program: Program, offset: int) -> list[Passage]:
                 around.append(Passage(term.span, term, None))
     if not any(each.span.start == offset and not _joins_tests(each.term) for each in around):
         owned = {each.span for each in around if not _joins_tests(each.term)}
-        starts = (Passage(span, term, None) for span, term in program.regions if not term.procedure.library)
+        starts = (
+            Passage(span, term, None)
+            for span, term in program.regions
+            if not term.procedure.library and term not in added
+        )
         for more in (passages(program), starts):
             around += [each for each in more if each.span.holds(offset) and each.span not in owned]
             owned = {each.span for each in around}

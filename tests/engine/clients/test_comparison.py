@@ -56,6 +56,11 @@ def test_long_calls_and_values_are_explained_by_position_and_count():
     assert "the call at 1:63 finds 2 values in parameter f of call, although it passes only 1" in said
 
 
+def test_a_call_that_unknown_code_makes_is_named_as_such():
+    said = compare(ID + "(id 1) (display 2)", None, Options(open=True))["explanation"]
+    assert "a call by unknown code can return as if it were (id 1)" in said
+
+
 def test_nested_returns_count_and_calls_and_queries_agree():
     assert figures(compare(NESTED), "spurious_returns") == [4, 0]
     result, f, g = analyze(NESTED, Options(stack="finite")), at(NESTED, "(f))"), at(NESTED, "(g))")

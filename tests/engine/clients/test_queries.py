@@ -148,6 +148,7 @@ ARMS = "(define (f c) (if c (display 1) 22) 3) "
         ("(define (f c) (if c 1 (begin 2))) (f #f)", "at 1:23", "possible"),
         ("(define (f)\n(let ()\n(and\n2))) (f)", "line 2 ... end", "possible"),
         ("(define-syntax same (syntax-rules () ((_ a) a)))\n(if #t 1 (same 2))", "at 2:10", "never"),
+        ("(define k #f) (call/cc (lambda (c) (set! k c))) (if #t (k 1)\n2)", "line 2", "never"),
         ("(define (f) 1) (f) (f)", "enter f within f", "never"),
         ("(define (f) (when (read) (g))) (define (g) (f)) (f)", "enter f within f", "possible"),
         ("(define (dead) 1) (define (f k) (k 1)) (call/cc f) 0", "enter f ... enter dead ... end", "never"),
@@ -178,6 +179,14 @@ def test_unknown_code_may_return_twice():
     assert (
         analyze(text, Options(open=True)).query("return to 1:26 ... return to 1:26")["answer"] == "possible"
     )
+
+
+def test_what_opening_adds_to_a_program_is_at_no_place_in_it():
+    result = analyze("(define (id x) x)\n(id 1)\n(display 2)", Options(open=True))
+    for event in ("line 3", "at 3:1", "at 3:11"):
+        assert result.query(f"return to 2:1 ... {event} ... enter id")["answer"] == "possible"
+        assert result.query(f"{event} ... call 2:1")["answer"] == "never"
+        assert result.query(f"{event} ... enter id ... {event}")["answer"] == "never"
 
 
 def test_positions_may_be_in_other_files():
