@@ -50,6 +50,11 @@ class Labels:
         self._addresses: dict[tuple[int, bool, bool], str] = {}
         self._sets: dict[tuple[int, int], str] = {}
 
+    def prepare(self) -> None:
+        """Works out the tables that cover the whole program, so that later labels come at once."""
+        for table in ("_procedures", "_variables", "_locals", "_texts"):
+            getattr(self, table)
+
     def line(self, span: Span) -> str:
         """`line 12`, or `lib.scm:12` outside the main file."""
         where = self._source.at(span).rpartition(":")[0]

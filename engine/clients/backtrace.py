@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from operator import or_
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from typing import NamedTuple
 from engine.analysis.snapshot import Snapshot
 from engine.base.bits import members
 from engine.pushdown.components import components
-from engine.pushdown.graph import EPSILON, PUSH
+from engine.pushdown.graph import NO_FRAME, POP, PUSH
 from engine.pushdown.stacks import Word
 from engine.syntax.source import Span
 from engine.syntax.terms import Call, Variable
@@ -77,11 +77,6 @@ def frame_site(snapshot: Snapshot, frame: int) -> Site:
     )
 
 
-def _letter(snapshot: Snapshot, hop: int) -> str:
-    graph = snapshot.graph
-    return snapshot.names.frame_letter(graph.edges[hop].frame) if graph.action(hop) == PUSH else ""
-
-
 # One stack
 
 
@@ -115,16 +110,44 @@ def locals_at(
     ]
 
 
-def _level_with(snapshot: Snapshot, starts: Iterable[int], backward: bool) -> set[int]:
-    """The states before or after these whose stacks spell the same."""
-    step, queue = (snapshot.graph.backward if backward else snapshot.graph.forward), list(starts)
-    seen = set(queue)
-    for state in queue:
-        for hop, other in step(state, EPSILON, PUSH):
-            if other not in seen and not _letter(snapshot, hop):
-                seen.add(other)
-                queue.append(other)
-    return seen
+def _into(snapshot: Snapshot, state: int) -> Iterator[tuple[int, str, int]]:
+    """The ε-hops and pushes into a state: the source, and for a frame that shows its letter and number."""
+    graph = snapshot.graph
+    for hop in graph.incoming[state]:
+        if hop < 0:
+            yield graph.summaries[~hop].source, "", NO_FRAME
+        elif (edge := graph.edges[hop]).action != POP:
+            yield (
+                edge.source,
+                snapshot.names.frame_letter(edge.frame) if edge.action == PUSH else "",
+                edge.frame,
+            )
+
+
+class _Storey:
+    """The states behind some others at one height of the stack, and the pushes that lead up to them."""
+
+    def __init__(self, snapshot: Snapshot, starts: Iterable[int], letter: str) -> None:
+        self.pushes: list[tuple[int, int, int]] = []
+        """The source, the frame and the target of each push of the letter."""
+        self._onward: dict[int, list[int]] = {state: [] for state in starts}
+        queue = list(self._onward)
+        for state in queue:
+            for source, read, frame in _into(snapshot, state):
+                if not read:
+                    if source not in self._onward:
+                        queue.append(source)
+                    self._onward.setdefault(source, []).append(state)
+                elif read == letter:
+                    self.pushes.append((source, frame, state))
+
+    def reached_from(self, starts: Iterable[int]) -> set[int]:
+        reached = self._onward.keys() & starts
+        queue = list(reached)
+        for state in queue:
+            queue += (fresh := set(self._onward[state]) - reached)
+            reached |= fresh
+        return reached
 
 
 def backtrace(snapshot: Snapshot, states: Sequence[int], word: Word) -> list[Level]:
@@ -132,20 +155,18 @@ def backtrace(snapshot: Snapshot, states: Sequence[int], word: Word) -> list[Lev
 
     A call that has just pushed its frame is both, and has one level.
     """
-    graph, names = snapshot.graph, snapshot.names
-    pushes, sources = [], set(states)
-    for letter in word:
-        behind = _level_with(snapshot, sources, backward=True)
-        hops = [h for s in behind for h, _ in graph.backward(s, PUSH) if _letter(snapshot, h) == letter]
-        pushes.append([graph.edges[hop] for hop in hops])
-        sources = {edge.source for edge in pushes[-1]}
-    frames, reached = [], _level_with(snapshot, [0], backward=False)
-    for edges in reversed(pushes):
-        taken = sorted(edge for edge in edges if edge.source in reached)
+    names, storeys, sources = snapshot.names, [], set(states)
+    for letter in (*word, ""):
+        storeys.append(_Storey(snapshot, sources, letter))
+        sources = {source for source, _, _ in storeys[-1].pushes}
+    frames, reached = [], storeys.pop().reached_from([0])
+    for storey in reversed(storeys):
+        taken = sorted(push for push in storey.pushes if push[0] in reached)
         if not taken:
             return []
-        frames.append((frame_site(snapshot, taken[0].frame), tuple(dict.fromkeys(e.source for e in taken))))
-        reached = _level_with(snapshot, {edge.target for edge in taken}, backward=False)
+        pushers, pushed, targets = zip(*taken, strict=True)
+        frames.append((frame_site(snapshot, pushed[0]), tuple(dict.fromkeys(pushers))))
+        reached = storey.reached_from(targets)
     running = tuple(state for state in states if state in reached)
     if not running:
         return []
@@ -168,8 +189,8 @@ def stack_through(snapshot: Snapshot, states: Sequence[int], letter: str) -> Wor
             return word
         if (state, met) not in seen:
             seen.add((state, met))
-            for hop, before in snapshot.graph.backward(state, EPSILON, PUSH):
-                if read := _letter(snapshot, hop):
+            for before, read, _ in _into(snapshot, state):
+                if read:
                     queue.append((before, met or read == letter, (*word, read)))
                 else:
                     queue.appendleft((before, met, word))
@@ -184,22 +205,24 @@ def _adjacent_frames(snapshot: Snapshot, states: Sequence[int]) -> tuple[list[in
 
     The last result says whether what lies under a letter is the same wherever it is pushed.
     """
-    graph = snapshot.graph
-    behind = graph.closure(states, EPSILON, PUSH, backward=True)
+    behind = list(dict.fromkeys(states))
     index = {state: number for number, state in enumerate(behind)}
     numbers: dict[str, int] = {}
-    frames, pushes = [-1], []
-    tops = [_BOTTOM * (state == 0) for state in behind]
-    before: list[list[int]] = [[] for _ in behind]
-    for place, state in enumerate(behind):
-        for hop, source in graph.backward(state, EPSILON, PUSH):
-            if letter := _letter(snapshot, hop):
-                if numbers.setdefault(letter, len(frames)) == len(frames):
-                    frames.append(graph.edges[hop].frame)
-                tops[place] |= 1 << numbers[letter]
-                pushes.append((numbers[letter], index[source]))
-            else:
-                before[place].append(index[source])
+    frames, pushes, tops, before = [NO_FRAME], [], [], []
+    for state in behind:
+        top, level = _BOTTOM * (state == 0), []
+        for source, letter, frame in _into(snapshot, state):
+            if (place := index.setdefault(source, len(behind))) == len(behind):
+                behind.append(source)
+            if not letter:
+                level.append(place)
+                continue
+            if numbers.setdefault(letter, len(frames)) == len(frames):
+                frames.append(frame)
+            top |= 1 << numbers[letter]
+            pushes.append((numbers[letter], place))
+        tops.append(top)
+        before.append(level)
     for component in components(before):
         union = 0
         for place in component:

@@ -28,7 +28,7 @@ class Findings(QObject):
         self.splits = False
         """Whether the analysis told some calls of a procedure apart, or had to merge them."""
         self._of: Snapshot | None = None
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
+        self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self._refresh)
         run.changed.connect(self._moved)
 
@@ -46,11 +46,11 @@ class Findings(QObject):
 
     def _moved(self) -> None:
         snapshot = self._run.snapshot
-        if snapshot and not (snapshot.complete or snapshot.stopped) and snapshot.tick:
-            self._pause.start()
-        else:
-            self._pause.stop()
+        if snapshot is None:
             self._refresh()
+        else:
+            # Even the problems of a finished analysis let its picture go first.
+            self._pause.start(0 if snapshot.complete or snapshot.stopped else _PAUSE)
 
     def _refresh(self) -> None:
         snapshot = self._run.snapshot

@@ -285,7 +285,9 @@ class Run(QObject):
 
         def work() -> tuple[Fixpoint, float]:
             started = perf_counter()
-            return Fixpoint(known or read(), options, watched=True), perf_counter() - started
+            fixpoint = Fixpoint(known or read(), options, watched=True)
+            fixpoint.names.labels.prepare()
+            return fixpoint, perf_counter() - started
 
         def done(made: tuple[Fixpoint, float]) -> None:
             self._fixpoint, self.error = made[0], None

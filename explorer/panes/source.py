@@ -50,6 +50,7 @@ class SourcePane(QWidget):
         super().__init__()
         self.model, self.document = model, document
         self.editor = editor = CodeEdit(model.appearance, "Source")
+        self._marked: tuple[object, list[tuple[Span, str]]] = None, []
         self.clicking = False
         """The selection comes from a click here, so nothing needs to scroll to it."""
         editor.setPlaceholderText("Type a Scheme program here.")
@@ -128,22 +129,29 @@ class SourcePane(QWidget):
         if start is None or model.snapshot is None:
             self.editor.annotate(faults)
             return
-        selection, text = model.selection, self.document.text
+        selection = model.selection
         lit = [*lit_spans(selection, model.snapshot), *model.source_spans]
         spans = [(own, colour) for span, colour in lit if (own := self.own(span, start))]
-        for kind, remark in model.findings.marks:
-            if (own := self.own(remark.span, start)) and kind == "unreached":
-                spans.append((own, "implied"))
-            elif own:
-                spans.append(
-                    (Span(own.start, own.end if (end := text.find("\n", *own)) < 0 else end), "warning")
-                )
         arrows = []
         for source, target, colour in selection.arrows:
             ends = [own for span in (source, target) if (own := self.own(span, start))]
             if ends:  # An arrow to another file shows as a frame round its end in this one.
                 arrows.append((ends[0], ends[-1], colour))
-        self.editor.annotate([*spans, *faults], arrows)
+        self.editor.annotate([*spans, *self._problems(start), *faults], arrows)
+
+    def _problems(self, start: int) -> list[tuple[Span, str]]:
+        """What is never reached is greyed, and the first line of any other problem is underlined."""
+        problems, text = self.model.findings.marks, self.document.text
+        if problems is not self._marked[0]:
+            spans = []
+            for kind, remark in problems:
+                if (own := self.own(remark.span, start)) and kind == "unreached":
+                    spans.append((own, "implied"))
+                elif own:
+                    end = text.find("\n", *own)
+                    spans.append((Span(own.start, own.end if end < 0 else end), "warning"))
+            self._marked = problems, spans
+        return self._marked[1]
 
     def _click(self, offset: int) -> None:
         """A procedure's name selects its entry, a variable's its address, and all else the states there."""
