@@ -22,7 +22,7 @@ from engine.machine.domain import (
 from engine.machine.values import kind_of
 from engine.syntax.printer import shortened, variable_label
 from engine.syntax.source import Span
-from engine.syntax.terms import Call, Lambda, Let, Operate, Procedure, Program, Term, Variable
+from engine.syntax.terms import Branch, Call, Lambda, Let, Operate, Procedure, Program, Term, Variable
 
 T = TypeVar("T")
 _FIELDS = {"pair": ("car", "cdr"), "promise": ("thunk", "value")}
@@ -253,6 +253,12 @@ class Labels:
         from engine.machine.frames.steps import Version
 
         match context:
+            case (
+                Activation() as activation,
+                Version(term=Branch(test), note="if true" | "if false" as note),
+            ):
+                outcome = f"if {self._source.snippet(test.span, 20)} is {note[3:]}"
+                return f"{activation} {outcome}".removeprefix("top level ")
             case (Activation() as activation, Version() as version) if version.note:
                 where = f" {self._source.snippet(version.term.span, 20)}" if version.term else ""
                 return f"{activation} {version.note}{where}".removeprefix("top level ")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
+from math import inf
 from operator import or_
 from typing import NamedTuple
 
@@ -65,6 +66,15 @@ class Diagram(NamedTuple):
     """The empty stack is one of them."""
     exact: bool
     """Every such way is known to be a stack."""
+
+    def ways(self) -> float:
+        """How many there are, which with recursion is infinity."""
+        counts: dict[int, float] = {}
+        for number, box in reversed(list(enumerate(self.boxes))):
+            counts[number] = len(box.sites) * (
+                box.bottom + sum(counts.get(under, inf) for under in box.below)
+            )
+        return self.empty + sum(counts[number] for number, box in enumerate(self.boxes) if box.top)
 
 
 def frame_site(snapshot: Snapshot, frame: int) -> Site:

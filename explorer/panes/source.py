@@ -40,7 +40,9 @@ def _just_added(snapshot: Snapshot) -> list[tuple[Span, str]]:
     if snapshot.complete or not snapshot.history or not snapshot.iteration:
         return []
     first, last = (snapshot.history.before(snapshot.iteration - back).states for back in (1, 0))
-    return [(span, "added") for span in dict.fromkeys(snapshot.term(s).span for s in range(first, last)[:30])]
+    spans = dict.fromkeys(snapshot.term(state).span for state in range(first, last)[:30])
+    heads = ((span.start, snapshot.source.slice(span).partition("\n")[0]) for span in spans)
+    return [(Span(start, start + len(line)), "added") for start, line in heads]
 
 
 class SourcePane(QWidget):

@@ -129,6 +129,13 @@ def _fresh(snapshot: Snapshot, state: int | None, store: dict[int, int]) -> dict
     return fresh
 
 
+def _group(snapshot: Snapshot, procedure: Procedure) -> Procedure:
+    """A record's constructor and accessors, which are only names in the text, go with their definition."""
+    if procedure.written or procedure.parent is None:
+        return procedure
+    return procedure if snapshot.source.snippet(procedure.span, 2)[:1] in "([{" else procedure.parent
+
+
 def _contents(snapshot: Snapshot, state: int | None, needle: str) -> _Contents:
     """In a long list, the procedures with new entries come first; otherwise they are in source order."""
     labels, places = snapshot.names.labels, snapshot.domain.addresses
@@ -142,7 +149,9 @@ def _contents(snapshot: Snapshot, state: int | None, needle: str) -> _Contents:
     for address, held in (found.lost | store).items():
         if labels.is_bookkeeping(address):
             continue
-        owner, name = labels.owner(address), labels.address(address, within=True, context=False)
+        binder = labels.owner(address)
+        owner = _group(snapshot, binder)
+        name = labels.address(address, within=owner is binder, context=False)
         if (
             not needle
             or held & matching
@@ -150,10 +159,14 @@ def _contents(snapshot: Snapshot, state: int | None, needle: str) -> _Contents:
             or needle in labels.procedure(owner).lower()
         ):
             place = places[address]
-            named = isinstance(place, VariableAddress) and place.variable.written
+            named = isinstance(place, VariableAddress) and place.variable.written and owner is binder
             groups[owner].setdefault((not named, address in found.lost, name), []).append(address)
     long = len(store) >= _SHORT and not needle
-    news = {labels.owner(address) for address in (*found.fresh, *found.lost)} if long else set()
+    news = (
+        {_group(snapshot, labels.owner(address)) for address in (*found.fresh, *found.lost)}
+        if long
+        else set()
+    )
     for owner in sorted(groups, key=lambda each: (each not in news, each.parent is not None, each.span)):
         found.places[owner] = len(found.items)
         found.items.append(Row((labels.procedure(owner),), heading=True))

@@ -49,7 +49,7 @@ def test_the_diagram_has_shared_frames_once_and_recursion_as_a_loop():
         (["(walk k 'a)", "(walk 0 'b)"], (2,), True, False),
         (["(main 3)"], (), False, True),
     ]
-    assert found.exact and not found.empty
+    assert found.exact and not found.empty and found.ways() == float("inf")
 
 
 @pytest.mark.parametrize("context", ["0cfa", "1cfa"])
@@ -86,7 +86,7 @@ def test_a_wide_diagram_keeps_one_box_for_each_depth_and_says_that_it_is_not_exa
     snapshot = solved(f"(define (f) (display 1)) {callers} 0")
     found = diagram(snapshot, where(snapshot, "(display"))
     assert [(len(box.sites), box.below) for box in found.boxes] == [(9, (1,)), (9, (2,)), (9, ())]
-    assert not found.exact
+    assert not found.exact and found.ways() == 9**3
 
 
 def test_a_waiting_frame_shows_what_a_callee_has_assigned():
