@@ -181,9 +181,13 @@ def _asked(explainer: Explainer, offset: int, value: str | None) -> Story:
 
 
 def report(snapshot: Snapshot, position: str, value: str | None, depth: int) -> dict[str, Any]:
-    source, names = snapshot.source, snapshot.names
     explainer = Explainer(snapshot)
-    story = _asked(explainer, source.offset(position), value)
+    return report_on(explainer, _asked(explainer, snapshot.source.offset(position), value), depth)
+
+
+def report_on(explainer: Explainer, story: Story, depth: int) -> dict[str, Any]:
+    snapshot = explainer.snapshot
+    source, names = snapshot.source, snapshot.names
     shown: set[Fact] = set()
 
     def tree(fact: Fact, levels: int) -> dict[str, Any]:

@@ -69,3 +69,8 @@ def test_what_macros_make_and_unknown_code_show_no_internal_names():
     assert "unknown" in shown["x"] and not any("%" in name or " )" in f" {name}" for name in shown)
     assert ")" not in map(snapshot.names.frame, range(len(snapshot.built.frames)))
     assert ")" not in map(snapshot.names.expression, range(snapshot.graph.size))
+
+
+def test_with_frames_an_address_says_its_activation_and_the_test_that_narrowed_it():
+    found = store(solved("(define (f x) (if (pair? x) (car x) x)) (f 3) (f (list 4)) 0", precise=True))
+    assert (found["x [#1 (f 3)]"], found["x [#1 if (pair? x) is false]"]) == ("3", "3")

@@ -87,9 +87,6 @@ def test_a_precise_analysis_says_which_calls_it_told_apart_and_keeps_its_store_r
     store = app.panes["Store"].table
     (number,) = (n for n in range(len(store)) if store.row(n).cells[0] == "x")
     app.click_row(store, number)
-    assert {
-        ("x", "3, pair (list 4)"),
-        ("#1 (f 3)", "3"),
-        ("#1 if (pair? x) is false", "3"),
-        ("#2 (f (list 4))", "pair (list 4)"),
-    } < set(cells(store))
+    assert {("x", "3, pair (list 4)"), ("#1 (f 3)", "3"), ("#2 (f (list 4))", "pair (list 4)")} < set(
+        cells(store)
+    )
