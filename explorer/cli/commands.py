@@ -210,17 +210,11 @@ def why(job: Job, at: str | None, value: str | None, depth: int) -> int:
     """Where a variable's value came from, or the value behind a possible error."""
 
     def ask(snapshot: Snapshot) -> Report:
-        position, name = at, value
-        if position is None:
-            found = _selected(job, snapshot)
-            if found.address is None:
-                raise click.UsageError(f"{job.file} has no address selected; say where with --at")
-            position = snapshot.source.at(snapshot.names.address_span(found.address))
-            newest = snapshot.store[found.address].bit_length() - 1
-            name = name or snapshot.names.value(newest if found.value is None else found.value)
-        snapshot.source.offset(position)
+        if at is None:
+            return _why_selected(job, snapshot, value, depth)
+        snapshot.source.offset(at)
         try:
-            return Result(snapshot).why(position, name and _as_reported(snapshot, name), depth)
+            return Result(snapshot).why(at, value, depth)
         except SourceError as error:
             if snapshot.stopped != str(job.deadline):
                 raise
@@ -232,12 +226,27 @@ def why(job: Job, at: str | None, value: str | None, depth: int) -> int:
     return job.answer(_asking(job, ask, watched=True), tables.why, blank)
 
 
-def _as_reported(snapshot: Snapshot, value: str) -> str:
-    """JSON's name for a value that is given as the tables show it."""
-    names, numbers = snapshot.names, range(len(snapshot.domain.values))
-    if any(names.value(number) == value for number in numbers):
-        return value
-    return next((names.value(number) for number in numbers if names.labels.value(number) == value), value)
+def _why_selected(job: Job, snapshot: Snapshot, value: str | None, depth: int) -> Report:
+    """By the address itself: its position would not tell a field or a context from its neighbours."""
+    from engine.clients import story
+    from engine.clients.why import Explainer, ValueFact
+
+    assert job.saved
+    chosen, found = job.saved.selection, _selected(job, snapshot)
+    if chosen.address is None:
+        raise click.UsageError(f"{job.file} has no address selected; say where with --at")
+    held = 0 if found.address is None else snapshot.store[found.address]
+    if value is not None:
+        held &= story.values_named(snapshot, value)
+    elif chosen.value is not None:
+        held &= 0 if found.value is None else 1 << found.value
+    if found.address is None or not held:
+        if snapshot.stopped == str(job.deadline):
+            raise OutOfTime
+        missing = "is not in today's graph" if found.address is None else "is not known to hold that value"
+        raise PdcfaError(f"{job.file}: the selected address {missing}; use --at and --value")
+    explainer, fact = Explainer(snapshot), ValueFact(found.address, held.bit_length() - 1)
+    return story.report_on(explainer, story.story_of(explainer, fact), depth)
 
 
 COMMANDS = (analyze, stacks, run, check, compare, escape, depends, query, why, export)

@@ -92,6 +92,8 @@ class Job:
         self.reading = read(self.file)
         if saved := self.reading.saved:
             self.options = overridden(saved.options, self._stated)
+            if saved.adaptation:
+                streams.tell(f"{self.file}: note: {saved.adaptation}")
             if saved.policy and not self.options.policy:
                 streams.tell(f"{self.file}: note: it was made with the policy {saved.policy}; use --policy")
 

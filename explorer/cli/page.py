@@ -13,8 +13,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from engine.analysis.snapshot import Snapshot
+from engine.clients.places import added_terms
 from engine.clients.uncalled import calls_nothing
 from engine.syntax.source import Span
+from engine.syntax.terms import Call
 
 if TYPE_CHECKING:
     from engine.analysis.labels import Labels
@@ -139,7 +141,10 @@ class Page:
         return form_name(self.snapshot, Span(start, start + 80))
 
     def call(self, at: str) -> str:
-        return f"{self.calls[at]} at {at}" if at in self.calls else at
+        if at in self.calls:
+            return f"{self.calls[at]} at {at}"
+        added = (term.span for term in added_terms(self.snapshot.program) if isinstance(term, Call))
+        return "a call by unknown code" if at in map(self.snapshot.source.at, added) else at
 
     def thing(self, name: str) -> str:
         """A value or a variable that a report gives as `kind@position` or `name@position`."""

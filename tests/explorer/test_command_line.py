@@ -66,6 +66,7 @@ def test_text_speaks_in_the_users_names_and_says_its_limits_first(pdcfa):
     assert out.startswith("GAP") and "lib.scm:1:45: unbound variable mystery" in out and "--open" in out
     assert "guard at 2:18" in out and "lambda@" not in out and "never" not in out
     assert pdcfa("analyze", "--open", text=text)[1].startswith("ASSUMED")
+    assert "a call by unknown code  " in pdcfa("compare", "--open", text="(define (id x) x) (id 1) 2")[1]
     assert "use --open" in pdcfa("analyze", text="(define (f) 1)")[1]
     frames = [
         line.split()

@@ -110,6 +110,7 @@ def test_an_exploration_of_format_1_opens_whole(launch):
 def test_opening_an_exploration_never_loads_a_policy(launch, tmp_path):
     (policy := tmp_path / "policy.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
     record = json.loads(FORMAT_1.read_text())
+    record |= {"iteration": 0, "tick": None, "selection": record["selection"] | {"states": []}}
     record["policy"] = record["options"]["policy"] = str(policy)
     (path := tmp_path / "a.pdcfa").write_text(json.dumps(record))
     app = launch(path)

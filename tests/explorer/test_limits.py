@@ -57,6 +57,8 @@ def test_an_analysis_goes_on_with_the_time_that_a_first_answer_left(tmp_path, ca
 
 def test_a_question_that_is_out_of_time_claims_nothing(limited, monkeypatch):
     monkeypatch.setattr(Result, "query", spin)
+    monkeypatch.setattr("explorer.cli.job._IN_FULL", 0)
+    monkeypatch.setattr("explorer.cli.job._IN_HASTE", 0.05)
     status, report = limited(OPENING, "query", "enter id")
     assert (status, report["complete"], report["answer"], report["stopped"]) == (3, False, "unknown", "0.1 s")
 

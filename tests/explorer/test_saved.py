@@ -91,9 +91,10 @@ def test_format_1_is_found_again_by_position_where_a_correction_changed_the_grap
         )
 
 
-def test_format_1_gets_the_global_store_where_a_name_that_was_unbound_now_needs_it():
-    snapshot, found, note = reopened("now-a-continuation")
-    assert snapshot.options == Options(context="1cfa") and "so the global store is used" in note
+def test_format_1_gets_the_global_store_where_a_name_that_was_unbound_now_needs_it(capsys):
+    snapshot, found, _ = reopened("now-a-continuation")
+    assert snapshot.options == Options(context="1cfa")
+    assert "so the global store is used" in capsys.readouterr().err
     assert list(map(snapshot.names.position, found.states)) == ["4:1"] and found.path
 
 
@@ -178,6 +179,35 @@ def test_a_damaged_file_of_either_format_gets_a_message_and_never_a_crash(tmp_pa
     assert refused > 100
 
 
+def saved_on_a_field(path):
+    snapshot = analysed("(define p (cons 'head 'tail))")
+    namer, named = Namer(snapshot), {snapshot.names.address(each): each for each in snapshot.store}
+    selection = SelectionName(address=namer.address(named["cdr@1:11"]))
+    moment = namer.moment()
+    saved.write(
+        saved.Exploration("a", snapshot.source.text, Options(), moment=moment, selection=selection), path
+    )
+    return str(path)
+
+
+def test_why_explains_a_selected_address_that_is_no_variable(tmp_path, capsys):
+    path = saved_on_a_field(tmp_path / "a.pdcfa")
+    assert invoke(["why", path, "--json"]) == 0 and json.loads(capsys.readouterr().out)["value"] == "'tail"
+    assert invoke(["why", path, "--value", "head"]) == 1
+
+
+def test_a_text_that_was_edited_by_hand_opens_without_the_old_positions(tmp_path, capsys):
+    saved_on_a_field(path := tmp_path / "a.pdcfa")
+    path.write_text(path.read_text().replace("(cons 'head", "(list 'head"))
+    assert saved.read(path).selection == SelectionName() and invoke(["analyze", str(path)]) == 0
+    assert "has been edited" in capsys.readouterr().err
+
+
+def test_a_highlight_in_a_colour_that_no_theme_has_is_left_out():
+    found = Finder(analysed("123")).selection(SelectionName(spans=(("red", "1:1+3"), ("path", "1:1+2"))))
+    assert found.spans == (((0, 2), "path"),)
+
+
 # In the window
 
 
@@ -207,6 +237,9 @@ def test_format_1_keeps_its_tab_folding_breakpoints_and_comparison(launch, tmp_p
     app.settle()
     assert "found again by its positions" in app.window.notices.text.text()
     assert app.model.selection.stack == ("4:37", "5:5") and app.snapshot.complete
+    app.window.files.open(OLD / "now-a-continuation.pdcfa")
+    app.settle()
+    assert "so the global store is used" in app.window.notices.text.text() and app.model.selection.states
 
 
 def test_a_tick_beyond_its_iteration_opens(launch, tmp_path):

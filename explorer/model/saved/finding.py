@@ -19,6 +19,7 @@ from engine.base.bits import members
 from engine.base.errors import PdcfaError
 from engine.clients.places import stack_path
 from engine.drawing.picture import View
+from engine.drawing.shapes import colours
 from engine.syntax.source import Span
 from engine.syntax.terms import Term
 from explorer.model.saved.names import HopName, Namer, SelectionName, StateName, untagged
@@ -181,9 +182,8 @@ class Finder:
         if stack is not None and self.snapshot.stacks.path(states, stack) is None:
             self.lost["the selected stack"], stack = None, None
         path, step = self.walk(name, states, stack) if name.path_in == "analysis" else (None, name.step)
-        pieces = [
-            (colour, list(filter(None, map(self._span, rest)))) for colour, *rest in filter(None, name.spans)
-        ]
+        lit = (each for each in name.spans if each and each[0] in colours("light"))
+        pieces = [(colour, list(filter(None, map(self._span, rest)))) for colour, *rest in lit]
         if not states:  # The place where they were can still be shown.
             places = (self._span(state.term[: state.term.find(" ", len(state.at))]) for state in name.states)
             pieces += [("selection", [span]) for span in dict.fromkeys(places) if span]
@@ -264,7 +264,7 @@ class Finder:
         if lost := list(self.lost):
             more = f" and {len(lost) - 3:,} more" * (len(lost) > 3)
             sentences.append(f"Not found in today's graph, and so not selected: {', '.join(lost[:3])}{more}.")
-        return " ".join(filter(None, [saved.adaptation, *sentences]))
+        return " ".join(sentences)
 
 
 def _bindings(name: StateName) -> dict[str, str]:

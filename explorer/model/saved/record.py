@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import json
+import zlib
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -134,7 +135,7 @@ def is_exploration(path: Path) -> bool:
 
 
 def write(saved: Exploration, path: Path) -> None:
-    record: dict[str, Any] = {"kind": _KIND, "format": VERSION} | asdict(saved)
+    record: dict[str, Any] = {"kind": _KIND, "format": VERSION, "texts": _checksum(saved)} | asdict(saved)
     del record["numbers"], record["adaptation"]
     for options in filter(None, (record["options"], record["against"])):
         del options["policy"]
@@ -169,7 +170,8 @@ def _decoded(record: dict[str, Any]) -> Exploration:
         if isinstance(options, dict):
             options.pop("policy", None)
     if record.get("format") == VERSION:
-        return decode(Exploration, record | {"numbers": None, "adaptation": ""})
+        saved = decode(Exploration, record | {"numbers": None, "adaptation": ""})
+        return saved if record.get("texts") in (None, _checksum(saved)) else _without_positions(saved)
     if record.get("format") != 1:
         raise wrong("format")
     numbers = decode(Numbers, record)
@@ -182,6 +184,22 @@ def _decoded(record: dict[str, Any]) -> Exploration:
     }
     folding = Folding(old.grouping, old.chains, old.implied, old.isolated, saved.tab == "Compare", **sets)
     return replace(saved, moment=MomentName(iteration=numbers.iteration), folding=folding, numbers=numbers)
+
+
+def _checksum(saved: Exploration) -> int:
+    return zlib.crc32(json.dumps([saved.source, saved.files], sort_keys=True).encode())
+
+
+def _without_positions(saved: Exploration) -> Exploration:
+    """In another text, they could point to other things."""
+    return replace(
+        saved,
+        moment=MomentName(complete=True),
+        selection=SelectionName(),
+        folding=replace(saved.folding, opened=(), closed=(), expanded=(), apart=(), revealed=()),
+        cameras=(),
+        adaptation="The program has been edited in this file, so its moment and selection no longer apply.",
+    )
 
 
 def _checked(saved: Exploration) -> Exploration:

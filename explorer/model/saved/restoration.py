@@ -167,5 +167,5 @@ class Restoration(QObject):
                 aims = Finder(shown).states(shot.state) if shot.state else [None]
                 for state in aims[:1]:
                     viewer.set_camera(Camera(shot.zoom, shot.x, shot.y, state))
-        if note:
+        if note := f"{saved.adaptation} {note}".strip():
             model.noticed.emit(Notice(note, "warning"))
