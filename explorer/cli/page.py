@@ -6,6 +6,7 @@ analysis, and which needs minutes for the tens of thousands of rows of a large o
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -39,7 +40,7 @@ class Page:
     def __init__(self, snapshot: Snapshot | None) -> None:
         self._snapshot = snapshot
         self._lines: list[str] = []
-        self._sets: dict[tuple[int, int], tuple[Sequence[str], str]] = {}
+        self._sets: dict[tuple[int, int, int], tuple[Sequence[str], str]] = {}
 
     @property
     def text(self) -> str:
@@ -101,19 +102,23 @@ class Page:
 
     @cached_property
     def _bits(self) -> dict[str, int]:
-        table: dict[str, int] = {}
+        table: defaultdict[str, int] = defaultdict(int)
         for number in range(len(self.snapshot.domain.values)):
-            table.setdefault(self.snapshot.names.value(number), 1 << number)
-        return table
+            table[self.snapshot.names.value(number)] |= 1 << number
+        return dict(table)
 
-    def values(self, names: Sequence[str], nothing: str = "-", width: int = _SET) -> str:
-        """A large set is summed up by kind. Reports share the lists of equal sets, so each is done once."""
-        if (id(names), width) not in self._sets:
-            bits = sum(self._bits.get(name, 0) for name in set(names))
+    def values(self, names: Sequence[str], among: int = -1, width: int = _SET, nothing: str = "-") -> str:
+        """A large set is summed up by kind. Reports share the lists of equal sets, so each is done once.
+
+        A structure's constructor and predicate have one name in a report. `among` tells which are meant.
+        """
+        if (key := (id(names), among, width)) not in self._sets:
+            named = [self._bits[name] for name in set(names) & self._bits.keys()]
+            bits = sum(each & among or each for each in named)
             foreign = [self.thing(name) for name in names if name not in self._bits]
             own = [self.labels.value_set(bits, width)] * bool(bits)
-            self._sets[id(names), width] = names, listed(own + foreign, "")
-        return self._sets[id(names), width][1] or nothing
+            self._sets[key] = names, listed(own + foreign, "")
+        return self._sets[key][1] or nothing
 
     @cached_property
     def procedures(self) -> dict[str, str]:

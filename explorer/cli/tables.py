@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
+from engine.clients.flows import callees_of, result_values
 from explorer.cli.page import Page, Report, listed
 
 
@@ -9,16 +12,35 @@ def _conclusive(report: Report) -> bool:
     return bool(report["complete"] and not report["gaps"])
 
 
+def _flows(page: Page) -> dict[tuple[str, str], int]:
+    """The values of each variable, by its name and position."""
+    snapshot, flows = page.snapshot, defaultdict[tuple[str, str], int](int)
+    for variable in snapshot.program.variables:
+        flows[variable.name, snapshot.source.at(variable.span)] |= snapshot.flow(variable)
+    return flows
+
+
+def _callees(page: Page) -> dict[str, int]:
+    """All that is called at each position, directly or through a built-in."""
+    (direct, indirect), callees = callees_of(page.snapshot), defaultdict[str, int](int)
+    for span, values in (*((term.span, values) for term, values in direct.items()), *indirect.items()):
+        callees[page.snapshot.source.at(span)] |= values
+    return callees
+
+
 def analysis(page: Page, report: Report) -> None:
+    flows, callees = _flows(page), _callees(page)
     page.table(
         ("Variable", "At", "Values"),
         (
-            (page.variables[v["name"], v["at"]], v["at"], page.values(v["values"]))
+            (page.variables[v["name"], v["at"]], v["at"], page.values(v["values"], flows[v["name"], v["at"]]))
             for v in report["variables"]
         ),
     )
     calls = (call for call in report["calls"] if not _is_plain(page, call))
-    page.table(("Call", "At", "Returns", "Callees"), (_call(page, call) for call in calls))
+    page.table(
+        ("Call", "At", "Returns", "Callees"), (_call(page, call, callees[call["at"]]) for call in calls)
+    )
     page.table(
         ("Procedure", "At", "Split into", "Why some were merged"),
         (_split(page, each) for each in report["splitting"]),
@@ -27,7 +49,8 @@ def analysis(page: Page, report: Report) -> None:
     for key, heading in (("errors", "May go wrong"), ("warnings", "Warning"), ("unreached", "Not reached")):
         page.table(("At", heading), ((remark["at"], remark["message"]) for remark in report[key]))
     nothing = "none; the program never returns" if _conclusive(report) else "none so far"
-    page.say(f"Result: {page.values(report['result'], nothing)}", bold=True)
+    result = page.values(report["result"], result_values(page.snapshot), nothing=nothing)
+    page.say(f"Result: {result}", bold=True)
     stats = report["stats"]
     page.say(
         f"{stats['states']:,} states, {stats['edges']:,} edges, "
@@ -58,8 +81,8 @@ def _strays(call: Report) -> list[str]:
     return [at for at in call["returns_to"] or () if at != call["at"]]
 
 
-def _call(page: Page, call: Report) -> tuple[str, ...]:
-    through = f", which calls {page.values(call['through'], width=60)}" if call["through"] else ""
+def _call(page: Page, call: Report, callees: int) -> tuple[str, ...]:
+    through = f", which calls {page.values(call['through'], callees, 60)}" if call["through"] else ""
     if strays := _strays(call):
         others = page.call(strays[0]) if len(strays) == 1 else f"{len(strays):,} other calls"
         returns = f"{'here, and ' * (call['at'] in call['returns_to'])}to {others}"
@@ -69,7 +92,7 @@ def _call(page: Page, call: Report) -> tuple[str, ...]:
         page.calls.get(call["at"], ""),
         call["at"],
         returns,
-        page.values(call["callees"], width=100) + through,
+        page.values(call["callees"], callees, 100) + through,
     )
 
 

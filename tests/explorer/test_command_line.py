@@ -77,6 +77,12 @@ def test_text_speaks_in_the_users_names_and_says_its_limits_first(pdcfa):
     assert "starts at 2:59" in pdcfa("why", "--at", "1:1", text="(car\n" + " " * 58 + "5)")[1]
 
 
+def test_a_structures_predicate_is_not_taken_for_its_constructor(pdcfa):
+    out = pdcfa("analyze", text="(struct pt (x)) (define ok pt?) (ok (pt 1))")[1]
+    last = {line.split()[0]: line.split()[-1] for line in out.splitlines() if line}
+    assert [last[row] for row in ("pt", "ok", "(ok", "(pt")] == ["pt", "pt?", "pt?", "pt"]
+
+
 def test_a_large_set_is_summed_up_and_json_is_as_the_library_writes_it(pdcfa):
     text = "(define (id x) x)" + "".join(f"(id (cons {n} {n}))" for n in range(30))
     assert "30 pairs" in pdcfa("analyze", text=text)[1]
