@@ -12,7 +12,7 @@ from engine.syntax.files import read_file
 from tests.benchmarks.measuring import table
 
 CORPUS = Path(sys.argv[1])
-LIMITS = Limits(timeout=10)
+LIMITS = Limits(max_states=100_000)
 REAL = {
     "`--stack finite`": Options(stack="finite"),
     "the default": Options(),
