@@ -131,6 +131,8 @@ class Body:
     def _define_syntax(self, keyword: str, form: Form) -> None:
         _, name, value, *_ = parts(form, 3)
         annotated = any(":" in name_of(part)[1:-1] or name_of(part)[:1] == "~" for part in walk(name))
+        if keyword in ("define-macro", "defmacro") and (macro := _unhygienic(keyword, form, self._names)):
+            return self._enter(identifier((*children(name), name)[0]), macro)
         if keyword == "define-syntax-rule" or (keyword in _SIMPLE and len(form.items) == 3 and not annotated):
             rule = make(form.span, name, parts(form, 3, 4)[-1])
             value = make(form.span, "syntax-rules", make(form.span), rule)
@@ -141,7 +143,9 @@ class Body:
         elif len(form.items) > 3:
             raise Malformed(form.span)
         name = (*children(name), name)[0]
-        self._enter(identifier(name), transformer(self._expander, name, value, self._names.scopes.level))
+        return self._enter(
+            identifier(name), transformer(self._expander, name, value, self._names.scopes.level)
+        )
 
     def _enter(self, name: Symbol, binding: Binding) -> None:
         self._names.scopes.enter(name, binding)
@@ -182,6 +186,18 @@ def definition(form: Form) -> tuple[Datum, Datum]:
     return target, body[0] if body else Leaf(VOID, form.span)
 
 
+def _unhygienic(keyword: str, form: Form, names: Resolver) -> Macro | None:
+    from engine.syntax.templates import template
+
+    _, name, *code = form.items
+    if isinstance(name, Form):
+        code.insert(0, Form(name.items[1:], name.tail, name.span))
+    elif keyword == "define-macro" and len(code) == 1 and head_of(code[0]) == "lambda":
+        code = list(children(code[0])[1:])
+    transform = template(code[0], code[1:], names) if code[1:] else None
+    return Macro(transform) if transform else None
+
+
 def transformer(expander: Expander, name: Datum, value: Datum, level: int) -> Binding:
     """What a macro's name is bound to. One that cannot be expanded is a gap only where it is used."""
     from engine.syntax.fenders import as_rules
@@ -202,6 +218,7 @@ def transformer(expander: Expander, name: Datum, value: Datum, level: int) -> Bi
     means = next((head for head in heads if head in ("syntax-case", "syntax-parse")), head_of(value))
     means = "other code" if means in ("lambda", "λ", "let", "") else means
     means = "a fender that computes" if written else means
+    means += " and more than a quasiquotation" * (means in ("define-macro", "defmacro"))
     message = f"the macro {name_of(name)} is written with {means}, which is not supported; syntax-rules is"
     expander.warnings.append(Remark(name.span, message))
 

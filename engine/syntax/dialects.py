@@ -36,6 +36,7 @@ def declared_language(source: Source, file: SourceFile) -> Module | None:
             words = re.findall(r'[^\s()"]+', re.sub("^#(lang|reader|!)", "", text))
             words = words[1:] if words[:1] == ["at-exp"] and not re.search("(?<!,)@", file.text) else words
             named = [word for word in words if word not in ("planet", "errortrace", "debug", "lib")]
+            named = named[1:] if named[:2] in (["s-exp", "racket"], ["s-exp", "racket/base"]) else named
             return module_in(" ".join(named[:2] if "s-exp" in named[:1] else named[:1]), source, span)
     return None
 

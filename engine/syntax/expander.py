@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Container, Sequence
 from functools import partial
 
@@ -47,6 +48,9 @@ from engine.syntax.scopes import BUILT_IN, Macro, Renamed
 from engine.syntax.source import Span
 from engine.syntax.terms import Builtin, Expansion, Literal, Procedure, Reference, Remark, Variable
 from engine.syntax.trampoline import Task
+
+_COMPARISON = r"[<>?]|^(less|lt|cmp|comp|compare|comparator|pred|proc|f)$"
+_ITEMS = r"l|ls|lst|list|xs|items"
 
 
 class Expander:
@@ -214,10 +218,8 @@ class Expander:
                 return (yield self.expand(call))  # type: ignore[no-any-return]
             form = call
         if isinstance(meaning, str) and meaning in prelude() and not is_variable(meaning):
-            swapped = f"{meaning}/procedure" in prelude() and count and self._is_procedure(form.items[1])
-            operator = yield self.builtins.operator(
-                meaning, "procedure" if swapped else None if named else count, span
-            )
+            order = self._order(*form.items[1:]) if meaning == "sort" and count == 2 else None
+            operator = yield self.builtins.operator(meaning, order or (None if named else count), span)
         elif isinstance(meaning, Variable):
             operator = self._use(meaning, self.place(form.items[0].span))
         else:
@@ -225,8 +227,17 @@ class Expander:
         operands = yield from self.each(form.items[1:])
         return Application(operator, tuple(operands), form.written and not self.builtins.copy, span)
 
+    def _order(self, first: Datum, second: Datum) -> str | None:
+        """Chez has `(sort < items)`. A mere hint of that picks the copy that tests its arguments."""
+        if self._is_procedure(first):
+            return "procedure"
+        if self.names.dialect != "scheme" or self.builtins.copy or self._is_procedure(second):
+            return None
+        listed = head_of(second) in ("quote", "list", "map", "filter", "append", "cons", "cdr")
+        hinted = re.search(_COMPARISON, name_of(first)) or re.fullmatch(_ITEMS, name_of(second))
+        return "either" if listed or hinted else None
+
     def _is_procedure(self, datum: Datum) -> bool:
-        """Whether an operand is evidently one, which tells Chez's `(sort < items)` from the usual order."""
         meaning = self.names.meaning(datum)
         if isinstance(meaning, Variable):
             return head_of(self.names.values.get(meaning)) in ("lambda", "λ")
@@ -236,19 +247,31 @@ class Expander:
         """What is inside the use of an unknown macro need not be code, so nothing there is blamed."""
         from engine.syntax.unknown import looks_like_macro
 
-        if not looks_like_macro(form, self.names):
-            found: list[list[object]] = [self.variables, self.mentions, self.warnings, self.expansions]  # type: ignore[list-item]
-            mark, lengths = self.names.scopes.mark(), list(map(len, found))
-            try:
-                return (yield from self._application(form, None))
-            except Malformed:
-                self.names.scopes.close(mark)
-                for each, length in zip(found, lengths, strict=True):
-                    del each[length:]
-        name = shortened(name_of(form.items[0]), 40)
+        name, call = shortened(name_of(form.items[0]), 40), None
+        if self.open:
+            from engine.syntax.forms.outside import as_unknown_call
+
+            if call := as_unknown_call(name, form, self.names):
+                self.expanded.add(form.span)
+        if call or not looks_like_macro(form, self.names):
+            tried = yield from self._attempt(self._application(call or form, None))
+            if not isinstance(tried, Malformed):
+                return tried
         return self.gap(
             f"{name} looks like a macro, and is neither defined nor supported", form.items[0].span
         )
+
+    def _attempt(self, task: Task[Expression]) -> Task[Expression | Malformed]:
+        """An expansion, or else why it failed, with nothing kept of what it had found."""
+        found: list[list[object]] = [self.variables, self.mentions, self.warnings, self.expansions]  # type: ignore[list-item]
+        mark, lengths = self.names.scopes.mark(), list(map(len, found))
+        try:
+            return (yield task)  # type: ignore[no-any-return]
+        except Malformed as error:
+            self.names.scopes.close(mark)
+            for each, length in zip(found, lengths, strict=True):
+                del each[length:]
+            return error
 
     def _special(self, keyword: str, form: Form) -> Task[Expression]:
         """Checks of shape run in this frame, so that a failed one names the right keyword."""
@@ -282,7 +305,11 @@ class Expander:
         names: Names = {}
         parameters = tuple(self.bind(parameter, names) for parameter in fixed)
         rest = self.bind(tail, names) if tail else None
-        body = yield self.body(form.items[2:], form.span)
+        inside = self.body(form.items[2:], form.span)
+        # An unfinished procedure does not keep the rest of an open program from being analysed.
+        body = yield self._attempt(inside) if self.open and procedure.written else inside
+        if isinstance(body, Malformed):
+            body = self.gap(body.message or "this form is malformed", body.span)
         scopes.close(mark)
         return Abstraction(procedure, parameters, rest, body, span)
 

@@ -65,7 +65,7 @@ def translate(source: Source, primitives: Mapping[str, Operation], manner: Manne
         dialect=linker.main.module.dialect,
         open=manner.open,
         forms=forms,
-        absent=linker.absent,
+        absent=[*linker.absent, *linker.names.assumed.values()],
         exports=linker.exports,
         expansions=expander.expansions,
     )

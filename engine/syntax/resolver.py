@@ -13,7 +13,7 @@ from engine.syntax.keywords import ALL_KEYWORDS, STANDARD
 from engine.syntax.library import CONSTANTS, RecordTag, established, prelude
 from engine.syntax.scopes import BUILT_IN, Global, Macro, Missing, Module, Renamed, Scopes, TopLevel
 from engine.syntax.source import Source, Span
-from engine.syntax.terms import Procedure, Variable
+from engine.syntax.terms import Procedure, Remark, Variable
 
 Meaning = Variable | Macro | str | None
 """A string is the key of a keyword or a built-in. None is for an unbound name, and for other data."""
@@ -31,6 +31,10 @@ class Shape(NamedTuple):
     definitions: tuple[Datum, ...] = ()
     """The names that `struct-out` exports."""
     variants: tuple[Shape, ...] | None = None
+    foreign: bool = False
+    """Unknown code gives it a behaviour, so an instance is handed over and comes back unknown."""
+    plain: bool = True
+    """Its constructor takes just its fields."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -62,6 +66,8 @@ class Resolver:
         """The arguments that a macro has put in more than one place."""
         self.values: dict[Variable, Datum] = {}
         """The expression of each variable's latest `define`."""
+        self.assumed: dict[str, Remark] = {}
+        """The lacking forms that are taken for unknown code, each at its first use."""
         self.has_library: Callable[[Datum], bool] = lambda _: False
         self._top = top
         self._primitives = primitives
@@ -73,6 +79,9 @@ class Resolver:
     @property
     def dialect(self) -> str:
         return self.scopes.module.dialect
+
+    def assume(self, what: str, span: Span) -> None:
+        self.assumed.setdefault(what, Remark(span, what))
 
     def meaning(self, datum: Datum, head: bool = False) -> Meaning:
         if isinstance(datum, Alias):

@@ -214,7 +214,7 @@ class Program:
     forms: list[Term] = field(default_factory=list)
     """Where continuations can be captured: the start of each top-level form, then a term that only ends."""
     absent: list[Remark] = field(default_factory=list)
-    """The libraries and files that an open program names and that are not there."""
+    """The libraries, files and forms that an open program names and that are not there."""
     exports: list[Variable] = field(default_factory=list)
     """What an open program hands to its unknown caller."""
     expansions: list[Expansion] = field(default_factory=list)

@@ -130,6 +130,8 @@
                    (else (merge (%cdr a) b (cons (%car a) done)))))))))
 
 (define (sort/procedure less? xs) (sort/2 xs less?))
+(define (sort/either a b)
+  (if (and (procedure? b) (not (procedure? a))) (sort/2 (%non-procedure a) (%procedure b)) (sort/2 b a)))
 (define (sort xs less? #:key [key #f] #:cache-keys? [cache? #f])
   (sort/2 xs (if key (lambda (a b) (less? (key a) (key b))) less?)))
 

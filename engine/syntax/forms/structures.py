@@ -25,7 +25,8 @@ from engine.syntax.rewriting import (
 from engine.syntax.source import Span
 
 _FLAGS = ("#:transparent", "#:prefab", "#:mutable", "#:authentic", "#:sealed", "#:omit-define-syntaxes")
-_SETTINGS = ("#:inspector", "#:constructor-name", "#:extra-constructor-name", "#:reflection-name", "#:guard")
+_NAMINGS = ("#:constructor-name", "#:extra-constructor-name", "#:reflection-name")
+_SETTINGS = (*_NAMINGS, "#:inspector", "#:guard", "#:auto-value")
 
 
 class _Field(NamedTuple):
@@ -33,6 +34,8 @@ class _Field(NamedTuple):
     getter: Datum | None
     setter: Datum | None = None
     check: Datum | None = None
+    automatic: Datum | None = None
+    """Its first value, if the constructor does not take one."""
 
 
 def _first(datum: Datum) -> Datum:
@@ -49,6 +52,36 @@ def _parent(name: Datum, names: Resolver) -> Shape:
     raise Lacking(name.span, f"the parent {name_of(name)} is no known structure")
 
 
+def _extended(name: Datum, names: Resolver) -> Shape:
+    if not (shape := _parent(name, names)).plain:
+        raise Lacking(name.span, "a parent with a protocol or an #:auto field is not supported")
+    return shape
+
+
+def _instance(span: Span, tag: RecordTag, slots: Sequence[Datum], foreign: bool) -> Form:
+    record = make(span, "%record", constant(span, tag), *slots)
+    return make(span, "%unknown", record) if foreign else record
+
+
+def _behaviour(span: Span, word: Datum, interface: Datum, value: Datum) -> Form:
+    """Hands what `#:property` or `#:methods` gives a structure to unknown code."""
+    if name_of(word) == "#:property":
+        return make(span, "%unknown", interface, value)
+    methods, body = list[Datum](), list[Datum]()
+    for method in parts(value):
+        if head_of(method) == "define/generic":
+            body.append(make(method.span, "define", parts(method, 3, 3)[1], make(method.span, "%anything")))
+        elif head_of(method) in ("define", "define/match", "define/contract"):
+            body.append(method)
+            name = parts(method, 3)[1]
+            while isinstance(name, Form) and name.items:
+                name = name.items[0]
+            methods.append(name)
+        else:
+            raise Lacking(method.span, "#:methods with anything but definitions is not supported")
+    return make(span, "let", make(span), *body, make(span, "%unknown", *methods))
+
+
 def _record(
     title: Datum,
     tag: RecordTag,
@@ -57,6 +90,8 @@ def _record(
     constructors: Sequence[Datum],
     predicate: Datum | None,
     guard: Datum | None = None,
+    foreign: bool = False,
+    plain: bool = True,
 ) -> tuple[Shape, list[Datum]]:
     """The shape of one record type, and the definitions of its procedures."""
     span, record, value = title.span, fresh(title.span, "record"), fresh(title.span)
@@ -64,11 +99,13 @@ def _record(
     slots = [fresh(span, name) for name in inherited] + [
         fresh(f.name.span, identifier(f.name).name) for f in fields
     ]
-    body: Datum = make(span, "%record", mark, *slots)
+    automatic = [field.automatic for field in fields if field.automatic]
+    slots = slots[: len(slots) - len(automatic)]
+    body: Datum = _instance(span, tag, [*slots, *automatic], foreign)
     if guard:
         guarded = make(span, guard, *slots, constant(span, symbol(tag.name)))
         body = make(span, "receive", make(span, *slots), guarded, body)
-    for field, slot in reversed(list(zip(fields, slots[len(inherited) :], strict=True))):
+    for field, slot in reversed(list(zip(fields, slots[len(inherited) :], strict=False))):
         if check := field.check:
             message = Leaf(f"{tag.name}: bad value for the field {name_of(field.name)}:", span)
             body = make(
@@ -81,12 +118,13 @@ def _record(
     made = [define(constructors[0], slots, "begin", body)] if constructors else []
     made += [make(other.span, "define", other, constructors[0]) for other in constructors[1:]]
     made += [define(predicate, [record], "%record?", mark, record)] if predicate else []
-    for index, (_, getter, setter, _) in enumerate(fields, len(inherited)):
+    for index, (_, getter, setter, *_) in enumerate(fields, len(inherited)):
         place = (mark, record, Leaf(index, span))
         made += [define(getter, [record], "%record-ref", *place)] if getter else []
         made += [define(setter, [record, value], "%record-set!", *place, value)] if setter else []
     listed = (*inherited, *(name_of(field.name) for field in fields))
-    shape = Shape(tag, listed, tuple(_first(definition.items[1]) for definition in made))
+    defined = tuple(_first(definition.items[1]) for definition in made)
+    shape = Shape(tag, listed, defined, foreign=foreign, plain=plain and not automatic)
     return shape, [*made, declaration(title, shape)]
 
 
@@ -102,25 +140,33 @@ def _struct(form: Form, names: Resolver) -> Datum:
     if isinstance(title, Form):
         title, above = parts(title, 2, 2)
     options: dict[str, Datum] = {}
-    words = iter(rest[1:])
+    words, behaviours = iter(rest[1:]), []
     for word in words:
         key = name_of(word)
         if not is_marker(word):
             options["#:inspector"] = word
         elif key in _FLAGS or key in _SETTINGS:
             options[key] = word if key in _FLAGS else next(words, word)
+        elif key in ("#:methods", "#:property") and names.open:
+            interface, value = next(words, None), next(words, None)
+            if not (interface and value):
+                raise Malformed(word.span)
+            behaviours.append(_behaviour(form.span, word, interface, value))
+            names.assume(f"whatever uses the {key} of {name_of(title)}", word.span)
         else:
             raise Lacking(word.span, f"a structure with {key} is not supported")
     teaching = names.scopes.module.teaching
-    fields = []
+    fields: list[_Field] = []
+    automatic = fresh(title.span)
     for spec in parts(rest[0]):
         name, traits = _first(spec), list(map(name_of, children(spec)[1:]))
-        if "#:auto" in traits:
-            raise Lacking(spec.span, "a field with #:auto is not supported")
+        if "#:auto" not in traits and fields and fields[-1].automatic:
+            raise Malformed(spec.span, "the fields with #:auto come last")
         mutable = "#:mutable" in traits or "#:mutable" in options or teaching or names.dialect != "racket"
         setter = _derived("set-{}-{}!", title, name) if mutable else None
-        fields.append(_Field(name, _derived("{}-{}", title, name), setter))
-    parent = _parent(above, names) if above else None
+        start = automatic if "#:auto" in traits else None
+        fields.append(_Field(name, _derived("{}-{}", title, name), setter, automatic=start))
+    parent = _extended(above, names) if above else None
     transparent = teaching or not options.keys().isdisjoint(("#:transparent", "#:prefab", "#:inspector"))
     tag = RecordTag(identifier(title).name, parent.tag if parent else None, transparent)
     constructors = [options.get("#:constructor-name", title if plain else _derived("make-{}", title))]
@@ -129,10 +175,15 @@ def _struct(form: Form, names: Resolver) -> Datum:
     elif not plain and names.dialect == "racket" and not teaching:
         constructors.append(title)
     inherited = parent.fields if parent else ()
+    foreign = bool(behaviours or (parent and parent.foreign))
     _, made = _record(
-        title, tag, inherited, fields, constructors, _derived("{}?", title), options.get("#:guard")
+        title, tag, inherited, fields, constructors, _derived("{}?", title), options.get("#:guard"), foreign
     )
-    return make(form.span, "begin", *made)
+    if fields and fields[-1].automatic:
+        made.insert(
+            0, make(form.span, "define", automatic, options.get("#:auto-value", Leaf(False, form.span)))
+        )
+    return make(form.span, "begin", *made, *behaviours)
 
 
 def _struct_copy(form: Form, names: Resolver) -> Datum:
@@ -149,7 +200,7 @@ def _struct_copy(form: Form, names: Resolver) -> Datum:
             raise Malformed(field.span, f"{name_of(title)} has no such field")
         slots[shape.fields.index(name_of(field))] = held = fresh(value.span)
         bindings.append(make(change.span, held, value))
-    return make(span, "let*", make(span, *bindings), make(span, "%record", mark, *slots))
+    return make(span, "let*", make(span, *bindings), _instance(span, shape.tag, slots, shape.foreign))
 
 
 def _define_structure(form: Form, _: Resolver) -> Datum:
@@ -170,10 +221,12 @@ def _r6rs_record(form: Form, names: Resolver) -> Datum:
     _, title, *clauses = parts(form, 2)
     title, *given = parts(title, 3, 3) if isinstance(title, Form) else (title,)
     constructor, predicate = given or (_derived("make-{}", title), _derived("{}?", title))
-    fields, parent = [], None
+    fields, parent, protocol = [], None, None
     for clause in clauses:
         if head_of(clause) == "parent":
-            parent = _parent(parts(clause, 2, 2)[1], names)
+            parent = _extended(parts(clause, 2, 2)[1], names)
+        elif head_of(clause) == "protocol":
+            protocol = parts(clause, 2, 2)[1]
         elif head_of(clause) not in ("fields", "nongenerative", "sealed", "opaque"):
             raise Lacking(clause.span, f"a record type with a {head_of(clause)} clause is not supported")
         for spec in parts(clause)[1:] if head_of(clause) == "fields" else ():
@@ -182,8 +235,16 @@ def _r6rs_record(form: Form, names: Resolver) -> Datum:
             getter, setter = own
             fields.append(_Field(name, getter, setter if head_of(spec) == "mutable" else None))
     tag = RecordTag(identifier(title).name, parent.tag if parent else None)
-    _, made = _record(title, tag, parent.fields if parent else (), fields, [constructor], predicate)
-    return make(form.span, "begin", *made)
+    span, inherited = form.span, parent.fields if parent else ()
+    maker: Datum = fresh(constructor.span, name_of(constructor)) if protocol else constructor
+    _, made = _record(title, tag, inherited, fields, [maker], predicate, plain=not protocol)
+    if protocol:
+        if parent:  # The protocol then gives the parent's fields first, and its own in a second call.
+            above, own = [fresh(span, name) for name in inherited], [fresh(span) for _ in fields]
+            second = make(span, "lambda", make(span, *own), make(span, maker, *above, *own))
+            maker = make(span, "lambda", make(span, *above), second)
+        made.append(make(span, "define", constructor, make(protocol.span, protocol, maker)))
+    return make(span, "begin", *made)
 
 
 def datatype(

@@ -33,6 +33,7 @@ from engine import Options, SourceError, analyze, run
         ("#lang sicp\n; an answer in prose", "#<void>"),
         ("#lang eopl\n(require (prefix-in r: racket/base) (only-in racket [remove without])) (list (r:remove 1 '(1 1)) (without 1 '(1 1)) (remove odd? '(1)))", "((1) (1) ())"),
         ("#lang eopl\n(require racket/base) (remove 1 '(1 1))", "(1)"),
+        ("(define (s less? xs) (sort less? xs)) (list (s < '(2 1)) (s '(2 1) <))", "((1 2) (1 2))"),
         ("(define (##own x) x) (##own 1)", "1"),
         ("(list '{ 1)", "({ 1)"),
         # A program's own definition wins.
@@ -65,6 +66,7 @@ def test_the_checks_of_a_teaching_language_run_last():
         "(define (f [a 1] #:k k) k) (f #:k 1) (f 1 #:k 2)",
         "(struct a (x)) (define (f v) (match v [(a x) x] [(list _ y) y] [_ 0])) (f (a 1)) (f '(1 2)) (f 3)",
         "(define-datatype t t? (a (x number?)) (b)) (define (f v) (cases t v (a (x) x) (b () 0))) (f (a 1)) (f (b))",
+        "(define (s less? xs) (sort less? xs)) (s < '(2 1))",
         "(for/sum ([i '(1 2)] [j (in-range 3)]) (+ i j))",
     ],
 )
@@ -83,6 +85,7 @@ def test_an_expansion_raises_no_alarm_of_its_own(text):
         "((lambda (#:k k) k))",
         "((lambda ([a 1]) a) #:k 1)",
         "(match 1 [2 2])",
+        "((lambda (less? xs) (sort less? xs)) < <)",
         "(for ([(a b) '(1)]) a)",
         "(define-datatype t t? (a (x number?))) (a 'x)",
     ],
@@ -110,7 +113,7 @@ def test_a_case_lambda_is_a_named_procedure_like_any():
         ("(define-macro (m x) x) (m (define))", "define-macro", "2:24"),
         ("(define-syntax (m s) (syntax-case s () [(_ a) (f #'a)])) (m 1)", "syntax-case", "2:58"),
         ("(match 1 [(list-no-order a) a])", "list-no-order", "2:11"),
-        ("(struct a () #:property prop:procedure 0)", "#:property", "2:14"),
+        ("(struct a () #:super struct:b)", "#:super", "2:14"),
         ("((lambda (#!key a) a))", "#!key", "2:11"),
         ("(for (i 1 10) i)", "for", "2:1"),
         ("(sort '(1) < #:by 1)", "#:by", "2:1"),
