@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import sys
+from codecs import BOM_UTF8
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -32,8 +34,11 @@ class Reading:
 
 
 def is_exploration(path: str) -> bool:
-    """As `saved.is_exploration`, which is not worth importing for a program."""
-    return path.lower().endswith((".pdcfa", ".json"))
+    """A `.json` file is one only if it starts as a JSON object, since a program may have any name."""
+    if path.lower().endswith(".json"):
+        with suppress(OSError), Path(path).open("rb") as file:
+            return b"".join(file.read(200).removeprefix(BOM_UTF8).split()).startswith(b'{"')
+    return path.lower().endswith(".pdcfa")
 
 
 def read(path: str) -> Reading:

@@ -142,6 +142,12 @@ def test_a_limit_prints_the_partial_result_and_names_the_culprits(pdcfa):
     assert "differ most in x at 1:12" in err and "--store global" in err
 
 
+def test_a_program_named_json_is_still_a_program(tmp_path, capsys):
+    (path := tmp_path / "program.json").write_text("(+ 1 2)")
+    assert invoke(["run", str(path)]) == 0
+    assert capsys.readouterr().out.strip() == "3"
+
+
 def test_a_dash_reads_standard_input(monkeypatch, capsys):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO("(+ 1 2)".encode("utf-16"))))
     assert (invoke(["run", "-"]), capsys.readouterr().out) == (0, "3\n")
