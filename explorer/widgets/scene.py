@@ -140,13 +140,11 @@ class Scene(QGraphicsScene):
         picture, geometry, theme = panel.picture, panel.geometry, self._theme
         boxes = {(title, first.key, rect.width, rect.height): rect for first, title, rect in panel.frames()}
         # Most routes are as they were, and finding them costs less than working out their courses.
-        known_courses = self._courses
-        self._courses = {
-            route: known_courses.get(route) or route.course() for route in geometry.routes.values()
-        }
-        links = {
-            (picture.links[index], self._courses[route]): route for index, route in geometry.routes.items()
-        }
+        known, self._courses, links = self._courses, {}, {}
+        for index, route in geometry.routes.items():
+            course = self._courses[route] = known.get(route) or route.course()
+            links[picture.links[index], course] = route
+            yield
         wanted = {*boxes, *links, *picture.nodes}
         for key in [key for key in self._groups if key not in wanted]:
             self.removeItem(self._groups.pop(key).root)
