@@ -1,4 +1,4 @@
-"""Racket's regular expressions, on strings.
+"""Racket's regular expressions, on strings. The first match can also be read from a port.
 
 The `regex` package matches them, because the standard module cannot break off a match that runs away.
 """
@@ -12,8 +12,19 @@ from typing import Any
 
 from engine.machine.domain import BOOLEAN, FALSE, NULL, STRING
 from engine.machine.heap import Heap
+from engine.machine.primitives.bytevectors import bytevector, some_bytevector
 from engine.machine.primitives.table import Abstract, Primitive, expect, expecting, recogniser, size
-from engine.machine.values import Compound, SchemeError, String, Value, brief, items_of, kind_of, make_list
+from engine.machine.values import (
+    Compound,
+    Port,
+    SchemeError,
+    String,
+    Value,
+    brief,
+    items_of,
+    kind_of,
+    make_list,
+)
 from engine.syntax.data import NIL
 
 _SECONDS = 1.0
@@ -51,6 +62,36 @@ def _matches(pattern: Value, text: String) -> Iterator[Any]:
 
 def _groups(found: Any) -> Value:
     return make_list(False if text is None else String(text) for text in (found[0], *found.groups()))
+
+
+def _first(pattern: Value, subject: Value) -> Value:
+    """A port is read to the end of the match, or else to its own, and gives byte strings."""
+    if isinstance(subject, String):
+        return next(map(_groups, _matches(pattern, subject)), False)
+    if not (isinstance(subject, Port) and subject.open and subject.source is not None):
+        raise SchemeError(f"expected a string or an open input port, got {brief(subject)}")
+    rest, coding = subject.source[subject.position :], "latin-1" if subject.binary else "utf-8"
+    found = next(_matches(pattern, String(rest)), None)
+    subject.position += found.end() if found else len(rest)
+    if not found:
+        return False
+    groups = (found[0], *found.groups())
+    return make_list(False if text is None else bytevector(text.encode(coding)) for text in groups)
+
+
+def _searcher(name: str, concrete: Callable[..., Value], result: Abstract) -> Primitive:
+    """`result` is given what the pieces of a match may be."""
+
+    def abstract(heap: Heap, subjects: int) -> int:
+        strings, ports = subjects & heap.kinds["string"], subjects & heap.kinds["port"]
+        if subjects != strings | ports:
+            heap.fault(f"{name}: an argument may not be a string")
+        pieces = (STRING if strings else 0) | (some_bytevector(heap) if ports else 0)
+        return result(heap, pieces) if pieces else 0
+
+    searcher = _matcher(name, "key", concrete, abstract, consults="strings input", changes="input")
+    searcher.saturated = -1  # Its signature does not say that an argument can be at fault.
+    return searcher
 
 
 def _split(pattern: Value, text: String) -> Value:
@@ -126,19 +167,28 @@ def _abstract_fill(heap: Heap, _text: int, inserts: int) -> int:
     return STRING
 
 
-def _some_groups(heap: Heap, *_: int) -> int:
+def _some_groups(heap: Heap, pieces: int = STRING) -> int:
     """The first has a slot of its own, and the list of several matches has slot 0."""
-    others = heap.make("pair", STRING | FALSE, heap.reserve("pair", 2, 2) | NULL, slot=2)
-    return heap.make("pair", STRING, others | NULL, slot=1)
+    others = heap.make("pair", pieces | FALSE, heap.reserve("pair", 2, 2) | NULL, slot=2)
+    return heap.make("pair", pieces, others | NULL, slot=1)
 
 
-def _matcher(name: str, signature: str, concrete: Callable[..., Value], result: Abstract) -> Primitive:
+def _matcher(
+    name: str,
+    signature: str,
+    concrete: Callable[..., Value],
+    result: Abstract,
+    consults: str = "",
+    changes: str = "",
+) -> Primitive:
     def abstract(heap: Heap, patterns: int, *others: int) -> int:
         if patterns & ~(heap.kinds["string"] | heap.kinds["regexp"]):
             heap.fault(f"{name.lstrip('%')}: an argument may not be a regexp")
         return result(heap, *others)
 
-    return Primitive(name, f"key {signature}", concrete, abstract, computes=True)
+    return Primitive(
+        name, f"key {signature}", concrete, abstract, computes=True, consults=consults, changes=changes
+    )
 
 
 def _maker(perl: bool) -> Primitive:
@@ -153,13 +203,8 @@ def _maker(perl: bool) -> Primitive:
 def entries() -> Iterator[Primitive]:
     yield from (recogniser("regexp?", "regexp"), _maker(False), _maker(True))
     yield Primitive("regexp-quote", "string", _quoted, STRING)
-    yield _matcher(
-        "regexp-match",
-        "string",
-        lambda *given: next(map(_groups, _matches(*given)), False),
-        lambda heap, _: _some_groups(heap) | FALSE,
-    )
-    yield _matcher("regexp-match?", "string", lambda *given: any(_matches(*given)), lambda *_: BOOLEAN)
+    yield _searcher("regexp-match", _first, lambda heap, pieces: _some_groups(heap, pieces) | FALSE)
+    yield _searcher("regexp-match?", lambda *given: _first(*given) is not False, lambda *_: BOOLEAN)
     yield _matcher(
         "regexp-match*",
         "string",

@@ -1,0 +1,10 @@
+#lang racket
+(define in (open-input-string "width=12; height=7; rest"))
+(define (text groups) (map (lambda (group) (and group (bytes->string/utf-8 group))) groups))
+(text (regexp-match #px"(\\w+)=(\\d+)(px)?" in))
+(read-char in)
+(regexp-match? #rx"=7" in)
+(read-char in)
+(regexp-match #rx"absent" in)
+(eof-object? (read-char in))
+(regexp-match #rx"a(b)" "cab")
