@@ -101,6 +101,9 @@ class Body:
         if keyword == "begin":
             self._push(parts(form)[1:])
         elif keyword == "define":
+            if self._names.open and len(form.items) == 2 and head_of(form.items[1]):
+                missing = make(form.span, "%gap", Leaf("this procedure has no body", form.span))
+                form = Form((*form.items, missing), form.tail, form.span, form.written)
             name, value = definition(form)
             self._add(variable := self._define(name), value, form.span)
             self._names.values[variable] = value

@@ -49,7 +49,7 @@ from engine.syntax.source import Span
 from engine.syntax.terms import Builtin, Expansion, Literal, Procedure, Reference, Remark, Variable
 from engine.syntax.trampoline import Task
 
-_COMPARISON = r"[<>?]|^(less|lt|cmp|comp|compare|comparator|pred|proc|f)$"
+_COMPARISON = r"[<>=?]$|^(less|lt|cmp|comp|compare|comparator|pred|proc|f)$"
 _ITEMS = r"l|ls|lst|list|xs|items"
 
 
@@ -233,7 +233,7 @@ class Expander:
             return "procedure"
         if self.names.dialect != "scheme" or self.builtins.copy or self._is_procedure(second):
             return None
-        listed = head_of(second) in ("quote", "list", "map", "filter", "append", "cons", "cdr")
+        listed = head_of(second) in ("quote", "list", "map", "filter", "append", "cons")
         hinted = re.search(_COMPARISON, name_of(first)) or re.fullmatch(_ITEMS, name_of(second))
         return "either" if listed or hinted else None
 
@@ -256,6 +256,8 @@ class Expander:
         if call or not looks_like_macro(form, self.names):
             tried = yield from self._attempt(self._application(call or form, None))
             if not isinstance(tried, Malformed):
+                if call:
+                    self.names.assume(f"{name}, in its usual shape,", form.items[0].span)
                 return tried
         return self.gap(
             f"{name} looks like a macro, and is neither defined nor supported", form.items[0].span

@@ -55,7 +55,7 @@
   (syntax-rules ()
     ((_ expression consumer) (call-with-values (lambda () expression) consumer))))
 
-;; Elsewhere amb belongs to an evaluator that the program lacks, and stays a gap.
+;; Elsewhere amb belongs to an evaluator that the program lacks.
 (define-syntax %sicp:amb
   (syntax-rules ()
     ((_ alternative ...) (%amb (lambda () alternative) ...))))

@@ -16,6 +16,7 @@ from engine.syntax.data import (
 )
 from engine.syntax.resolver import Resolver
 from engine.syntax.rewriting import Rewrites, fresh, identifier, let, make, parts
+from engine.syntax.scopes import Macro
 from engine.syntax.terms import Variable
 
 _COMBINATORS = (
@@ -30,6 +31,8 @@ _COMBINATORS = (
     "hash/c",
 )
 _CODE = ("lambda", "λ")
+_DEPENDENT = ("->i", "->d", "struct/dc", "cons/dc", "hash/dc")
+"""These bind names."""
 
 
 def _is_test(contract: Datum, names: Resolver) -> bool:
@@ -50,6 +53,23 @@ def _is_own_code(part: Datum, names: Resolver) -> bool:
         return head_of(part) in _CODE
     value = names.values.get(variable)
     return not (value and head_of((value, *children(value))[-1]) == "%record?")
+
+
+def _own_code(contract: Datum, names: Resolver) -> list[Datum]:
+    """The outermost pieces of the program's own code in a contract."""
+    found, work = [], [contract]
+    for part in work:
+        if _is_own_code(part, names) or (part is not contract and _is_macro_use(part, names)):
+            found.append(part)
+        else:
+            work += children(part)
+    return found
+
+
+def _is_macro_use(part: Datum, names: Resolver) -> bool:
+    """It may bind names, so it cannot be taken apart."""
+    head = children(part)[0] if head_of(part) else None
+    return head is not None and bool(names.keyword(head) or isinstance(names.meaning(head), Macro))
 
 
 def _breach(name: Datum, value: Datum, names: Resolver) -> Datum:
@@ -91,6 +111,9 @@ def _checked(name: Datum, contract: Datum, value: Datum, names: Resolver) -> Dat
         return let(span, held, value, make(span, "if", test, held, _breach(name, held, names)))
     # Passing any other contract over is safe only if it can call nothing of the program's.
     if any(_is_own_code(part, names) for part in walk(contract)):
+        if names.open and not any(head_of(part) in _DEPENDENT for part in walk(contract)):
+            names.assume(f"a contract with {head_of(contract)}", span)
+            return make(span, "%unknown", value, *_own_code(contract, names))
         lacking = f"a contract with {head_of(contract)} that uses the program's own code is not supported"
         return make(span, "%gap", Leaf(lacking, span))
     return value

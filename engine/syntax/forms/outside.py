@@ -105,8 +105,6 @@ def as_unknown_call(name: str, form: Form, names: Resolver) -> Form | None:
     try:
         if not handed or any(map(names.meaning, _defined(name, form))):
             return None
-        call = make(form.span, "%unknown", *handed(form))
+        return make(form.span, "%unknown", *handed(form))
     except Malformed:
         return None
-    names.assume(f"{name}, in its usual shape,", form.items[0].span)
-    return call

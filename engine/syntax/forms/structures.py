@@ -52,15 +52,23 @@ def _parent(name: Datum, names: Resolver) -> Shape:
     raise Lacking(name.span, f"the parent {name_of(name)} is no known structure")
 
 
+def _is_unknown(name: Datum, names: Resolver) -> bool:
+    """Whether it is a structure that the surroundings of an open program define."""
+    from engine.syntax.conditions import EXCEPTION_TYPES
+
+    return names.open and not (names.meaning(name) or names.shape(name) or name_of(name) in EXCEPTION_TYPES)
+
+
 def _extended(name: Datum, names: Resolver) -> Shape:
     if not (shape := _parent(name, names)).plain:
         raise Lacking(name.span, "a parent with a protocol or an #:auto field is not supported")
     return shape
 
 
-def _instance(span: Span, tag: RecordTag, slots: Sequence[Datum], foreign: bool) -> Form:
+def _instance(span: Span, tag: RecordTag, slots: Sequence[Datum], foreign: Span | None) -> Form:
+    """`foreign` is the form in whose name it goes through unknown code, if it does."""
     record = make(span, "%record", constant(span, tag), *slots)
-    return make(span, "%unknown", record) if foreign else record
+    return make(foreign, "%unknown", record) if foreign else record
 
 
 def _behaviour(span: Span, word: Datum, interface: Datum, value: Datum) -> Form:
@@ -90,7 +98,7 @@ def _record(
     constructors: Sequence[Datum],
     predicate: Datum | None,
     guard: Datum | None = None,
-    foreign: bool = False,
+    foreign: Span | None = None,
     plain: bool = True,
 ) -> tuple[Shape, list[Datum]]:
     """The shape of one record type, and the definitions of its procedures."""
@@ -124,7 +132,7 @@ def _record(
         made += [define(setter, [record, value], "%record-set!", *place, value)] if setter else []
     listed = (*inherited, *(name_of(field.name) for field in fields))
     defined = tuple(_first(definition.items[1]) for definition in made)
-    shape = Shape(tag, listed, defined, foreign=foreign, plain=plain and not automatic)
+    shape = Shape(tag, listed, defined, foreign=bool(foreign), plain=plain and not automatic)
     return shape, [*made, declaration(title, shape)]
 
 
@@ -166,6 +174,15 @@ def _struct(form: Form, names: Resolver) -> Datum:
         setter = _derived("set-{}-{}!", title, name) if mutable else None
         start = automatic if "#:auto" in traits else None
         fields.append(_Field(name, _derived("{}-{}", title, name), setter, automatic=start))
+    if above and _is_unknown(above, names):
+        # Its procedures stay unbound, and so are unknown values, unless that would give them another meaning.
+        own = [title, _derived("make-{}", title), _derived("{}?", title)]
+        own += [name for field in fields for name in (field.getter, field.setter) if name]
+        own += [options[key] for key in _NAMINGS[:2] if key in options]
+        if not any(map(names.meaning, own)):
+            names.assume(f"the structure {name_of(title)}, whose parent is not there,", title.span)
+            given = [options[key] for key in ("#:guard", "#:auto-value") if key in options]
+            return make(form.span, "begin", make(form.span, "%unknown", *given), *behaviours)
     parent = _extended(above, names) if above else None
     transparent = teaching or not options.keys().isdisjoint(("#:transparent", "#:prefab", "#:inspector"))
     tag = RecordTag(identifier(title).name, parent.tag if parent else None, transparent)
@@ -175,7 +192,7 @@ def _struct(form: Form, names: Resolver) -> Datum:
     elif not plain and names.dialect == "racket" and not teaching:
         constructors.append(title)
     inherited = parent.fields if parent else ()
-    foreign = bool(behaviours or (parent and parent.foreign))
+    foreign = form.span if behaviours or (parent and parent.foreign) else None
     _, made = _record(
         title, tag, inherited, fields, constructors, _derived("{}?", title), options.get("#:guard"), foreign
     )
@@ -188,6 +205,9 @@ def _struct(form: Form, names: Resolver) -> Datum:
 
 def _struct_copy(form: Form, names: Resolver) -> Datum:
     _, title, original, *changes = parts(form, 3)
+    if _is_unknown(title, names):
+        names.assume(f"struct-copy of {name_of(title)}", title.span)
+        return make(form.span, "%unknown", original, *(parts(change, 2, 4)[-1] for change in changes))
     span, record, shape = form.span, fresh(original.span), _parent(title, names)
     mark = constant(span, shape.tag)
     slots: list[Datum] = [
@@ -200,7 +220,12 @@ def _struct_copy(form: Form, names: Resolver) -> Datum:
             raise Malformed(field.span, f"{name_of(title)} has no such field")
         slots[shape.fields.index(name_of(field))] = held = fresh(value.span)
         bindings.append(make(change.span, held, value))
-    return make(span, "let*", make(span, *bindings), _instance(span, shape.tag, slots, shape.foreign))
+    return make(
+        span,
+        "let*",
+        make(span, *bindings),
+        _instance(span, shape.tag, slots, span if shape.foreign else None),
+    )
 
 
 def _define_structure(form: Form, _: Resolver) -> Datum:

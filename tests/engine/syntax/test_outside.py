@@ -28,6 +28,10 @@ PRELUDE = "#lang racket\n(provide) (define (hit . all) 1)\n"
         ("(struct p (f) #:property prop:procedure 0) ((p hit) 1)", "#:property"),
         ("(struct p (f) #:property prop:procedure 0) (struct q p ()) ((q hit) 1)", "#:property"),
         ("(struct p (f) #:property prop:procedure 0) ((struct-copy p (p +) [f hit]))", "#:property"),
+        ("(struct child absent (f)) (match (child 1 hit) [(child a f) (f)])", "child"),
+        ("(struct-copy absent (get) [f hit])", "struct-copy"),
+        ("(define/contract (f x) (->* (hit) () any) x) (f 1)", "->*"),
+        ("(define/contract (f x) (->* ((let ([y 1]) (λ (x) (hit y)))) () any) x) (f 1)", "->*"),
         ("(struct p (f) #:methods gen:custom-write [(define (write-proc s o m) ((p-f s)))]) (display (p hit))", "#:methods"),
     ],
 )  # fmt: skip
@@ -38,6 +42,7 @@ def test_the_code_in_a_form_is_reached_and_the_assumption_is_listed(text, name):
     assert any(
         name in each["message"] and "unknown code" in each["message"] for each in report["assumptions"]
     )
+    assert not any(each["message"].startswith("p is") for each in report["assumptions"])
     assert analyze(PRELUDE + text).report()["gaps"]
 
 
@@ -59,6 +64,8 @@ def test_an_unfinished_procedure_is_a_gap_only_if_it_is_called_and_only_when_ope
     assert analyze(text, OPEN).report()["gaps"] == []
     (gap,) = analyze(text + "(todo 1)", OPEN).report()["gaps"]
     assert gap["at"] == "3:31" and "malformed if" in gap["message"]
+    (gap,) = analyze("(define (done) 1) (define (todo x))", OPEN).report()["gaps"]
+    assert (gap["at"], gap["message"]) == ("1:19", "this procedure has no body")
     for program, options in ((text, Options()), ("(if)", OPEN)):
         with pytest.raises(SourceError, match="malformed if"):
             analyze(program, options)
