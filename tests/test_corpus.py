@@ -22,6 +22,8 @@ from tests.programs import assert_legal, findings, solved
 CORPUS = Path(os.environ.get("PDCFA_CORPUS", "no corpus"))
 NAMES = list(json.loads((CORPUS / "manifest.json").read_text())) if CORPUS.is_dir() else []
 STEPS, COLLECTED_STEPS = 20_000, 600
+WITNESSES = 200
+"""Each is a search of its own, and compiler.scm has many more."""
 LARGE = 100_000
 """Characters. check_corpus.py checks the flows of larger programs."""
 
@@ -41,8 +43,9 @@ def test_pushdown_covers_the_run_equals_p4f_and_is_within_classical(name):
     exact = findings(pushdown)
     assert findings(solved(text, stack="p4f"), returns=False) == findings(pushdown, returns=False)
     assert all(map(set.issubset, exact, findings(solved(text, stack="finite"))))
-    for verdict in escape.Escapes(pushdown).verdicts():
-        assert_legal(pushdown.graph, verdict.path or [])
+    escapes = escape.Escapes(pushdown)
+    for verdict in [each for each in escapes.verdicts() if each.escapes][:WITNESSES]:
+        assert_legal(pushdown.graph, escapes.witness(verdict))
 
 
 @pytest.mark.parametrize("options", [{"precise": True}, {"context": "mcfa"}], ids=str)
