@@ -128,7 +128,9 @@ KEYS = [
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_random_run_of_actions_leaves_no_exception_thread_or_process(app, seed):
+def test_a_random_run_of_actions_leaves_no_exception_thread_or_process(app, seed, monkeypatch):
+    # On a busy machine an analysis would count as too slow to follow typing, and rightly stay stale.
+    monkeypatch.setattr("explorer.model.run._QUICK", float("inf"))
     draw, bar = random.Random(seed), app.window.transport.options
     app.model.run.limits = Limits(max_states=3000)
 
