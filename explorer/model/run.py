@@ -81,6 +81,8 @@ class Run(QObject):
         self._worker, self._documents = worker, documents
         self._fixpoint: Fixpoint | None = None
         self._preparing = 0.0
+        self._beginning = False
+        """The worker is making the next analysis, while `_fixpoint` may still be the last."""
         self._texts: dict[str, str] = {}
         """Those in which the splits have their positions."""
         self._beat = QTimer(self, singleShot=True, interval=500)
@@ -290,7 +292,7 @@ class Run(QObject):
             return fixpoint, perf_counter() - started
 
         def done(made: tuple[Fixpoint, float]) -> None:
-            self._fixpoint, self.error = made[0], None
+            self._fixpoint, self.error, self._beginning = made[0], None, False
             self._documents.follow(made[0].system.program)
             self._preparing = max(made[1], self._preparing if known else 0)
             self.begun.emit(made[0])
@@ -301,10 +303,16 @@ class Run(QObject):
             None,
             "Finding which calls to tell apart…" if options.budgeted else "Reading the program…",
         )
+        self._beginning = True
         self._worker.submit("run", work, done, self._fail)
         self.status_changed.emit()
 
     def _seek(self, goal: Goal) -> None:
+        if self._beginning:
+            # A job for the old analysis would replace the one that makes the new.
+            self.goal = goal
+            self.status_changed.emit()
+            return
         fixpoint, limits, shown = self._fixpoint, self.limits, self.snapshot
         assert fixpoint
         start = shown.tick if shown and shown.system is fixpoint.system else 0
@@ -351,7 +359,7 @@ class Run(QObject):
         if error:
             self._stop_playing()
             self._worker.cancel("run")
-            self.goal, self.progress = None, ""
+            self.goal, self.progress, self._beginning = None, "", False
         if error and not self.error:
             self.crashed.emit(error)
         self.status_changed.emit()

@@ -120,6 +120,19 @@ def test_a_partial_comparison_does_not_claim_that_returns_are_exact(app):
     assert len(pane.ranked) == 0 and "stopped at a limit" in pane.ranked.placeholder
 
 
+@pytest.mark.parametrize("command", ["pause", "back"])
+def test_a_command_while_an_edit_is_being_analysed_does_not_drop_that_analysis(app, command, monkeypatch):
+    monkeypatch.setattr("explorer.model.run._QUICK", float("inf"))
+    app.load("(define (f x) x) (f 1)")
+    run = app.model.run
+    app.type(app.editor, " 2 ", settle=False)
+    run.typing.stop()
+    run._follow()
+    getattr(run, command)()
+    app.settle()
+    assert run.error is None and not run.stale
+
+
 KEYS = [
     *["F10"] * 4, "F9", "F5", "Ctrl+Return", "Ctrl+Return", "Shift+F5", "Shift+F10", "Shift+F9", "Ctrl+1", "Ctrl+2", "Ctrl+3", "Ctrl+4",
     "Ctrl+R", "Ctrl+.", "Ctrl+,", "Ctrl+Shift+Y", "Ctrl+J", "Alt+Left", "Alt+Right", "Esc", "Ctrl+9", "Ctrl+7", "Ctrl+0",
