@@ -65,7 +65,7 @@ def counterpart(options: Options) -> Options:
 
 
 def _twin(options: Options) -> Options:
-    """The pushdown analysis with the same allocator and store. All solvers give it the same graph."""
+    """The pushdown analysis with the same allocator and store, by the solver that scales."""
     return replace(options, stack="pushdown", solver="summary")
 
 
