@@ -113,14 +113,8 @@ class StatePane(Pane):
 
     def _warm_up(self) -> None:
         """Works out what the stacks of every state need, before the first click asks for it."""
-        snapshot = self.model.snapshot
-
-        def work() -> Iterator[None]:
-            for part in ("depths", "unbounded") if snapshot and snapshot.complete else ():
-                yield
-                getattr(snapshot and snapshot.stacks, part)
-
-        self.ask(work, lambda _: None, "warm-up")
+        if (snapshot := self.model.snapshot) and snapshot.complete:
+            self.ask(partial(_rehearse, snapshot), lambda _: None, "warm-up")
 
     def empty(self) -> None:
         self._asked = self._facts = None
@@ -288,6 +282,16 @@ def _facts(snapshot: Snapshot, states: tuple[int, ...]) -> _Facts:
     differences = difference(snapshot, *states) if len(states) == 2 else []
     stacks = stacks_of(snapshot, list(states), _STACKS)
     return _Facts(snapshot, states, stacks, diagram(snapshot, states), marks, differences)
+
+
+def _rehearse(snapshot: Snapshot) -> Iterator[None]:
+    """In slices, so that a real question can come between them."""
+    stacks, graph = snapshot.stacks, snapshot.graph
+    for owner, table in ((stacks, "depths"), (stacks, "unbounded"), (graph, "incoming"), (graph, "outgoing")):
+        yield
+        getattr(owner, table)
+    yield
+    _traced(_facts(snapshot, (0,)), None)
 
 
 def _traced(facts: _Facts, wanted: Word | None) -> tuple[Word, list[Level]]:
