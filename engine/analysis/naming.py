@@ -30,6 +30,7 @@ class Names:
         self._sets: dict[int, list[str]] = {}
         self._letters: dict[int, str] = {}
         self._expressions: dict[tuple[Term, int], str] = {}
+        self._frames: dict[tuple[Term, int], str] = {}
         self.labels = Labels(program, domain, self.in_order)
         """What people read, where JSON and saved files have `value`, `address` and `procedure`."""
 
@@ -109,9 +110,10 @@ class Names:
     def frame(self, frame: int, width: int = 16) -> str:
         """The variable that a frame binds, or else its call."""
         let = self._graph.frames[frame].let
-        if let.variable and let.variable.written:
-            return shortened(let.variable.name, width)
-        return self.labels.call(let.call, width)
+        if (let, width) not in self._frames:
+            name = let.variable.name if let.variable and let.variable.written else ""
+            self._frames[let, width] = shortened(name, width) or self.labels.call(let.call, width)
+        return self._frames[let, width]
 
     def frame_span(self, frame: int) -> Span:
         return self._graph.frames[frame].let.call.span

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 
 from engine.analysis.snapshot import Snapshot
-from engine.syntax.printer import term_label
 from engine.syntax.terms import Procedure, Term, Variable
 
 _Trait = Callable[[int], str]
@@ -44,7 +43,7 @@ class Twins:
         if procedure not in self._places:
             alike = defaultdict(list)
             for each in () if procedure.library else self._terms[procedure]:
-                alike[term_label(each, source, 28)].append(each)
+                alike[self._snapshot.names.expression(self._snapshot.states_of[each][0])].append(each)
             places: dict[Term, str] = {}
             for terms in alike.values():
                 if len(spans := {each.span for each in terms}) > 1:

@@ -25,6 +25,16 @@ class Route(NamedTuple):
         label = self.label and (self.label[0] + dx, self.label[1] + dy)
         return Route(points, (self.tip[0] + dx, self.tip[1] + dy), label, self.span)
 
+    def extent(self) -> Rect:
+        """A rectangle that holds the curve, its arrow and its label."""
+        x, y = self.label or self.tip
+        half = self.span / 2
+        xs, ys = zip(
+            *self.points, self.tip, (x - half, y - LABEL / 2), (x + half, y + LABEL / 2), strict=True
+        )
+        left, top = min(xs), min(ys)
+        return Rect(left, top, max(xs) - left, max(ys) - top)
+
     def course(self) -> tuple[int, ...]:
         """The same for two routes that differ only in where they start, to a quarter of a point."""
         (left, top), ends = self.points[0], (self.tip, self.label or self.tip)
@@ -54,12 +64,22 @@ class Rect(NamedTuple):
         return self.y + self.height
 
     def meets(self, other: Rect) -> bool:
+        (x, y, width, height), (left, top, across, down) = self, other
+        return x < left + across and left < x + width and y < top + down and top < y + height
+
+    def holds(self, other: Rect) -> bool:
         return (
-            self.x < other.right and other.x < self.right and self.y < other.bottom and other.y < self.bottom
+            self.x <= other.x
+            and self.y <= other.y
+            and other.right <= self.right
+            and other.bottom <= self.bottom
         )
 
     def moved(self, dx: float, dy: float) -> Rect:
         return Rect(self.x + dx, self.y + dy, self.width, self.height)
+
+    def grown(self, by: float) -> Rect:
+        return Rect(self.x - by, self.y - by, self.width + 2 * by, self.height + 2 * by)
 
 
 class Geometry(NamedTuple):
@@ -68,6 +88,8 @@ class Geometry(NamedTuple):
     """By the index of the box's first node."""
     routes: dict[int, Route]
     """By the link's index in the picture."""
+    area: Rect = Rect(-16, -16, 32, 32)
+    """Holds all of these, with a margin."""
 
 
 def _between(start: Point, end: Point, distance: float) -> Point:

@@ -33,7 +33,19 @@ def lay_out(picture: Picture) -> Geometry:
         if part.title is not None:
             geometry.boxes[part.first] = Rect(part.x, part.y, *part.block.size)
     geometry.routes.update(router.routes())
-    return geometry
+    return geometry._replace(area=_area(geometry))
+
+
+def _area(geometry: Geometry) -> Rect:
+    points = [(0.0, 0.0)]
+    for rect in (*geometry.nodes.values(), *geometry.boxes.values()):
+        points += ((rect.x - 10, rect.y), (rect.right, rect.bottom))
+    for route in geometry.routes.values():
+        points += route.points[::3]
+        if route.label:
+            points += ((route.label[0] + side * route.span / 2, route.label[1]) for side in (-1, 1))
+    xs, ys = zip(*points, strict=True)
+    return Rect(min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)).grown(16)
 
 
 def _parts(picture: Picture) -> list[Part]:

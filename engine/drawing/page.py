@@ -26,7 +26,6 @@ from engine.drawing.shapes import (
     Colours,
     Panel,
     Shape,
-    bounds,
     box_shapes,
     link_shapes,
     node_shapes,
@@ -74,7 +73,7 @@ def _group(attributes: str, shapes: Iterable[Shape]) -> str:
 
 def _graph(snapshot: Snapshot, panel: Panel, births: Births, theme: Colours) -> Iterator[str]:
     picture, geometry = panel.picture, panel.geometry
-    box = " ".join(f"{side:.0f}" for side in bounds(geometry))
+    box = " ".join(f"{side:.0f}" for side in geometry.area)
     yield f'<svg id="graph" viewBox="{box}" font-family="{", ".join(FONTS)}">'
     for first, title, rect in panel.frames():
         yield _group(f'data-born="{births.of(first)}"', box_shapes(title, rect, theme))

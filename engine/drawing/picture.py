@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 FONT_SIZE, SMALL_SIZE = 13.0, 12.0
@@ -13,6 +13,7 @@ ADVANCE = 0.605
 """The width of a character of a monospaced font, as a share of its size."""
 
 
+@lru_cache(maxsize=1 << 14)
 def text_width(text: str, size: float) -> float:
     wide = 0 if text.isascii() else sum(unicodedata.east_asian_width(c) in "WF" for c in text)
     return (len(text) + wide) * size * ADVANCE

@@ -82,10 +82,6 @@ LINE_NAMES = {"epsilon": "Îµ", "spurious": "spurious return", "raise": "raise â†
 """For legends, where the kind is not the name."""
 
 
-def grown(rect: Rect, by: float) -> Rect:
-    return Rect(rect.x - by, rect.y - by, rect.width + 2 * by, rect.height + 2 * by)
-
-
 def box_shapes(title: str, rect: Rect, theme: Colours) -> Iterator[Shape]:
     yield Box(rect, 8, theme["box"], theme["line"])
     yield Text((rect.x + MARGIN - 3, rect.y + 17), title, SMALL_SIZE + 1, theme["muted"], bold=True)
@@ -103,7 +99,7 @@ def node_shapes(node: Node, rect: Rect, theme: Colours) -> Iterator[Shape]:
         (4, 3) if pending else (),
     )
     if node.final:
-        yield Box(grown(rect, -3), 3, None, theme["outline"])
+        yield Box(rect.grown(-3), 3, None, theme["outline"])
     if node.root:
         x, y = rect.x - 2, rect.centre[1]
         yield Triangle(((x, y), (x - 9, y - 6), (x - 9, y + 6)), theme["text"])
@@ -162,7 +158,7 @@ def mark_shapes(picture: Picture, geometry: Geometry, marks: Marks, theme: Colou
             (marks.states, "accent", 3.5),
         ):
             if states and not states.isdisjoint(node.states):
-                yield Box(grown(rect, by), 5 + by, theme[colour], None)
+                yield Box(rect.grown(by), 5 + by, theme[colour], None)
 
 
 def blend(first: str, second: str, share: float) -> str:
@@ -199,18 +195,6 @@ def panel_shapes(panel: Panel, theme: Colours) -> Iterator[Shape]:
         yield from node_shapes(node, geometry.nodes[node.key], faded if panel.marks.dims(node) else theme)
 
 
-def bounds(geometry: Geometry) -> Rect:
-    points = [(0.0, 0.0)]
-    for rect in (*geometry.nodes.values(), *geometry.boxes.values()):
-        points += ((rect.x - 10, rect.y), (rect.right, rect.y + rect.height))
-    for route in geometry.routes.values():
-        points += route.points[::3]
-        if route.label:
-            points += ((route.label[0] + side * route.span / 2, route.label[1]) for side in (-1, 1))
-    xs, ys = zip(*points, strict=True)
-    return grown(Rect(min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)), 16)
-
-
 class Figure(NamedTuple):
     """Shapes within a rectangle that starts at the origin."""
 
@@ -244,7 +228,7 @@ def compose(panels: Sequence[Panel], theme: Colours) -> Figure:
     shapes: list[Shape] = []
     left = height = 0.0
     for panel in panels:
-        area, top = bounds(panel.geometry), 26.0 if panel.title else 0.0
+        area, top = panel.geometry.area, 26.0 if panel.title else 0.0
         shapes += [moved(shape, left - area.x, top - area.y) for shape in panel_shapes(panel, theme)]
         note = panel.picture.note
         if panel.title:

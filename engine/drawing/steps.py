@@ -19,7 +19,6 @@ from engine.drawing.shapes import (
     Layer,
     Panel,
     Text,
-    bounds,
     box_shapes,
     link_shapes,
     moved,
@@ -84,7 +83,7 @@ def film(snapshot: Snapshot, view: View, theme: Colours) -> Film:
             f"{MOST_DRAWINGS:,}. Fold the graph into procedures, or export a page of HTML"
         )
     panel = Panel(picture, lay_out(picture))
-    area, top = bounds(panel.geometry), 44.0
+    area, top = panel.geometry.area, 44.0
     layers = [
         layer._replace(shapes=[moved(shape, -area.x, top - area.y) for shape in layer.shapes])
         for layer in _layers(panel, births, snapshot.complete, theme)

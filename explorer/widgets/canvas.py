@@ -28,7 +28,7 @@ from PySide6.QtWidgets import QGestureEvent, QGraphicsView, QPinchGesture
 
 from engine.drawing.geometry import Point, Rect, Route, samples
 from engine.drawing.picture import LINE, PADDING, SMALL_SIZE, Camera, Link, Node
-from engine.drawing.shapes import Panel, bounds
+from engine.drawing.shapes import Panel
 from explorer.model.appearance import Appearance
 from explorer.widgets.minimap import Minimap
 from explorer.widgets.scene import GLIDE, Scene
@@ -95,7 +95,7 @@ class Canvas(QGraphicsView):
         first = self.panel is None
         self.setBackgroundBrush(QColor(self._appearance.colours["paper"]))
         self.drawing.present(panel, self._appearance.colours)
-        self._area = QRectF(*bounds(panel.geometry)) if panel else QRectF()
+        self._area = QRectF(*panel.geometry.area) if panel else QRectF()
         self.following |= panel is None
         self.minimap.present(panel, self._area)
         for view in (self, *self.peers):
@@ -108,7 +108,9 @@ class Canvas(QGraphicsView):
         self.setTransform(QTransform.fromScale(zoom, zoom))
         self.centerOn(centre)
         self.drawing.set_detailed(zoom >= _NO_TEXT)
-        self.minimap.track(self._seen(centre, zoom))
+        seen = self._seen(centre, zoom)
+        self.drawing.look_at(Rect(seen.x(), seen.y(), seen.width(), seen.height()))
+        self.minimap.track(seen)
 
     def _seen(self, centre: QPointF, zoom: float) -> QRectF:
         size = self.viewport().size()

@@ -1,4 +1,4 @@
-"""The graphics items of a panel. Those that a new panel shares with the old one are kept."""
+"""The graphics items of the part of a panel that is near the view. Those that still serve are kept."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from explorer.painting import item_for
 
 GLIDE = 140
 """Milliseconds in which a node moves to its new place."""
-_BUDGET, _MOST_GLIDING = 0.02, 250
+_BUDGET, _MOST_GLIDING = 0.012, 250
 _BOXES, _MARKS, _LINKS, _NODES = range(4)
 
 
@@ -62,7 +62,10 @@ class Scene(QGraphicsScene):
         self.panel: Panel | None = None
         self._theme: Colours = {}
         self._groups: dict[Hashable, _Group] = {}
-        self._courses: dict[Route, tuple[int, ...]] = {}
+        self._old: Panel | None = None
+        """The panel from whose places the nodes have yet to glide."""
+        self._seen = self._covered = Rect(0, 0, 0, 0)
+        self._extents: dict[int, Rect] = {}
         self._marks: _Group | None = None
         self._detailed = True
         self._building: Iterator[None] | None = None
@@ -86,13 +89,23 @@ class Scene(QGraphicsScene):
         self._glide.stop()
         self._move(1.0)
         self._moves, self._fading = [], []
-        old, self.panel = self.panel, panel
+        self._old, self.panel, self._extents = self.panel, panel, {}
         if theme != self._theme or panel is None:
             for group in self._groups.values():
                 self.removeItem(group.root)
-            self._groups, self._theme, old = {}, theme, None
+            self._groups, self._theme, self._old = {}, theme, None
         self._draw_marks(panel.marks if panel else Marks())
-        self._building = self._build(old, panel) if panel else None
+        self._cover()
+
+    def look_at(self, seen: Rect) -> None:
+        self._seen = seen
+        if not self._covered.holds(seen):
+            self._cover()
+
+    def _cover(self) -> None:
+        """A margin round the view lets it move a little before more has to be built."""
+        self._covered = self._seen.grown(min(self._seen.width, self._seen.height) / 3)
+        self._building = self._build(self._old, self.panel) if self.panel else None
         self._build_some()
 
     def mark(self, marks: Marks) -> None:
@@ -134,18 +147,29 @@ class Scene(QGraphicsScene):
             if perf_counter() > deadline:
                 self._builder.start()
                 return
-        self._building = None
+        self._building = self._old = None
 
     def _build(self, old: Panel | None, panel: Panel) -> Iterator[None]:
         picture, geometry, theme = panel.picture, panel.geometry, self._theme
-        boxes = {(title, first.key, rect.width, rect.height): rect for first, title, rect in panel.frames()}
-        # Most routes are as they were, and finding them costs less than working out their courses.
-        known, self._courses, links = self._courses, {}, {}
+        near, extents, before = self._covered.meets, self._extents, old.geometry.nodes if old else {}
+        boxes = {
+            (title, first.key, rect.width, rect.height): rect
+            for first, title, rect in panel.frames()
+            if near(rect)
+        }
+        nodes = [
+            node
+            for node in picture.nodes
+            if near(geometry.nodes[node.key]) or (node.key in before and near(before[node.key]))
+        ]
+        links = {}
         for index, route in geometry.routes.items():
-            course = self._courses[route] = known.get(route) or route.course()
-            links[picture.links[index], course] = route
+            if index not in extents:
+                extents[index] = route.extent()
+            if near(extents[index]):
+                links[picture.links[index], route.course()] = route
             yield
-        wanted = {*boxes, *links, *picture.nodes}
+        wanted = {*boxes, *links, *nodes}
         for key in [key for key in self._groups if key not in wanted]:
             self.removeItem(self._groups.pop(key).root)
             yield
@@ -153,29 +177,29 @@ class Scene(QGraphicsScene):
         moves: list[tuple[QGraphicsItem, QPointF, QPointF]] = []
         fresh: list[_Group] = []
 
-        def put(key: Hashable, shapes: Iterable[Shape], layer: int, at: Point, before: Point | None) -> None:
-            """A new group glides only if it stands for something that was elsewhere `before`."""
+        def put(key: Hashable, shapes: Iterable[Shape], layer: int, at: Point, start: Point | None) -> None:
+            """A new group glides only if it stands for something that was elsewhere, at `start`."""
             if (group := self._groups.get(key)) is None:
                 group = self._groups[key] = _Group(self, shapes, layer, self._detailed)
                 self._dim([key])
                 fresh.extend([group] * (layer == _LINKS))
             if group.place != at:
-                before, group.place = group.place or before, at
+                start, group.place = group.place or start, at
                 group.root.setPos(*at)
-                if before and before != at:
-                    moves.append((group.root, QPointF(*before), QPointF(*at)))
+                if start and start != at:
+                    moves.append((group.root, QPointF(*start), QPointF(*at)))
 
         for box, (x, y, width, height) in boxes.items():
             put(box, box_shapes(box[0], Rect(0, 0, width, height), theme), _BOXES, (x, y), None)
-        for node in picture.nodes:
-            (x, y, width, height), was = geometry.nodes[node.key], old and old.geometry.nodes.get(node.key)
+        for node in nodes:
+            (x, y, width, height), was = geometry.nodes[node.key], before.get(node.key)
             shapes = node_shapes(node, Rect(0, 0, width, height), theme)
             put(node, shapes, _NODES, (x, y), (was.x, was.y) if was else None)
             yield
         for key, route in links.items():
             put(key, _from_its_start(key[0], route, theme), _LINKS, route.points[0], None)
             yield
-        if moves and len(picture.nodes) <= _MOST_GLIDING:
+        if moves and len(nodes) <= _MOST_GLIDING:
             self._moves, self._fading = moves, fresh
             self._move(0.0)
             self._glide.start()

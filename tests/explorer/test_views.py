@@ -97,7 +97,8 @@ def test_a_picture_that_was_stepped_to_looks_like_one_drawn_afresh(app):
     app.press("Shift+F5", *["F10"] * 40)
 
     def places():
-        items = (item for item in app.view.drawing.items() if item.parentItem())
+        seen = app.view.mapToScene(app.view.viewport().rect())
+        items = (item for item in app.view.drawing.items(seen) if item.parentItem())
         return sorted(item.sceneBoundingRect().getRect() for item in items)
 
     stepped, panel = places(), app.view.panel
@@ -161,6 +162,25 @@ def test_the_states_of_one_expression_share_a_node_until_they_are_set_apart(app)
     app.menu(app.view.viewport(), app.node_point("(f #f)"), "Draw each state apart")
     lines = [text for node in app.view.panel.picture.nodes for _, text in node.lines]
     assert lines.count("(f #f)") == len(states)
+
+
+def test_what_is_dragged_into_view_is_drawn_and_what_is_far_off_is_not(app):
+    app.load(LARGE)
+    app.press("Ctrl+8")
+    view, viewport = app.view, app.view.viewport()
+    met = set()
+    for _ in range(4):
+        seen = view.mapToScene(viewport.rect()).boundingRect()
+        drawn = {item.text() for item in view.drawing.items() if hasattr(item, "text")}
+        nodes, places = view.panel.picture.nodes, view.panel.geometry.nodes
+        tags = {node.lines[0][0] for node in nodes if seen.intersects(QRectF(*places[node.key]))}
+        assert tags <= drawn and len(drawn) < len(nodes)
+        met |= tags
+        QTest.mousePress(viewport, LEFT, PLAIN, QPoint(500, 500))
+        QTest.mouseMove(viewport, QPoint(100, 140))
+        QTest.mouseRelease(viewport, LEFT, PLAIN, QPoint(100, 140))
+        app.settle()
+    assert len(met) > 40
 
 
 def test_a_chosen_path_dims_the_rest_and_a_raise_has_its_own_line(app):
