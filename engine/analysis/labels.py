@@ -277,11 +277,8 @@ class Labels:
     def is_bookkeeping(self, address: int) -> bool:
         """Whether an address holds what an analysis with frames knows about tests, and not a binding."""
         place = self._domain.addresses[address]
-        if isinstance(place, FieldAddress):
-            return False
-        last = place.context[-1] if isinstance(place.context, tuple) and place.context else None
-        note = last if isinstance(last, str) else getattr(last, "note", "")
-        return place.variable.span == (0, 0) or note.endswith(" return") or note.startswith("if the call")
+        textless = not isinstance(place, FieldAddress) and place.variable.span == (0, 0)
+        return textless or address in self._domain.findings
 
     def context_of(self, address: int) -> str:
         place = self._domain.addresses[address]

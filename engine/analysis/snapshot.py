@@ -123,9 +123,12 @@ class Snapshot:
 
     @cached_property
     def addresses_of(self) -> dict[Variable, list[int]]:
-        table = defaultdict(list)
+        table, findings = defaultdict(list), self.domain.findings
         for address in self.store:
-            if isinstance(place := self.domain.addresses[address], VariableAddress):
+            if (
+                isinstance(place := self.domain.addresses[address], VariableAddress)
+                and address not in findings
+            ):
                 table[place.variable].append(address)
         return dict(table)
 

@@ -78,11 +78,8 @@ def extra(side: Snapshot, values: int, other: Snapshot, others: int) -> int:
 def _false_flows(snapshot: Snapshot, twin: Snapshot | None) -> int | None:
     if twin is None or not (snapshot.complete and twin.complete):
         return None
-    own, exact = snapshot.names.values, twin.names.values
-    return sum(
-        len(set(own(snapshot.flow(variable))).difference(exact(twin.flow(variable))))
-        for variable in snapshot.program.variables
-    )
+    false = (extra(snapshot, snapshot.flow(v), twin, twin.flow(v)) for v in snapshot.program.variables)
+    return 0 if twin is snapshot else sum(len(snapshot.names.values(values)) for values in false)
 
 
 def totals(snapshot: Snapshot, spurious: Sequence[SpuriousReturn], twin: Snapshot | None = None) -> Totals:

@@ -95,6 +95,8 @@ class Domain:
         """For each value, the address of its first field."""
         self.kinds: defaultdict[str, int] = defaultdict(int)
         """For each kind, its values so far. Some, such as `exact` and `list`, cut across the others."""
+        self.findings: set[int] = set()
+        """The addresses of what a call's answer would imply, which their variables need not hold."""
         self._bits: dict[Hashable, int] = {}
         self._numbers: dict[tuple[Variable, Hashable], int] = {}
         for constant in _CONSTANTS:

@@ -70,6 +70,8 @@ class Activation:
         address = self.versions.get(version)
         if address is None:
             address = self.versions[version] = self.domain.address(version.variable, (self, version))
+            if version.finding:
+                self.domain.findings.add(address)
         return address
 
     @property

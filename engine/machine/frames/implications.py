@@ -199,7 +199,7 @@ class Implications:
             if isinstance(operand, Reference) and not self._bindings.changes(operand.variable):
                 note = f"if the call gives {'true' if holds else 'false'}"
                 version = self._arguments[call].setdefault(
-                    (index, holds), Version(operand.variable, call, note)
+                    (index, holds), Version(operand.variable, call, note, finding=True)
                 )
                 steps += [Outcome(operand.variable, version), *self._sources(operand.variable, at, depth)]
         return steps

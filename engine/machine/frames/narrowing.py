@@ -144,7 +144,9 @@ class Narrower:
     def _outcome(self, parameter: Variable, state: State, holds: bool) -> int:
         """It is kept where the stack model keeps the callers, who are the ones to learn from it."""
         owner: Hashable = state.continuation or state.activation
-        return self._domain.address(parameter, (owner, OUTCOMES[holds]))
+        address = self._domain.address(parameter, (owner, OUTCOMES[holds]))
+        self._domain.findings.add(address)
+        return address
 
     def _conclude(self, term: Term, scope: Scope, answers: Iterable[bool]) -> None:
         assert isinstance(scope, FlatScope)

@@ -26,6 +26,8 @@ class Version:
     """A kind that all its values are sure to have."""
     epoch: Term | None = None
     """For a part: the term since which nothing had been changed when the part was taken."""
+    finding: bool = False
+    """It has what a callee found of all its callers' arguments, and only serves to sift this caller's."""
 
     @property
     def name(self) -> tuple[Term | None, str]:

@@ -151,3 +151,15 @@ def test_spurious_returns_agree_with_brute_force_and_each_has_a_path(options):
             assert spurious.index(each) == number
             total += 1
     assert total > 10
+
+
+@pytest.mark.parametrize("stack", ["finite", "p4f", "pushdown"])
+def test_what_a_predicate_finds_of_other_callers_is_no_value_of_this_one(stack):
+    text = """(define (name? x) (if (symbol? x) #t #f))
+              (define (f a) (if (name? a) 1 2))
+              (define (g b) (if (name? b) 3 4))
+              (display (f 'p)) (display (g 'q))"""
+    options = Options(stack=stack, store="frames")
+    result = analyze(text, options)
+    assert (result.values("a"), result.values("b")) == (["'p"], ["'q"])
+    assert figures(compare(text, options, Options(store="frames")), "false_flows") == [0, 0]
