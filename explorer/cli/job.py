@@ -20,8 +20,9 @@ from explorer.cli import streams
 from explorer.cli.deadline import PARTIAL, Deadline, OutOfTime
 from explorer.cli.page import Page, Report
 from explorer.cli.progress import Progress
-from explorer.cli.reading import is_exploration, overridden, read
+from explorer.cli.reading import overridden, read
 from explorer.cli.serialising import as_json
+from explorer.model.suffix import is_exploration
 
 if TYPE_CHECKING:
     from explorer.model.saved import Exploration

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import sys
-from codecs import BOM_UTF8
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +14,7 @@ from engine.base.options import Options
 from engine.syntax.files import read_file, read_stream
 from engine.syntax.terms import Program
 from explorer.cli.streams import tell
+from explorer.model.suffix import is_exploration
 
 if TYPE_CHECKING:
     from explorer.model.saved import Exploration
@@ -31,14 +30,6 @@ class Reading:
         if self.saved:
             return parse(self.text, self.saved.name, files=self.saved.files, missing_is_gap=True, **how)
         return parse(self.text, self.name, **how)
-
-
-def is_exploration(path: str) -> bool:
-    """A `.json` file is one only if it starts as a JSON object, since a program may have any name."""
-    if path.lower().endswith(".json"):
-        with suppress(OSError), Path(path).open("rb") as file:
-            return b"".join(file.read(200).removeprefix(BOM_UTF8).split()).startswith(b'{"')
-    return path.lower().endswith(".pdcfa")
 
 
 def read(path: str) -> Reading:

@@ -18,7 +18,6 @@ from explorer.model.saved.decoding import decode, wrong
 from explorer.model.saved.names import MomentName, SelectionName, StateName
 
 VERSION = 2
-SUFFIX = ".pdcfa"
 TOP_LEVEL = "top level"
 PROCEDURE_SETS = ("opened", "closed", "expanded", "apart")
 _KIND = "pdcfa-exploration"
@@ -128,10 +127,6 @@ class Exploration:
 
 def procedure_position(source: Source, offset: int) -> str:
     return TOP_LEVEL if offset < 0 else source.at(Span(offset, offset))
-
-
-def is_exploration(path: Path) -> bool:
-    return path.suffix.lower() in (SUFFIX, ".json")
 
 
 def write(saved: Exploration, path: Path) -> None:
