@@ -4,17 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from PySide6.QtCore import (
-    QEasingCurve,
-    QEvent,
-    QPoint,
-    QPointF,
-    QRectF,
-    QSizeF,
-    Qt,
-    QVariantAnimation,
-    Signal,
-)
+from PySide6.QtCore import QEasingCurve, QEvent, QPoint, QPointF, QRectF, Qt, QVariantAnimation, Signal
 from PySide6.QtGui import (
     QColor,
     QMouseEvent,
@@ -118,6 +108,7 @@ class Canvas(QGraphicsView):
 
     def _fly(self, centre: QPointF, zoom: float) -> None:
         self._flight.stop()
+        self.minimap.give_way(self._seen(centre, zoom), self._lit())
         if zoom == self.zoom and (centre - self._centre).manhattanLength() * zoom < 0.5:
             self.minimap.track(self._seen(self._centre, zoom))
             return
@@ -187,25 +178,31 @@ class Canvas(QGraphicsView):
             self._look(self._centre, self.zoom)
             return
         zoom, area = min(view.suggested_zoom() for view in (self, *self.peers)), self._area
-        nodes, seen = panel.picture.nodes, self._seen(self._centre, zoom)
-        lit = [n for n in nodes if not panel.marks.states.isdisjoint(n.states)]
-        lit = lit or [n for n in nodes if n.age == "pending"] or [n for n in nodes if n.age]
-        if at_once or not lit:
+        seen, places = self._seen(self._centre, zoom), self._lit()
+        if at_once or not places:
             seen.moveTopLeft(area.topLeft())
-            seen = _including(seen, QRectF(*panel.geometry.nodes[nodes[0].key]))
-        places = [QRectF(*panel.geometry.nodes[node.key]) for node in lit]
-        if places and not any(self._in_plain_view(place, seen) for place in places):
+            seen = _including(seen, QRectF(*panel.geometry.nodes[panel.picture.nodes[0].key]))
+        if places and not any(map(seen.contains, places)):
             seen.moveCenter(places[0].center())
 
         def within(middle: float, half: float, low: float, high: float) -> float:
             return (low + high) / 2 if 2 * half >= high - low else min(max(middle, low + half), high - half)
 
-        corner = self.minimap.width() / zoom * (seen.width() < area.width())
-        x = within(seen.center().x(), seen.width() / 2, area.left(), area.right() + corner)
+        x = within(seen.center().x(), seen.width() / 2, area.left(), area.right())
         y = within(seen.center().y(), seen.height() / 2, area.top(), area.bottom())
+        self._fly(QPointF(x, y), zoom)
         if at_once:
             self._flight.stop()
-        (self._look if at_once else self._fly)(QPointF(x, y), zoom)
+            self._look(QPointF(x, y), zoom)
+
+    def _lit(self) -> list[QRectF]:
+        """The places of the selected nodes, or else of the newest."""
+        if (panel := self.panel) is None:
+            return []
+        nodes = panel.picture.nodes
+        lit = [n for n in nodes if not panel.marks.states.isdisjoint(n.states)]
+        lit = lit or [n for n in nodes if n.age == "pending"] or [n for n in nodes if n.age]
+        return [QRectF(*panel.geometry.nodes[node.key]) for node in lit]
 
     def fit(self) -> None:
         if self.panel:
@@ -213,16 +210,11 @@ class Canvas(QGraphicsView):
             self.following, self._pinned = all(view._fits() for view in views), None
             self._fly(self._area.center(), min(view._fitting(view._area) for view in views))
 
-    def _in_plain_view(self, place: QRectF, seen: QRectF) -> bool:
-        """Neither at an edge nor under the minimap."""
-        scale = seen.width() / self.viewport().width()
-        corner = QRectF(seen.bottomRight(), QSizeF(self.minimap.size()) * -scale).normalized()
-        hidden = not self._fits() and corner.adjusted(-_EDGE, -_EDGE, 0, 0).intersects(place)
-        return seen.contains(place) and not hidden
-
     def bring_into_view(self, rect: Rect) -> None:
         centre, zoom = self._destination()
-        if not self._pinned and not self._in_plain_view(QRectF(*rect), self._seen(centre, zoom)):
+        if self._pinned or self._seen(centre, zoom).contains(QRectF(*rect)):
+            self.minimap.give_way(self._seen(centre, zoom), self._lit())
+        else:
             self.following = self.following and self._fits()
             self._follow() if self.following else self._fly(QPointF(*rect.centre), zoom)
 

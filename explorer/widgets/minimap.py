@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QPointF, QRectF, Signal
+from collections.abc import Sequence
+
+from PySide6.QtCore import QPoint, QPointF, QRectF, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QTransform
 from PySide6.QtWidgets import QWidget
 
 from engine.drawing.shapes import Panel
 from explorer.model.appearance import Appearance
 
-_SIDE, _INSET = 130, 8
+_SIDE, _INSET = 116, 8
+_CORNERS = ((1, 1), (1, 0), (0, 1), (0, 0))
 
 
 class Minimap(QWidget):
@@ -22,6 +25,7 @@ class Minimap(QWidget):
         self._boxes: list[QRectF] = []
         self._nodes: list[QRectF] = []
         self._to_map = QTransform()
+        self._corner = _CORNERS[0]
         self.setAccessibleName("Minimap")
         self.setToolTip("The whole graph. Click or drag to move.")
         self.hide()
@@ -37,11 +41,27 @@ class Minimap(QWidget):
             self._boxes = [QRectF(*rect) for rect in panel.geometry.boxes.values()]
             self._nodes = [QRectF(*rect) for rect in panel.geometry.nodes.values()]
 
+    def _origin(self, corner: tuple[int, int]) -> QPoint:
+        room = self._canvas.size() - self.size()
+        across, down = room.width() - 2 * _INSET, room.height() - 2 * _INSET
+        return QPoint(_INSET + corner[0] * across, _INSET + corner[1] * down)
+
+    def give_way(self, seen: QRectF, lit: Sequence[QRectF]) -> None:
+        """Takes the corner of a view where it hides the least, above all of `lit`. In a tie it stays."""
+        scale, near = seen.width() / self._canvas.width(), list(filter(seen.intersects, self._nodes))
+
+        def hidden(corner: tuple[int, int]) -> tuple[int, int]:
+            under = QRectF(
+                seen.topLeft() + QPointF(self._origin(corner)) * scale, self.size().toSizeF() * scale
+            )
+            return sum(map(under.intersects, lit)), sum(map(under.intersects, near))
+
+        self._corner = min((self._corner, *_CORNERS), key=hidden)
+        self.move(self._origin(self._corner))
+
     def track(self, seen: QRectF) -> None:
         self._seen = seen
-        self.move(
-            self._canvas.width() - self.width() - _INSET, self._canvas.height() - self.height() - _INSET
-        )
+        self.move(self._origin(self._corner))
         self.setVisible(not self._area.isEmpty() and not seen.adjusted(-24, -24, 24, 24).contains(self._area))
         self.update()
 

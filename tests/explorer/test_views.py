@@ -183,6 +183,23 @@ def test_what_is_dragged_into_view_is_drawn_and_what_is_far_off_is_not(app):
     assert len(met) > 40
 
 
+def test_the_minimap_keeps_off_the_newest_states(app):
+    app.window.resize(1280, 720)
+    app.load(LARGE)
+    app.press("Shift+F5", "Ctrl+8")
+    view, corners = app.view, set()
+    for _ in range(45):
+        app.press("F10")
+        if view.minimap.isVisible():
+            under = view.mapToScene(view.minimap.geometry()).boundingRect()
+            newest = [
+                view.panel.geometry.nodes[n.key] for n in view.panel.picture.nodes if n.age == "pending"
+            ]
+            assert not any(under.intersects(QRectF(*place).adjusted(2, 2, -2, -2)) for place in newest)
+            corners.add((view.minimap.x() > 20, view.minimap.y() > 20))
+    assert len(corners) > 1
+
+
 def test_a_chosen_path_dims_the_rest_and_a_raise_has_its_own_line(app):
     def dimmed():
         return {
