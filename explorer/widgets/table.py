@@ -54,6 +54,8 @@ class Row:
 
 _LEAST_SHARE = 0.38
 """Of a table's width, what is kept for the column that stretches."""
+_AMPLE_SHARE = 0.55
+"""Once it has this much, the other columns of text grow too, to twice their width at most."""
 
 
 class _Rows(QAbstractTableModel):
@@ -103,7 +105,7 @@ class _Rows(QAbstractTableModel):
 
 
 class Table(QTableView):
-    """Columns have widths in characters, which shrink in a narrow pane. One without takes the rest."""
+    """Columns have widths in characters, which give way to the pane's. One without takes the rest."""
 
     def __init__(self, appearance: Appearance, name: str, columns: dict[str, int]) -> None:
         super().__init__()
@@ -141,11 +143,14 @@ class Table(QTableView):
     def _size_columns(self) -> None:
         wanted = [width and self.fontMetrics().horizontalAdvance("x" * width) + 10 for width in self._widths]
         narrow = sum(width for width, chars in zip(wanted, self._widths, strict=True) if chars <= 10)
-        room = self.viewport().width() * (1 - _LEAST_SHARE) - narrow
-        shrink = min(max(room / max(sum(wanted) - narrow, 1), 0.3), 1)
+        least, most = (
+            (self.viewport().width() * (1 - share) - narrow) / max(sum(wanted) - narrow, 1)
+            for share in (_AMPLE_SHARE, _LEAST_SHARE)
+        )
+        scale = min(max(min(most, 1), least, 0.3), 2)
         for number, width in enumerate(wanted):
             if width:
-                self.setColumnWidth(number, round(width * (shrink if self._widths[number] > 10 else 1)))
+                self.setColumnWidth(number, round(width * (scale if self._widths[number] > 10 else 1)))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if event.size().width() != event.oldSize().width():
