@@ -20,7 +20,7 @@ from engine.machine.domain import (
     value_name,
 )
 from engine.machine.values import kind_of
-from engine.syntax.printer import shortened, variable_label
+from engine.syntax.printer import procedure_label, shortened, variable_label
 from engine.syntax.source import Span
 from engine.syntax.terms import Branch, Call, Lambda, Let, Operate, Procedure, Program, Term, Variable
 
@@ -29,6 +29,7 @@ _FIELDS = {"pair": ("car", "cdr"), "promise": ("thunk", "value")}
 _PLURALS = {"values": "multiple values", "char": "characters", "box": "boxes", "hash": "hashes"}
 _INTERNAL = {UNKNOWN: "unknown", "%surroundings": "unknown code", "%export": "unknown caller"}
 _WORD = re.compile(r"[^\s()\[\]{}]+")
+_LAMBDA = re.compile(r"λ@.*?\d+:\d+")
 _TEXT = 26
 
 
@@ -52,7 +53,7 @@ class Labels:
 
     def prepare(self) -> None:
         """Works out the tables that cover the whole program, so that later labels come at once."""
-        for table in ("_procedures", "_variables", "_locals", "_texts"):
+        for table in ("_procedures", "_variables", "_locals", "_texts", "generated"):
             getattr(self, table)
 
     def line(self, span: Span) -> str:
@@ -105,6 +106,14 @@ class Labels:
         if procedure.library:
             return _built_in(procedure.library)
         return self._procedures.get(procedure) or procedure.name or "λ"
+
+    @cached_property
+    def _nameless(self) -> dict[str, str]:
+        return {procedure_label(each, self._source): name for each, name in self._procedures.items()}
+
+    def message(self, text: str) -> str:
+        """A message of the machine's, with labels in place of the positions that it knows λs by."""
+        return _LAMBDA.sub(lambda found: self._nameless.get(found[0], found[0]), text)
 
     @staticmethod
     def _is_unknown(procedure: Procedure) -> bool:
@@ -178,10 +187,23 @@ class Labels:
             return "(any call)"
         return self.unwritten(term) or self._source.snippet(term.span, width)
 
+    @cached_property
+    def generated(self) -> dict[Span, str]:
+        """The procedures that a single word defines, as a structure's field defines its accessor."""
+        names: defaultdict[Span, dict[str, None]] = defaultdict(dict)
+        for code in self._program.lambdas:
+            procedure = code.procedure
+            if procedure.name and not (procedure.written or procedure.library):
+                names[code.span][procedure.name] = None
+        words = (span for span in names if _WORD.fullmatch(self._source.snippet(span)))
+        return {span: " or ".join(names[span]) for span in words}
+
     def text(self, span: Span) -> str:
         """The start of a call or a quotation, with its line if another starts the same."""
         if span in self._textless:
             return "unknown code"
+        if span in self.generated:
+            return self.generated[span]
         text = self._source.snippet(span, _TEXT)
         return f"{text} on {self.line(span)}" if self._texts[text] > 1 else text
 

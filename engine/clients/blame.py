@@ -11,7 +11,7 @@ from engine.analysis.snapshot import Snapshot
 from engine.base.bits import members
 from engine.clients.comparison import extra
 from engine.clients.returns import SpuriousReturn, spurious_returns
-from engine.machine.domain import COMPUTED, Allocated, Exact
+from engine.machine.domain import COMPUTED, AbstractClosure, Allocated, Exact
 from engine.machine.values import kind_of
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.pushdown.paths import Path
@@ -22,6 +22,7 @@ from engine.syntax.terms import (
     Call,
     Let,
     Operate,
+    Procedure,
     Reference,
     Return,
     Term,
@@ -96,19 +97,28 @@ class Blame:
     # Where variables get their values
 
     @cached_property
-    def _copies(self) -> dict[Variable, list[Atom]]:
-        side, found = self.side, defaultdict(list)
+    def _copies(self) -> dict[Variable, dict[Term, Atom]]:
+        """For each variable, the terms that give it the value of an atom."""
+        side, found = self.side, defaultdict[Variable, dict[Term, Atom]](dict)
         for term in side.states_of:
             if isinstance(term, Bind | Assign):
                 for variable, atom in (
                     term.bindings if isinstance(term, Bind) else [(term.variable, term.atom)]
                 ):
-                    found[variable].append(atom)
+                    found[variable][term] = atom
         for entry, code in side.entries.items():
             for call in (side.term(state) for _, state in side.graph.backward(entry, EPSILON)):
                 if isinstance(call, Call) and code.accepts(len(call.operands)):
                     for parameter, operand in zip(code.parameters, call.operands, strict=False):
-                        found[parameter].append(operand)
+                        found[parameter][call] = operand
+        return found
+
+    @cached_property
+    def _closures(self) -> dict[Procedure, int]:
+        found = defaultdict[Procedure, int](int)
+        for number, value in enumerate(self.side.domain.values):
+            if isinstance(value, AbstractClosure):
+                found[value.code.procedure] |= 1 << number
         return found
 
     @cached_property
@@ -175,7 +185,17 @@ class Blame:
         return list(self._read_by(atoms, self.surplus)) or list(self._contents(atoms * inside, self.surplus))
 
     def _sources(self, variable: Variable, values: int, held: _Held) -> Iterator[Suspect]:
-        yield from self._read_by(self._copies.get(variable, ()), held, values)
+        """Where its values were before. A step that should not be taken at all is traced to its reason."""
+        side, copies = self.side, self._copies.get(variable, {})
+        yield from self._read_by(copies.values(), held, values)
+        for giver, atom in copies.items():
+            states = side.states_of[giver]
+            if any(side.evaluate(state, atom) & values for state in states):
+                if giver not in self.other.states_of:
+                    yield from self.suspects(states[0])
+                elif isinstance(giver, Call):
+                    callee = self._closures[variable.owner]
+                    yield from self._read_by([giver.operator], self.surplus, callee)
         if term := self._computed.get(variable):
             yield from self.suspects(self.side.states_of[term][0])
             yield from self._contents(term.operands, held, values)

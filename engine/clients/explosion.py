@@ -6,7 +6,6 @@ from collections import Counter, defaultdict
 
 from engine.analysis.snapshot import Snapshot
 from engine.machine.domain import VariableAddress
-from engine.syntax.printer import procedure_label, variable_label
 from engine.syntax.terms import Variable
 
 _SAMPLE = 2000
@@ -14,9 +13,9 @@ _SAMPLE = 2000
 
 def culprits(snapshot: Snapshot) -> str:
     """The procedures with the most states, and the variables with the most versions."""
-    source = snapshot.source
+    labels = snapshot.names.labels
     procedures = Counter(state.term.procedure for state in snapshot.states)
-    busiest = ", ".join(f"{procedure_label(p, source)} ({count:,})" for p, count in procedures.most_common(3))
+    busiest = ", ".join(f"{labels.procedure(p)} ({count:,})" for p, count in procedures.most_common(3))
     versions: defaultdict[Variable, set[tuple[int, int]]] = defaultdict(set)
     for state in snapshot.states[:: max(1, len(snapshot.states) // _SAMPLE)]:
         contents = (
@@ -28,7 +27,5 @@ def culprits(snapshot: Snapshot) -> str:
     ranked = sorted(
         versions, key=lambda variable: (-len(versions[variable]), not variable.written, variable.span)
     )
-    varied = [
-        f"{variable_label(v, source)} at {source.at(v.span)}" for v in ranked[:4] if len(versions[v]) > 1
-    ]
+    varied = [labels.variable(variable) for variable in ranked[:4] if len(versions[variable]) > 1]
     return f"Most states are in {busiest}." + (f" They differ most in {', '.join(varied)}." if varied else "")

@@ -8,12 +8,11 @@ from typing import NamedTuple
 from engine.analysis.snapshot import Snapshot
 from engine.clients.places import added_terms
 from engine.pushdown.graph import EPSILON
-from engine.syntax.printer import procedure_label
 from engine.syntax.source import Span
 from engine.syntax.terms import Call, Lambda, Variable
 
-_QUOTED, _LISTED = 24, 20
-"""How many characters a sentence spends on a call and on a list of values."""
+_LISTED = 20
+"""How many characters a sentence spends on a list of values."""
 
 
 class _Argument(NamedTuple):
@@ -72,7 +71,7 @@ def _clause(snapshot: Snapshot, code: Lambda, parameter: Variable, calls: list[t
             passed, found = (snapshot.names.labels.values(bits) for bits in (argument.passed, argument.found))
             name, listed = parameter.name, len(", ".join(found)) <= _LISTED
             if not listed:
-                name = f"parameter {name} of {procedure_label(code.procedure, snapshot.source)}"
+                name = f"parameter {name} of {snapshot.names.labels.procedure(code.procedure)}"
             if len(argument.addresses) == 1 and all(
                 (each.found, each.addresses) == (argument.found, argument.addresses)
                 for each in arguments.values()
@@ -88,8 +87,6 @@ def _clause(snapshot: Snapshot, code: Lambda, parameter: Variable, calls: list[t
 
 
 def call_text(snapshot: Snapshot, span: Span) -> str:
-    """A short call in full, and a long one by its position."""
     if any(term.span == span and isinstance(term, Call) for term in added_terms(snapshot.program)):
         return "a call by unknown code"
-    text = snapshot.source.snippet(span, _QUOTED)
-    return f"the call at {snapshot.source.at(span)}" if text.endswith("…") else text
+    return snapshot.names.labels.text(span)

@@ -58,10 +58,9 @@ class Ranking:
         found = [each for side in (0, 1) if self.sides[1 - side].complete for each in self._costs(side)]
         found += [each for side in (0, 1) for each in self._returns(side)]
         alarms = [each for each in found if each.kind == "alarm"][:_EXPLAINED]
-        plain = set(filter(self._plainly_caused, alarms))
+        clarity = Counter({each: self._clarity(each) for each in alarms})
         self.differences = sorted(
-            found,
-            key=lambda each: (KINDS.index(each.kind), each.side, -self._weight(each), each not in plain),
+            found, key=lambda each: (KINDS.index(each.kind), each.side, -self._weight(each), -clarity[each])
         )
         self.groups: dict[tuple[str, int], list[Difference]] = {}
         """By kind and side."""
@@ -72,10 +71,10 @@ class Ranking:
     def _weight(self, difference: Difference) -> int:
         return len(self.sides[difference.side].names.values(difference.values))
 
-    def _plainly_caused(self, difference: Difference) -> bool:
-        """Of two alarms, one whose false return brings what the other side rules out is easier to follow."""
+    def _clarity(self, difference: Difference) -> int:
+        """An alarm is easier to follow with a false return, and more so if that brings what is ruled out."""
         false, blame = self.cause(difference), self.blames[difference.side]
-        return bool(false and false.carried & blame.surplus(blame.receiver(false.pop)))
+        return 1 + bool(false.carried & blame.surplus(blame.receiver(false.pop))) if false else 0
 
     def find(self, key: str) -> Difference | None:
         """A graph may show a spurious return that is past the end of the list."""
@@ -97,7 +96,8 @@ class Ranking:
         for span, message in dict(possible_errors(side)).items():
             if span not in shared:
                 state = faulty.get(span, self._state_around(side, span))
-                yield Difference("alarm", number, self.key("alarm", number, span), span, state, 0, message)
+                key, message = self.key("alarm", number, span), side.names.labels.message(message)
+                yield Difference("alarm", number, key, span, state, 0, message)
         own, others = (callees_of(each)[0] for each in (side, other))
         for call in side.program.calls:
             reached = isinstance(call, Call) and call in other.states_of

@@ -75,7 +75,9 @@ def proposal(snapshot: Snapshot, address: int) -> Proposal | None:
         procedure = place.variable.owner
     for candidate in _with_callers(snapshot, procedure):
         if candidate.written and candidate not in splits.procedures:
-            return Proposal(source.at(candidate.span), candidate.span, procedure_label(candidate, source))
+            return Proposal(
+                source.at(candidate.span), candidate.span, snapshot.names.labels.procedure(candidate)
+            )
     return None
 
 

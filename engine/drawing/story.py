@@ -34,10 +34,12 @@ def tell(ranking: Ranking, difference: Difference) -> Story:
     claim = f"With {name}, {subject} {detail}."
     if difference.kind == "alarm":
         where = ranking.sides[0].names.labels.line(difference.span)
-        claim = f"Only {name} warns, at {where}: “{detail}”."
+        text = subject.removesuffix(f" on {where}")
+        claim = f"Only {name} warns of {text}, at {where}: “{detail}”."
     false = ranking.cause(difference)
     if false is None:
-        return Story(difference, claim)
+        exact = ranking.sides[difference.side].matched
+        return Story(difference, claim if exact else f"{claim} No false return was found to account for it.")
     teller = _Teller(ranking, difference, false)
     side, labels = teller.side, teller.side.names.labels
     call, receiver = side.term(false.call).span, teller.let.call.span
@@ -134,7 +136,7 @@ class _Teller:
         if difference.spurious or (difference.variable and difference.variable is self.let.variable):
             return
         steps = [v for v in self._false.through[1:] if v.written and v is not difference.variable]
-        names = [self._labels.variable(variable) for variable in steps]
+        names = [shortened(variable.name, _VALUES // 2) for variable in steps]
         if len(names) > _STEPS:
             names[_STEPS - 1 : -1] = ["…"]
         self._links.append(Link(last, "cost", "epsilon", f"through {', '.join(names)}" * bool(names)))
@@ -144,5 +146,6 @@ class _Teller:
         else:
             noun = ranking.noun(difference.kind, difference.side)
             notes = [(self._tone, noun), (self._tone, ranking.detail(difference, _VALUES))]
-        text = difference.variable.name if difference.variable else self.side.source.snippet(difference.span)
+        text = self._labels.generated.get(difference.span) or self.side.source.snippet(difference.span)
+        text = difference.variable.name if difference.variable else text
         self._add("cost", text, difference.state, where, *notes, tone=self._tone)

@@ -136,7 +136,8 @@ class Page:
     def calls(self) -> dict[str, str]:
         """Their texts, by position."""
         source = self.snapshot.source
-        return {source.at(call.span): source.snippet(call.span, 36) for call in self.snapshot.program.calls}
+        texts = {call.span: source.snippet(call.span, 36) for call in self.snapshot.program.calls}
+        return {source.at(span): text for span, text in (texts | self.labels.generated).items()}
 
     def keyword(self, at: str) -> str:
         """The word that the form at a position starts with."""

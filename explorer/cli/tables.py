@@ -47,7 +47,9 @@ def analysis(page: Page, report: Report) -> None:
     )
     page.table(("At", "Raise", "Handled by"), (_raise(page, each) for each in report["raises"]))
     for key, heading in (("errors", "May go wrong"), ("warnings", "Warning"), ("unreached", "Not reached")):
-        page.table(("At", heading), ((remark["at"], remark["message"]) for remark in report[key]))
+        remarks = ((each["at"], page.labels.message(each["message"])) for each in report[key])
+        rows = ((at, page.calls.get(at, ""), message) for at, message in remarks)
+        page.table(("At", "Expression", heading), rows)
     nothing = "none; the program never returns" if _conclusive(report) else "none so far"
     result = page.values(report["result"], result_values(page.snapshot), nothing=nothing)
     page.say(f"Result: {result}", bold=True)
@@ -158,7 +160,7 @@ def comparison(page: Page, report: Report) -> None:
             more = side["totals"]["spurious_returns"] - len(rows)
             rows += [(f"and {more:,} more", "")] * (more > 0)
             page.table(("Call", f"Spurious return to ({side['name']})"), rows)
-            page.say(f"A witness, in by {spurious[0]['call']} and out by {spurious[0]['returns_to']}:")
+            page.say(f"A witness, in by {rows[0][0]} and out by {rows[0][1]}:")
             path(page, spurious[0]["witness"])
     page.say(report["explanation"])
 

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox
 
 from engine.analysis.snapshot import Snapshot
-from engine.clients.comparison import HEADINGS
+from engine.clients.comparison import HEADINGS, Totals
 from engine.clients.ranking import Difference, Ranking, ranking_of
 from engine.drawing.overlay import TONES
 from explorer.model.selection import Selection
@@ -61,7 +61,7 @@ class DifferencesPane(Pane):
             self._items += [Row((heading, ""), ink=TONES[side], heading=True), *found]
         self.ranked.fill(self._items, partial(self._row, ranking), ranking.verdict)
         self._advice.say("Choose one to see how it comes about." * bool(self._items))
-        figures = [list(map(_figure, totals)) for totals in comparison.totals]
+        figures = list(map(_figures, comparison.sides, comparison.totals))
         self.totals.rename(["Total", *ranking.names])
         self.totals.fill([Row(cells) for cells in zip(HEADINGS, *figures, strict=True)])
         self.totals.fit_rows(len(HEADINGS))
@@ -84,6 +84,11 @@ class DifferencesPane(Pane):
         key = self.model.view.difference
         rows = (n for n, item in enumerate(self._items) if isinstance(item, Difference) and item.key == key)
         self.ranked.point_at(next(rows, None) if key else None)
+
+
+def _figures(side: Snapshot, totals: Totals) -> list[str]:
+    given = ("spurious_returns", "false_flows") if side.matched else ()
+    return [_figure(n) + " by design" * (name in given and n == 0) for name, n in totals._asdict().items()]
 
 
 def _figure(number: float | None) -> str:

@@ -27,6 +27,8 @@ class _Site(NamedTuple):
     through: int
     """What a built-in such as `map` calls on its behalf."""
     returns_to: list[str] | None
+    spans: dict[str, Span]
+    """Of all the calls, by position."""
 
 
 class FlowsPane(Pane):
@@ -70,14 +72,17 @@ class FlowsPane(Pane):
 
     def _call_row(self, snapshot: Snapshot, site: _Site) -> Row:
         source, labels = snapshot.source, snapshot.names.labels
-        spans = {source.at(site.span): "itself"}
+        own = source.at(site.span)
 
         def cells(width: int) -> tuple[str, str, str]:
             callees = labels.value_set(site.callees, width) or _nothing(snapshot)
             through = f", which calls {labels.value_set(site.through, width)}" * bool(site.through)
-            others = [at for at in site.returns_to or () if at not in spans]
-            returns = [spans[at] for at in site.returns_to or () if at in spans]
-            returns += others if width > 100 or len(others) < 3 else [f"{len(others):,} other calls"]
+            others = [at for at in site.returns_to or () if at != own]
+            returns = ["itself"] * (own in (site.returns_to or ()))
+            if width > 100 or len(others) < 2:
+                returns += (labels.text(site.spans[at]) if at in site.spans else at for at in others)
+            else:
+                returns.append(f"{len(others):,} other calls")
             tail = "(tail call)" if site.returns_to is None else ", ".join(returns) or _nothing(snapshot)
             return labels.text(site.span), callees + through, tail
 
@@ -103,11 +108,12 @@ def _nothing(snapshot: Snapshot) -> str:
 
 
 def _variables(snapshot: Snapshot) -> list[list[Variable]]:
-    """The copies that a macro makes of one variable count as one."""
+    """The copies that a macro makes of one variable count as one. The names of procedures come last."""
     copies: dict[tuple[Span, str], list[Variable]] = {}
     for variable in snapshot.program.variables:
         copies.setdefault((variable.span, variable.name), []).append(variable)
-    return list(copies.values())
+    plain = snapshot.names.labels.is_definition
+    return sorted(copies.values(), key=lambda each: plain(each[0].name, snapshot.flow(each[0])))
 
 
 def _sites(snapshot: Snapshot) -> list[_Site]:
@@ -118,6 +124,8 @@ def _sites(snapshot: Snapshot) -> list[_Site]:
         if isinstance(call, Call):
             callees[call.span] = callees.get(call.span, 0) | direct.get(call, 0)
     returns = {flow.span: flow.returns_to for flow in call_flows(snapshot)}
+    spans = {snapshot.source.at(span): span for span in callees}
     return [
-        _Site(span, bits, indirect.get(span, 0) & ~bits, returns.get(span)) for span, bits in callees.items()
+        _Site(span, bits, indirect.get(span, 0) & ~bits, returns.get(span), spans)
+        for span, bits in callees.items()
     ]

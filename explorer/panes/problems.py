@@ -114,21 +114,20 @@ class ProblemsPane(Pane):
 
     def _row(self, snapshot: Snapshot, problem: tuple[str, Remark]) -> Row:
         kind, remark = problem
-        span, source = remark.span, snapshot.source
+        span, source, labels = remark.span, snapshot.source, snapshot.names.labels
+        said = labels.message(remark.message)
 
         def choose() -> None:
             states = states_at(snapshot, span.start) if kind in ("error", "gap", "raise") else []
-            labels = snapshot.names.labels
             procedure = snapshot.term(states[0]).procedure if states else None
             within = f"In {labels.procedure(procedure)}" if procedure and procedure.parent else ""
-            self._point_at(
-                f"{within or labels.line(span)}: {remark.message}", remark if kind == "error" else None
-            )
+            self._point_at(f"{within or labels.line(span)}: {said}", remark if kind == "error" else None)
             self.model.select(Selection(tuple(states), spans=((span, "selection"),), focus=span))
 
-        text, (subject, _, rest) = source.snippet(span, 60), remark.message.partition(": ")
-        message = rest if rest and text.startswith(f"({subject} ") else remark.message
-        cells = (text, message, snapshot.names.labels.line(span).removeprefix("line ") if text else "")
+        text = labels.generated.get(span) or source.snippet(span, 60)
+        subject, _, rest = said.partition(": ")
+        message = rest if rest and text.startswith(f"({subject} ") else said
+        cells = (text, message, labels.line(span).removeprefix("line ") if text else "")
         menu = [("Why may this fail?", partial(self.model.ask_why, remark))] if kind == "error" else []
         return Row(
             cells, choose if text else None, menu, copied=lambda: (text, remark.message, source.at(span))

@@ -176,9 +176,8 @@ class SourcePane(QWidget):
         lines = [fault.message] if fault and fault.span.holds(offset) else []
         if snapshot is None or start is None:
             return "\n".join(lines)
-        lines += [
-            remark.message for _, remark in self.model.findings.marks if remark.span.holds(start + offset)
-        ]
+        here = (remark for _, remark in self.model.findings.marks if remark.span.holds(start + offset))
+        lines += (snapshot.names.labels.message(remark.message) for remark in here)
         if variable := variable_at(snapshot.program, start + offset):
             flow = 0
             for namesake in (each for each in snapshot.program.variables if each.span == variable.span):

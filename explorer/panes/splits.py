@@ -83,7 +83,11 @@ class SplitsPane(Pane):
         return made
 
     def _error(self, snapshot: Snapshot, remark: Remark, word: str, ink: str) -> Row:
-        made = self._at(remark.span, snapshot.names.labels.text(remark.span), word + remark.message)
+        made = self._at(
+            remark.span,
+            snapshot.names.labels.text(remark.span),
+            word + snapshot.names.labels.message(remark.message),
+        )
         made.ink = ink
         return made
 

@@ -210,7 +210,7 @@ class StatePane(Pane):
         rest = len(levels) - len(rows)
         self.backtrace.fill([*rows, *[Row((f"… {rest:,} more frames",), ink="muted")] * bool(rest)])
         self.diagram.present(
-            facts.diagram, levels[0].site if levels and not levels[0].waits else "here", word
+            facts.diagram, levels[0].site if levels and not levels[0].waits else "top of the stack", word
         )
 
     def _row(self, snapshot: Snapshot, level: Level) -> Row:

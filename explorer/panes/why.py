@@ -164,7 +164,10 @@ class WhyPane(Pane):
         if error := story.error:
             rows.append(
                 Row(
-                    (f"→ {snapshot.source.snippet(error.span, 60)}", error.message),
+                    (
+                        f"→ {snapshot.names.labels.text(error.span)}",
+                        snapshot.names.labels.message(error.message),
+                    ),
                     at(error.span),
                     ink="error",
                 )

@@ -74,3 +74,10 @@ def test_what_macros_make_and_unknown_code_show_no_internal_names():
 def test_with_frames_an_address_says_its_activation_and_the_test_that_narrowed_it():
     found = store(solved("(define (f x) (if (pair? x) (car x) x)) (f 3) (f (list 4)) 0", precise=True))
     assert (found["x [#1 (f 3)]"], found["x [#1 if (pair? x) is false]"]) == ("3", "3")
+
+
+def test_a_message_names_a_nameless_procedure_as_the_tables_do():
+    snapshot = solved("(define (run f) (f 1))\n(run (lambda (a b) a))")
+    ((_, message),) = snapshot.faults
+    assert "λ@2:6" in message
+    assert snapshot.names.labels.message(message) == "wrong number of arguments: λ (a b) takes 2"

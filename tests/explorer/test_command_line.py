@@ -35,7 +35,11 @@ COMMANDS = [
     (["stacks", "--at", "1:24"], {"finite", "regex", "stacks"}, "⟨1:42⟩"),
     (["run"], {"result", "output"}, "3\n"),
     (["check"], {"covered", "steps"}, "Covered: 5 bindings, 2 calls"),
-    (["compare"], {"analyses", "differences", "explanation"}, "A witness, in by 1:31 and out by 1:42"),
+    (
+        ["compare"],
+        {"analyses", "differences", "explanation"},
+        "A witness, in by (id 3) at 1:31 and out by (id 4) at 1:42",
+    ),
     (["compare", "--against=--gc --context 1cfa"], {"analyses"}, "pushdown 1CFA, collected"),
     (["compare", "--all"], {"analyses"}, "P4F 0CFA"),
     (["escape"], {"lambdas"}, "stack"),
@@ -139,7 +143,7 @@ def test_a_limit_prints_the_partial_result_and_names_the_culprits(pdcfa):
     )
     report = json.loads(out)
     assert (status, report["complete"], report["stats"]["states"]) == (3, False, 300)
-    assert "differ most in x at 1:12" in err and "--store global" in err
+    assert "differ most in x, " in err and "--store global" in err
 
 
 def test_a_program_named_json_is_still_a_program(tmp_path, capsys):

@@ -72,7 +72,10 @@ def test_the_real_run_is_told_from_the_merely_possible(app):
         if app.view.panel.marks.real_states.isdisjoint(node.states)
     ]
     assert unreal == ["'negative"]
-    assert cells(app.panes["Flows"].variables)[2][1] == "real: 'positive   only possible: 'negative"
+    assert [row[1] for row in cells(app.panes["Flows"].variables)[1:3]] == [
+        "real: 'positive   only possible: 'negative",
+        "real: sign",
+    ]
     app.press("Ctrl+.")
     assert [text for text, _ in app.window.walk.stack.frames] == ["(sign (* -3 -3))"]
     app.press("Ctrl+R")

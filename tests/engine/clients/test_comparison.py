@@ -49,11 +49,11 @@ def test_a_tail_call_of_the_top_level_can_return_falsely():
     assert "each of them" not in report["explanation"]
 
 
-def test_long_calls_and_values_are_explained_by_position_and_count():
+def test_long_calls_and_values_are_explained_by_their_start_and_count():
     text = "(define (call f) (f)) (list (call (lambda () 'the-first-one)) (call (lambda () 'the-second-one)))"
     said = compare(text, None, Options(store="per-state"))["explanation"]
-    assert "the call at 1:63 can return as if it were the call at 1:29" in said
-    assert "the call at 1:63 finds 2 values in parameter f of call, although it passes only 1" in said
+    assert "(call (lambda () 'the-sec… can return as if it were (call (lambda () 'the-fir…" in said
+    assert "'the-sec… finds 2 values in parameter f of call, although it passes only 1" in said
 
 
 def test_a_call_that_unknown_code_makes_is_named_as_such():

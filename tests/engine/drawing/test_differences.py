@@ -76,6 +76,29 @@ def test_the_ranking_agrees_with_the_reports_and_each_story_is_a_path_with_a_wro
     assert faults(panels(Subject(right, against=left))[0]) == []
 
 
+@pytest.mark.parametrize(
+    "use",
+    ["(if (id #f) (show 'wrong) 0) (id #t)", "((id list) 'wrong) (id show)"],
+    ids=["unreached", "callee"],
+)
+def test_an_argument_of_a_call_that_cannot_happen_is_traced_to_the_false_return_behind_the_call(use):
+    ranking = Ranking(*both(f"(define (id x) x) (define (show v) v) (show 1) {use} 0", precise=True))
+    (extra,) = (each for each in ranking.differences if each.variable and each.variable.name == "v")
+    assert "returns from id as if it were (id " in tell(ranking, extra).sentence
+
+
+def test_a_structures_accessor_and_a_nameless_procedure_go_by_their_names():
+    text = """#lang racket
+        (struct point (x)) (define (id v) v)
+        (point-x (id (point 1))) ((id (lambda (a) a)) 1) (id (lambda (b c) b))"""
+    ranking = Ranking(*both(text, precise=True))
+    said = {ranking.subject(each): ranking.detail(each) for each in ranking.groups["alarm", 0]}
+    assert said["point-x"] == "the argument may not be a point" and "@" not in "".join(said.values())
+    assert tell(ranking, ranking.differences[0]).sentence.startswith(
+        "Only classical warns of point-x, at line 2"
+    )
+
+
 def test_sides_are_named_by_the_words_in_which_they_differ():
     assert side_names(Options(precise=True, stack="finite"), Options(precise=True)) == (
         "classical",
