@@ -185,7 +185,11 @@ class Ranking:
             costs = ((kind, counts[kind, side]) for kind in KINDS[:3])
             if parts := [f"{count:,} {self.noun(kind, side, count)}" for kind, count in costs if count]:
                 sentences.append(f"Only {name} has {', '.join(parts)}.")
-        return " ".join(sentences) or "Both have the same alarms, callees and values."
+        if sentences:
+            return " ".join(sentences)
+        mixing = [name for side, name in enumerate(self.names) if counts["return", side]]
+        returns = f" Only {mixing[0]} has spurious returns." if len(mixing) == 1 else ""
+        return f"Both have the same alarms, callees and values.{returns}"
 
 
 _MADE: WeakKeyDictionary[Comparison, Ranking] = WeakKeyDictionary()

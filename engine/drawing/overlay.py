@@ -162,7 +162,9 @@ def _findings(ranking: Ranking, found: list[Difference]) -> list[tuple[str, str]
 
 
 def _tallies(ranking: Ranking, found: list[Difference]) -> list[tuple[str, str]]:
-    """False returns are not tallied: the list of them may be cut short."""
+    """False returns show only if nothing costlier differs, and uncounted: their list may be cut short."""
+    if found and ranking.differences[0].kind == "return":
+        return [(TONES[side], "spurious returns") for side in sorted({each.side for each in found})]
     counts = Counter[tuple[str, int]]()
     for each in found:
         counts[each.kind, each.side] += ranking.amount(each)

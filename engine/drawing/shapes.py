@@ -141,7 +141,7 @@ def link_shapes(link: Link, route: Route, theme: Colours) -> Iterator[Shape]:
             yield Box(
                 Rect(route.label[0] - span / 2 - 2, route.label[1] - 7, span + 4, 15), 3, theme["paper"], None
             )
-        yield Text((route.label[0] - span / 2, route.label[1] + 4), link.label, SMALL_SIZE, colour)
+        yield Text((route.label[0] - span / 2, route.label[1] + 4), link.label, SMALL_SIZE, theme[name])
 
 
 def mark_shapes(picture: Picture, geometry: Geometry, marks: Marks, theme: Colours) -> Iterator[Shape]:

@@ -54,8 +54,8 @@ class Row:
 
 _LEAST_SHARE = 0.38
 """Of a table's width, what is kept for the column that stretches."""
-_AMPLE_SHARE = 0.55
-"""Once it has this much, the other columns of text grow too, to twice their width at most."""
+_AMPLE = 60
+"""Once that column has so many characters, the others of text grow too, to twice their width at most."""
 
 
 class _Rows(QAbstractTableModel):
@@ -143,11 +143,10 @@ class Table(QTableView):
     def _size_columns(self) -> None:
         wanted = [width and self.fontMetrics().horizontalAdvance("x" * width) + 10 for width in self._widths]
         narrow = sum(width for width, chars in zip(wanted, self._widths, strict=True) if chars <= 10)
-        least, most = (
-            (self.viewport().width() * (1 - share) - narrow) / max(sum(wanted) - narrow, 1)
-            for share in (_AMPLE_SHARE, _LEAST_SHARE)
-        )
-        scale = min(max(min(most, 1), least, 0.3), 2)
+        whole, text = self.viewport().width(), max(sum(wanted) - narrow, 1)
+        spare = whole - narrow - self.fontMetrics().horizontalAdvance("x" * _AMPLE)
+        shrink = min(max((whole * (1 - _LEAST_SHARE) - narrow) / text, 0.3), 1)
+        scale = min(max(shrink, spare / text), 2)
         for number, width in enumerate(wanted):
             if width:
                 self.setColumnWidth(number, round(width * (scale if self._widths[number] > 10 else 1)))

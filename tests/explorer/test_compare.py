@@ -48,7 +48,10 @@ def test_equal_graphs_differ_in_their_returns_and_can_stand_side_by_side(app):
     app.click_node("x", pane.difference)
     assert len(app.panes["State"].words) == 2, "a state has stacks although nothing was stepped"
     app.load(OPENING)
-    assert pane.verdict.text() == "Both have the same alarms, callees and values."
+    assert (
+        pane.verdict.text()
+        == "Both have the same alarms, callees and values. Only classical has spurious returns."
+    )
     assert "values still merge in the store" in pane.explanation.text()
     app.show("Differences")
     app.click(differences.show_totals, QPoint(8, 8))

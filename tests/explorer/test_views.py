@@ -197,7 +197,7 @@ def test_the_minimap_keeps_off_the_newest_states(app):
             ]
             assert not any(under.intersects(QRectF(*place).adjusted(2, 2, -2, -2)) for place in newest)
             corners.add((view.minimap.x() > 20, view.minimap.y() > 20))
-    assert len(corners) > 1
+    assert corners - {(True, True)}, "it had reason to leave its first corner"
 
 
 def test_a_chosen_path_dims_the_rest_and_a_raise_has_its_own_line(app):

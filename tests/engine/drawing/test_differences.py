@@ -99,6 +99,13 @@ def test_a_structures_accessor_and_a_nameless_procedure_go_by_their_names():
     )
 
 
+def test_a_folded_graph_marks_the_spurious_returns_where_nothing_costlier_differs():
+    left, right = both("(define (id x) x) (define (f) (id 1) (id 2) 0) (define (g) (f)) (g)")
+    (shown,) = panels(Subject(right, View(grouping="procedures"), against=left))
+    noted = {node.lines[0][1]: node.notes for node in shown.picture.nodes if node.notes}
+    assert noted == {"f": (("left", "spurious returns"),)}
+
+
 def test_sides_are_named_by_the_words_in_which_they_differ():
     assert side_names(Options(precise=True, stack="finite"), Options(precise=True)) == (
         "classical",
