@@ -26,7 +26,7 @@ from explorer.painting import item_for
 
 GLIDE = 140
 """Milliseconds in which a node moves to its new place."""
-_BUDGET, _MOST_GLIDING = 0.012, 250
+_BUDGET, _MOST_GLIDING = 0.01, 250
 _BOXES, _MARKS, _LINKS, _NODES = range(4)
 
 
@@ -106,7 +106,8 @@ class Scene(QGraphicsScene):
         """A margin round the view lets it move a little before more has to be built."""
         self._covered = self._seen.grown(min(self._seen.width, self._seen.height) / 3)
         self._building = self._build(self._old, self.panel) if self.panel else None
-        self._build_some()
+        if not self._builder.isActive():
+            self._build_some()
 
     def mark(self, marks: Marks) -> None:
         if self.panel and marks != self.panel.marks:
