@@ -1,4 +1,4 @@
-"""Asks of a second analysis what was asked of a first, to tell whether a split has helped."""
+"""Whether a split has helped: what became of one claim, and all that changed."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from engine.clients.trail import facts_of
 from engine.clients.why import Explainer, Fact, ValueFact
 from engine.machine.domain import VariableAddress
 from engine.syntax.source import Span
-from engine.syntax.terms import Remark
+from engine.syntax.terms import Remark, Variable
 
 
 class Claim(NamedTuple):
@@ -47,3 +47,33 @@ def outcome(snapshot: Snapshot, claim: Claim) -> tuple[Fact | Remark | None, str
     for variable in variables:
         held |= snapshot.flow(variable)
     return None, f"{text} holds only {snapshot.names.labels.value_set(held) or 'nothing'}{unsure}"
+
+
+class Change(NamedTuple):
+    variable: Variable
+    lost: list[str]
+    gained: list[str]
+    now: int
+    """Its values in the second analysis."""
+
+
+class Changes(NamedTuple):
+    variables: list[Change]
+    """Variables are those of the second analysis."""
+    errors_gone: list[Remark]
+    errors_new: list[Remark]
+    states: tuple[int, int]
+
+
+def changes(before: Snapshot, after: Snapshot) -> Changes:
+    """What differs between two finished analyses of one text."""
+    variables = []
+    for old, new in zip(before.program.variables, after.program.variables, strict=True):
+        had, has = before.names.values(before.flow(old)), after.names.values(values := after.flow(new))
+        if had != has:
+            lost, gained = sorted(set(had) - set(has)), sorted(set(has) - set(had))
+            variables.append(Change(new, lost, gained, values))
+    first, second = set(possible_errors(before)), set(possible_errors(after))
+    return Changes(
+        variables, sorted(first - second), sorted(second - first), (before.graph.size, after.graph.size)
+    )

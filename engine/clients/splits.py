@@ -1,4 +1,4 @@
-"""Which procedures an analysis told apart by their calls, where a split would help, and what one changed."""
+"""Which procedures an analysis told apart by their calls, and where a split would help."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from engine.analysis.snapshot import Snapshot
 from engine.machine.domain import Allocated, FieldAddress
 from engine.syntax.printer import procedure_label
 from engine.syntax.source import Span
-from engine.syntax.terms import Lambda, Literal, Procedure, Remark, Variable
+from engine.syntax.terms import Lambda, Literal, Procedure
 
 
 class Splitting(NamedTuple):
@@ -91,35 +91,3 @@ def _with_callers(snapshot: Snapshot, procedure: Procedure | None) -> list[Proce
     for each in order:
         order += [caller for caller in callers.pop(each, ()) if caller not in order]
     return order
-
-
-class Change(NamedTuple):
-    variable: Variable
-    lost: list[str]
-    gained: list[str]
-    now: int
-    """Its values in the second analysis."""
-
-
-class Changes(NamedTuple):
-    variables: list[Change]
-    """Variables are those of the second analysis."""
-    errors_gone: list[Remark]
-    errors_new: list[Remark]
-    states: tuple[int, int]
-
-
-def changes(before: Snapshot, after: Snapshot) -> Changes:
-    """What differs between two finished analyses of one text."""
-    from engine.clients.flows import possible_errors
-
-    variables = []
-    for old, new in zip(before.program.variables, after.program.variables, strict=True):
-        had, has = before.names.values(before.flow(old)), after.names.values(values := after.flow(new))
-        if had != has:
-            lost, gained = sorted(set(had) - set(has)), sorted(set(has) - set(had))
-            variables.append(Change(new, lost, gained, values))
-    first, second = set(possible_errors(before)), set(possible_errors(after))
-    return Changes(
-        variables, sorted(first - second), sorted(second - first), (before.graph.size, after.graph.size)
-    )

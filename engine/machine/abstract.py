@@ -184,9 +184,9 @@ class Machine:
     # Rules
 
     def _push(self, term: Let, scope: Scope) -> None:
-        _, _, _, _, roots, continuation, handlers, activation = self.state
-        environment = self._layout.frame_environment(term, scope)
-        frame = _frame((term, environment, roots, continuation, handlers, activation))
+        state, environment = self.state, self._layout.frame_environment(term, scope)
+        roots, continuation, handlers = state.roots, state.continuation, state.handlers
+        frame = _frame((term, environment, roots, continuation, handlers, state.activation))
         if self.collector:
             roots |= self.collector.frame_roots(term, environment, handlers)
         self._moves.append((frame, self._successor(term.call, scope, roots, continuation, handlers)))

@@ -15,15 +15,6 @@ _MAX_INDENT = 40
 _WITH_BODIES = ("let", "def", "lambda", "λ", "when", "unless", "do", "case", "syntax-rules")
 
 
-def expansion_at(program: Program, offset: int) -> tuple[Span, str] | None:
-    """The innermost written use of a macro around an offset, and its whole expansion."""
-    uses = [use for use, _ in program.expansions if use.span.holds(offset)]
-    if not uses:
-        return None
-    use = min(uses, key=lambda use: use.span.end - use.span.start)
-    return use.span, _Writer(program).text(use)
-
-
 def expansions_text(program: Program) -> tuple[str, list[tuple[int, Span]]]:
     """Each outermost use of a macro with its expansion, and the line (from 0) on which each starts."""
     writer, source = _Writer(program), program.source

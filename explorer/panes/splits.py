@@ -5,7 +5,8 @@ from __future__ import annotations
 from functools import partial
 
 from engine.analysis.snapshot import Snapshot
-from engine.clients.splits import Change, Splitting, changes, splittings
+from engine.clients.refinement import Change, changes
+from engine.clients.splits import Splitting, splittings
 from engine.syntax.source import Span
 from engine.syntax.terms import Remark
 from explorer.model.selection import Selection

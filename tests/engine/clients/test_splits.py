@@ -4,7 +4,7 @@ import pytest
 
 from engine import OptionError, Options, analyze
 from engine.base.shipped import RESOURCES
-from engine.clients import splits
+from engine.clients import refinement, splits
 from tests.programs import OPENING, at, findings, random_program, solved
 
 WRAPPED = "(define (id x) x) (define (wrap y) (id y)) (define a (wrap 1)) (define b (wrap 2))"
@@ -60,7 +60,7 @@ def test_the_example_loses_its_alarm_by_the_split_that_it_suggests():
     text = (RESOURCES / "examples/split.scm").read_text(encoding="utf-8")
     before = solved(text)
     proposal = splits.proposal(before, address_of(before, "default"))
-    changed = splits.changes(before, solved(text, splits=(proposal.position,)))
+    changed = refinement.changes(before, solved(text, splits=(proposal.position,)))
     assert proposal.subject == "or-else"
     assert len(changed.errors_gone) == 2 and not changed.errors_new
     assert {change.variable.name for change in changed.variables} == {"width", "title"}

@@ -4,7 +4,7 @@ import pytest
 
 from engine import SourceError, analyze, run
 from engine.analysis.program import parse
-from engine.syntax.expansions import expansion_at, expansions_text
+from engine.syntax.expansions import expansions_text
 from engine.syntax.printer import term_label
 
 SWAP = "(define-syntax-rule (swap! a b) (let ((tmp a)) (set! a b) (set! b tmp)))\n(define tmp 1) (define y 2)\n(swap! tmp y)"
@@ -24,11 +24,9 @@ def test_a_state_inside_an_expansion_shows_the_use():
 
 def test_the_expansion_is_there_to_look_at_and_tells_its_own_variables_apart():
     program = parse(SWAP)
-    span, text = expansion_at(program, len(SWAP) - 3)
-    assert program.source.slice(span) == "(swap! tmp y)"
-    assert text == "(let ((tmp.1 tmp)) (set! tmp y) (set! y tmp.1))"
-    assert expansions_text(program) == (f";; 3:1  (swap! tmp y)\n{text}\n", [(0, span)])
-    assert expansion_at(program, 0) is None
+    text, ((line, span),) = expansions_text(program)
+    assert (line, program.source.slice(span)) == (0, "(swap! tmp y)")
+    assert text == ";; 3:1  (swap! tmp y)\n(let ((tmp.1 tmp)) (set! tmp y) (set! y tmp.1))\n"
 
 
 @pytest.mark.parametrize(
