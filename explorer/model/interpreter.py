@@ -60,7 +60,8 @@ class Interpreter(QObject):
             gc.freeze()
         elif gc.get_count()[0] > _YOUNG:
             gc.freeze()
-        else:
+        elif self._quiet or gc.get_count()[0] > _YOUNG / 2:
+            # Short of that, it can wait until no picture is on its way.
             gc.collect(1)
 
     def close(self) -> None:

@@ -20,6 +20,8 @@ ANALYSIS = "run"
 """The channel whose jobs change the analysis in view. They are broken off only when it is thrown away."""
 _COURTESY = 0.04
 """The longest that a sliced job waits for the window to finish painting, in seconds."""
+_HEAD_START = 0.012
+"""The longest that the window waits for a job that is hurried."""
 _PATIENCE = 1.0
 """Seconds after which a question counts as slow."""
 _TICK, _WARNINGS = 50, 9
@@ -52,6 +54,7 @@ class _Job:
     slices: Generator[Any, None, None] | None = None
     doomed: bool = False
     warnings: int = 0
+    answered: threading.Event = field(default_factory=threading.Event)
 
 
 class Worker(QObject):
@@ -115,6 +118,11 @@ class Worker(QObject):
         self._queue.put(job)
         if not self._overseer.isActive():
             self._overseer.start()
+
+    def hurry(self, channel: Hashable) -> None:
+        """Leaves the GIL to a job for a moment, so that its answer is dealt with before the window paints."""
+        if job := self._wanted.get(channel):
+            job.answered.wait(_HEAD_START)
 
     def cancel(self, channel: Hashable) -> None:
         self._wanted.pop(channel, None)
@@ -218,6 +226,7 @@ class Worker(QObject):
             return
         if kind != "slice" or value is not None:
             self._answered.emit(job, kind, value)
+        job.answered.set()
         if kind == "slice":
             # Each of the window's calls between Qt and Python would have to win the GIL back.
             self._window_idle.wait(_COURTESY)
