@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from engine.analysis.snapshot import Snapshot
 from engine.base.bits import members
-from engine.pushdown.components import components
-from engine.pushdown.graph import NO_FRAME, POP, PUSH
+from engine.pushdown.components import components, gathered
+from engine.pushdown.graph import EPSILON, NO_FRAME, PUSH
 from engine.pushdown.stacks import Word
 from engine.syntax.source import Span
 from engine.syntax.terms import Call, Variable
@@ -122,16 +122,9 @@ def locals_at(
 
 def _into(snapshot: Snapshot, state: int) -> Iterator[tuple[int, str, int]]:
     """The ε-hops and pushes into a state: the source, and for a frame that shows its letter and number."""
-    graph = snapshot.graph
-    for hop in graph.incoming[state]:
-        if hop < 0:
-            yield graph.summaries[~hop].source, "", NO_FRAME
-        elif (edge := graph.edges[hop]).action != POP:
-            yield (
-                edge.source,
-                snapshot.names.frame_letter(edge.frame) if edge.action == PUSH else "",
-                edge.frame,
-            )
+    for source in snapshot.graph.neighbours(EPSILON, backward=True)[state]:
+        yield source, "", NO_FRAME
+    yield from snapshot.stacks.pushes.get(state, ())
 
 
 class _Storey:
@@ -215,31 +208,22 @@ def _adjacent_frames(snapshot: Snapshot, states: Sequence[int]) -> tuple[list[in
 
     The last result says whether what lies under a letter is the same wherever it is pushed.
     """
-    behind = list(dict.fromkeys(states))
-    index = {state: number for number, state in enumerate(behind)}
+    graph, pushed = snapshot.graph, snapshot.stacks.pushes
+    behind = graph.closure(dict.fromkeys(states), EPSILON, PUSH, backward=True)
+    index, earlier = {state: n for n, state in enumerate(behind)}, graph.neighbours(EPSILON, backward=True)
+    before = [[index[source] for source in earlier[state]] for state in behind]
     numbers: dict[str, int] = {}
-    frames, pushes, tops, before = [NO_FRAME], [], [], []
-    for state in behind:
-        top, level = _BOTTOM * (state == 0), []
-        for source, letter, frame in _into(snapshot, state):
-            if (place := index.setdefault(source, len(behind))) == len(behind):
-                behind.append(source)
+    frames, pushes, own = [NO_FRAME], [], defaultdict(int, {index[0]: _BOTTOM} if 0 in index else {})
+    for state in filter(pushed.__contains__, behind):
+        for source, letter, frame in pushed[state]:
             if not letter:
-                level.append(place)
+                before[index[state]].append(index[source])
                 continue
             if numbers.setdefault(letter, len(frames)) == len(frames):
                 frames.append(frame)
-            top |= 1 << numbers[letter]
-            pushes.append((numbers[letter], place))
-        tops.append(top)
-        before.append(level)
-    for component in components(before):
-        union = 0
-        for place in component:
-            for other in (place, *before[place]):
-                union |= tops[other]
-        for place in component:
-            tops[place] = union
+            own[index[state]] |= 1 << numbers[letter]
+            pushes.append((numbers[letter], index[source]))
+    tops = gathered(before, own)
     under, top = [0] * len(frames), 0
     for number, source in pushes:
         under[number] |= tops[source]

@@ -4,13 +4,22 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import partial
 
 from engine.analysis.snapshot import Snapshot
+from engine.clients.memo import remembered
 from engine.syntax.terms import Procedure, Term, Variable
 
 _Trait = Callable[[int], str]
 _SAMPLE, _TRAITS, _ADDRESSES = 60, 2, 24
+
+
+@remembered
+def _terms(snapshot: Snapshot) -> dict[Procedure, list[Term]]:
+    terms = defaultdict(list)
+    for term in snapshot.states_of:
+        terms[term.procedure].append(term)
+    return terms
 
 
 class Twins:
@@ -30,19 +39,12 @@ class Twins:
         parts = [*(trait(state) for trait in self._chosen[term]), self._place(term)]
         return "; ".join(filter(None, parts))
 
-    @cached_property
-    def _terms(self) -> dict[Procedure, list[Term]]:
-        terms = defaultdict(list)
-        for term in self._snapshot.states_of:
-            terms[term.procedure].append(term)
-        return terms
-
     def _place(self, term: Term) -> str:
         """Its line or its position, if another expression of its procedure has its text."""
         procedure, source, line = term.procedure, self._snapshot.source, self._labels.line
         if procedure not in self._places:
             alike = defaultdict(list)
-            for each in () if procedure.library else self._terms[procedure]:
+            for each in () if procedure.library else _terms(self._snapshot)[procedure]:
                 alike[self._snapshot.names.expression(self._snapshot.states_of[each][0])].append(each)
             places: dict[Term, str] = {}
             for terms in alike.values():

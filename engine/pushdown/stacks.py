@@ -44,23 +44,23 @@ class StackAutomaton:
         return self._spell(self.graph.edges[hop].frame) if self.graph.action(hop) == PUSH else ""
 
     @cached_property
-    def _pushes(self) -> dict[int, list[tuple[str, int]]]:
-        """For each target of a push, the letters and the sources."""
-        found: dict[int, list[tuple[str, int]]] = {}
+    def pushes(self) -> dict[int, list[tuple[int, str, int]]]:
+        """For each target of a push, the source, the letter and the frame of each."""
+        found: dict[int, list[tuple[int, str, int]]] = {}
         for edge in self.graph.edges:
             if edge.action == PUSH:
-                found.setdefault(edge.target, []).append((self._spell(edge.frame), edge.source))
+                found.setdefault(edge.target, []).append((edge.source, self._spell(edge.frame), edge.frame))
         return found
 
     def _level(self, states: frozenset[int]) -> _Level:
         if states in self._levels:
             return self._levels[states]
-        behind, pushes, queue = self.graph.neighbours(EPSILON, backward=True), self._pushes, sorted(states)
+        behind, pushes, queue = self.graph.neighbours(EPSILON, backward=True), self.pushes, sorted(states)
         onward: dict[int, int | None] = dict.fromkeys(queue)
         below: dict[str, set[int]] = {}
         for state in queue:
             earlier = behind[state]
-            for letter, before in pushes.get(state, ()):
+            for before, letter, _ in pushes.get(state, ()):
                 if letter:
                     below.setdefault(letter, set()).add(before)
                 else:
@@ -90,8 +90,8 @@ class StackAutomaton:
     def depths(self) -> dict[int, int]:
         """For each state, the height of its lowest stack."""
         after, pushing = self.graph.neighbours(EPSILON), defaultdict(list)
-        for target, pushes in self._pushes.items():
-            for letter, source in pushes:
+        for target, pushes in self.pushes.items():
+            for source, letter, _ in pushes:
                 pushing[source].append((letter, target))
         depths: dict[int, int] = {}
         queue, depth = [0], 0
@@ -113,8 +113,8 @@ class StackAutomaton:
         part_of = {state: number for number, part in enumerate(parts) if len(part) > 1 for state in part}
         looping = {
             source
-            for target, pushes in self._pushes.items()
-            for letter, source in pushes
+            for target, pushes in self.pushes.items()
+            for source, letter, _ in pushes
             if letter and (source == target or part_of.get(source, -1) == part_of.get(target))
         }
         return set(self.graph.closure(looping, EPSILON, PUSH))
