@@ -11,6 +11,7 @@ FONT_SIZE, SMALL_SIZE = 13.0, 12.0
 LINE, PADDING = 17.0, 9.0
 ADVANCE = 0.605
 """The width of a character of a monospaced font, as a share of its size."""
+_Rows = tuple[tuple[str, str], ...]
 
 
 @lru_cache(maxsize=1 << 14)
@@ -59,7 +60,7 @@ class Camera(NamedTuple):
 @dataclass(frozen=True)
 class Node:
     key: str
-    lines: tuple[tuple[str, str], ...]
+    lines: _Rows
     """A small tag and a text for each line."""
     procedure: int
     states: tuple[int, ...]
@@ -69,7 +70,7 @@ class Node:
     final: bool = False
     age: str = ""
     """`added` by the last iteration, `pending`, or neither."""
-    notes: tuple[tuple[str, str], ...] = ()
+    notes: _Rows = ()
     """Small lines under the others, each with the name of its colour."""
     rows: tuple[tuple[int, ...], ...] = ()
     """For a chain, the states of each line."""
@@ -81,18 +82,25 @@ class Node:
     def __hash__(self) -> int:
         return hash((self.key, self.lines, self.age))
 
-    @cached_property
+    @property
     def indent(self) -> float:
-        return max((text_width(tag + " ", SMALL_SIZE) for tag, _ in self.lines if tag), default=0)
+        return _measured(self.lines, self.notes)[0]
 
-    @cached_property
+    @property
     def size(self) -> tuple[float, float]:
-        widths = [self.indent + text_width(text, FONT_SIZE) for _, text in self.lines]
-        widths += [text_width(text, SMALL_SIZE) for _, text in self.notes]
-        return round(max(widths) + 2 * PADDING), LINE * (len(self.lines) + len(self.notes)) + PADDING
+        return _measured(self.lines, self.notes)[1]
 
     def states_on(self, line: int) -> tuple[int, ...]:
         return self.rows[min(max(line, 0), len(self.rows) - 1)] if self.rows else self.states
+
+
+@lru_cache(maxsize=1 << 14)
+def _measured(lines: _Rows, notes: _Rows) -> tuple[float, tuple[float, float]]:
+    """A node's indent and size."""
+    indent = max((text_width(tag + " ", SMALL_SIZE) for tag, _ in lines if tag), default=0)
+    widths = [indent + text_width(text, FONT_SIZE) for _, text in lines]
+    widths += [text_width(text, SMALL_SIZE) for _, text in notes]
+    return indent, (round(max(widths) + 2 * PADDING), LINE * (len(lines) + len(notes)) + PADDING)
 
 
 class Link(NamedTuple):

@@ -146,6 +146,8 @@ def link_shapes(link: Link, route: Route, theme: Colours) -> Iterator[Shape]:
 
 def mark_shapes(picture: Picture, geometry: Geometry, marks: Marks, theme: Colours) -> Iterator[Shape]:
     """Haloes, which lie under the links and the nodes."""
+    if marks == Marks():
+        return
     for index, link in enumerate(picture.links):
         for hops, colour in ((marks.real_edges, "real"), (marks.path, "path"), (marks.hops, "selection")):
             if not hops.isdisjoint(link.hops):

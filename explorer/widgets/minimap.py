@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from PySide6.QtCore import QPoint, QPointF, QRectF, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QTransform
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QTransform
 from PySide6.QtWidgets import QWidget
 
+from engine.drawing.geometry import Geometry, Rect
 from engine.drawing.shapes import Panel
 from explorer.model.appearance import Appearance
 
@@ -22,8 +23,8 @@ class Minimap(QWidget):
         super().__init__(canvas)
         self._canvas, self._appearance = canvas, appearance
         self._area = self._seen = QRectF()
-        self._boxes: list[QRectF] = []
-        self._nodes: list[QRectF] = []
+        self._geometry = Geometry({}, {}, {})
+        self._drawn: QPixmap | None = None
         self._to_map = QTransform()
         self._corner = _CORNERS[0]
         self.setAccessibleName("Minimap")
@@ -38,8 +39,7 @@ class Minimap(QWidget):
             self._to_map = QTransform.fromScale(
                 self.width() / area.width(), self.height() / area.height()
             ).translate(-area.x(), -area.y())
-            self._boxes = [QRectF(*rect) for rect in panel.geometry.boxes.values()]
-            self._nodes = [QRectF(*rect) for rect in panel.geometry.nodes.values()]
+            self._geometry, self._drawn = panel.geometry, None
 
     def _origin(self, corner: tuple[int, int]) -> QPoint:
         room = self._canvas.size() - self.size()
@@ -48,12 +48,15 @@ class Minimap(QWidget):
 
     def give_way(self, seen: QRectF, lit: Sequence[QRectF]) -> None:
         """Takes the corner of a view where it hides the least, above all of `lit`. In a tie it stays."""
-        scale, near = seen.width() / self._canvas.width(), list(filter(seen.intersects, self._nodes))
+        scale, view = (
+            seen.width() / self._canvas.width(),
+            Rect(seen.x(), seen.y(), seen.width(), seen.height()),
+        )
+        near = [QRectF(*rect) for rect in filter(view.meets, self._geometry.nodes.values())]
 
         def hidden(corner: tuple[int, int]) -> tuple[int, int]:
-            under = QRectF(
-                seen.topLeft() + QPointF(self._origin(corner)) * scale, self.size().toSizeF() * scale
-            )
+            origin = seen.topLeft() + QPointF(self._origin(corner)) * scale
+            under = QRectF(origin, self.size().toSizeF() * scale)
             return sum(map(under.intersects, lit)), sum(map(under.intersects, near))
 
         self._corner = min((self._corner, *_CORNERS), key=hidden)
@@ -65,17 +68,25 @@ class Minimap(QWidget):
         self.setVisible(not self._area.isEmpty() and not seen.adjusted(-24, -24, 24, 24).contains(self._area))
         self.update()
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        theme = self._appearance.colours
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme["window"]))
+    def _draw(self) -> QPixmap:
+        theme, ratio = self._appearance.colours, self.devicePixelRatioF()
+        pixmap = QPixmap(self.size() * ratio)
+        pixmap.setDevicePixelRatio(ratio)
+        pixmap.fill(QColor(theme["window"]))
+        with QPainter(pixmap) as painter:
             painter.setTransform(self._to_map)
             painter.setPen(QColor(0, 0, 0, 0))
-            for rects, colour in ((self._boxes, "line"), (self._nodes, "outline")):
+            for rects, colour in ((self._geometry.boxes, "line"), (self._geometry.nodes, "outline")):
                 painter.setBrush(QColor(theme[colour]))
-                painter.drawRects(rects)
-            painter.resetTransform()
-            painter.setBrush(QColor(0, 0, 0, 0))
+                painter.drawRects([QRectF(*rect) for rect in rects.values()])
+        return pixmap
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = self._appearance.colours
+        if self._drawn is None:
+            self._drawn = self._draw()
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._drawn)
             frame = QRectF(self.rect()).adjusted(0, 0, -1, -1)
             for rect, colour in ((frame, "line"), (self._to_map.mapRect(self._seen) & frame, "accent")):
                 painter.setPen(QColor(theme[colour]))

@@ -26,7 +26,9 @@ from explorer.painting import item_for
 
 GLIDE = 140
 """Milliseconds in which a node moves to its new place."""
-_BUDGET, _MOST_GLIDING = 0.01, 250
+_AT_ONCE, _SLICE = 0.02, 0.01
+"""Seconds of building before the first painting, and between later ones."""
+_MOST_GLIDING = 250
 _BOXES, _MARKS, _LINKS, _NODES = range(4)
 
 
@@ -107,7 +109,7 @@ class Scene(QGraphicsScene):
         self._covered = self._seen.grown(min(self._seen.width, self._seen.height) / 3)
         self._building = self._build(self._old, self.panel) if self.panel else None
         if not self._builder.isActive():
-            self._build_some()
+            self._build_some(_AT_ONCE)
 
     def mark(self, marks: Marks) -> None:
         if self.panel and marks != self.panel.marks:
@@ -142,8 +144,8 @@ class Scene(QGraphicsScene):
                 for item in group.details:
                     item.setVisible(detailed)
 
-    def _build_some(self) -> None:
-        deadline = perf_counter() + _BUDGET
+    def _build_some(self, seconds: float = _SLICE) -> None:
+        deadline = perf_counter() + seconds
         for _ in self._building or ():
             if perf_counter() > deadline:
                 self._builder.start()
