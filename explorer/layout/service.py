@@ -87,6 +87,9 @@ class LayoutService(QObject):
         if self.process.state() == QProcess.ProcessState.NotRunning:
             self._start()
         self.process.write(pickle.dumps(light))
+        if self.process.state() == QProcess.ProcessState.Running:
+            # Left to the event loop, the bytes would go only after all the panes had been painted.
+            self.process.waitForBytesWritten(0)
 
     def _read(self) -> None:
         self._received += self.process.readAllStandardOutput().data()
