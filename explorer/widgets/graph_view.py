@@ -114,7 +114,8 @@ class GraphView(Canvas):
             self._asked = snapshot, view
             work, done = partial(self._picture, snapshot, view), partial(self._folded, snapshot)
             self._model.worker.submit(id(self), work, done)
-            self._model.worker.hurry(id(self))
+            if not self._model.run.progress:
+                self._model.worker.hurry(id(self))
 
     def _folded(self, snapshot: Snapshot, picture: Picture) -> None:
         if self.panel and picture == self.panel.picture and not self._model.layouts.busy:

@@ -27,8 +27,8 @@ from explorer.painting import item_for
 GLIDE = 140
 """Milliseconds in which a node moves to its new place."""
 _AT_ONCE, _SLICE = 0.02, 0.01
-"""Seconds of building before the first painting, and between later ones."""
-_MOST_GLIDING = 250
+"""Seconds of building before a small panel is first painted, and between any other two paintings."""
+_SMALL = 250
 _BOXES, _MARKS, _LINKS, _NODES = range(4)
 
 
@@ -109,7 +109,8 @@ class Scene(QGraphicsScene):
         self._covered = self._seen.grown(min(self._seen.width, self._seen.height) / 3)
         self._building = self._build(self._old, self.panel) if self.panel else None
         if not self._builder.isActive():
-            self._build_some(_AT_ONCE)
+            small = self.panel and len(self.panel.picture.nodes) <= _SMALL
+            self._build_some(_AT_ONCE if small else _SLICE)
 
     def mark(self, marks: Marks) -> None:
         if self.panel and marks != self.panel.marks:
@@ -202,7 +203,7 @@ class Scene(QGraphicsScene):
         for key, route in links.items():
             put(key, _from_its_start(key[0], route, theme), _LINKS, route.points[0], None)
             yield
-        if moves and len(nodes) <= _MOST_GLIDING:
+        if moves and len(nodes) <= _SMALL:
             self._moves, self._fading = moves, fresh
             self._move(0.0)
             self._glide.start()
