@@ -111,6 +111,8 @@ class GraphView(Canvas):
             return
         snapshot, view = self._wanted, self._view_of(self._wanted)
         if self._asked != (snapshot, view):
+            # Nothing keeps its place when all is folded or unfolded, so the user's view of it means nothing.
+            self.following |= self._asked is not None and self._asked[1].grouping != view.grouping
             self._asked = snapshot, view
             work, done = partial(self._picture, snapshot, view), partial(self._folded, snapshot)
             self._model.worker.submit(id(self), work, done)

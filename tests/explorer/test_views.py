@@ -183,6 +183,16 @@ def test_what_is_dragged_into_view_is_drawn_and_what_is_far_off_is_not(app):
     assert len(met) > 40
 
 
+def test_another_grouping_is_shown_at_a_readable_size_wherever_the_view_was(app):
+    app.load(LARGE)
+    app.press("Ctrl+8")
+    app.view.zoom_by(0.1)
+    app.press("Ctrl+7")
+    assert app.view.zoom * SMALL_SIZE >= 10 and app.view.viewport().rect().contains(
+        app.node_point("top level")
+    )
+
+
 def test_the_minimap_keeps_off_the_newest_states(app):
     app.window.resize(1280, 720)
     app.load(LARGE)
