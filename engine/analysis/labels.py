@@ -198,6 +198,10 @@ class Labels:
         words = (span for span in names if _WORD.fullmatch(self._source.snippet(span)))
         return {span: " or ".join(names[span]) for span in words}
 
+    def snippet(self, span: Span, width: int) -> str:
+        """The source there, or the name of the procedure that it generates."""
+        return self.generated.get(span) or self._source.snippet(span, width)
+
     def text(self, span: Span) -> str:
         """The start of a call or a quotation, with its line if another starts the same."""
         if span in self._textless:

@@ -16,7 +16,7 @@ from engine.pushdown.graph import EPSILON, Graph
 from engine.pushdown.paths import DyckGraph
 from engine.pushdown.pda import TraceAutomaton
 from engine.pushdown.stacks import StackAutomaton
-from engine.syntax.terms import Atom, Builtin, Lambda, Literal, Remark, Return, Term, Variable
+from engine.syntax.terms import Atom, Builtin, Lambda, Literal, Procedure, Remark, Return, Term, Variable
 
 
 class Snapshot:
@@ -142,6 +142,14 @@ class Snapshot:
     def environment(self, state: int) -> dict[Variable, int]:
         layout = self.system.layout
         return layout.find(self.states[state], layout.free_in(self.term(state)))
+
+    @cached_property
+    def closures_of(self) -> dict[Procedure, int]:
+        table = defaultdict[Procedure, int](int)
+        for number, value in enumerate(self.domain.values):
+            if isinstance(value, AbstractClosure):
+                table[value.code.procedure] |= 1 << number
+        return dict(table)
 
     def closure_environment(self, closure: AbstractClosure) -> dict[Variable, int]:
         return self.system.layout.find_in(closure.code, closure.environment, closure.code.procedure.captured)

@@ -11,7 +11,7 @@ from engine.analysis.snapshot import Snapshot
 from engine.base.bits import members
 from engine.clients.comparison import extra
 from engine.clients.returns import SpuriousReturn, spurious_returns
-from engine.machine.domain import COMPUTED, AbstractClosure, Allocated, Exact
+from engine.machine.domain import COMPUTED, Allocated, Exact
 from engine.machine.values import kind_of
 from engine.pushdown.graph import EPSILON, POP, PUSH
 from engine.pushdown.paths import Path
@@ -22,7 +22,6 @@ from engine.syntax.terms import (
     Call,
     Let,
     Operate,
-    Procedure,
     Reference,
     Return,
     Term,
@@ -114,14 +113,6 @@ class Blame:
         return found
 
     @cached_property
-    def _closures(self) -> dict[Procedure, int]:
-        found = defaultdict[Procedure, int](int)
-        for number, value in enumerate(self.side.domain.values):
-            if isinstance(value, AbstractClosure):
-                found[value.code.procedure] |= 1 << number
-        return found
-
-    @cached_property
     def _computed(self) -> dict[Variable | None, Call | Operate]:
         terms = (term for term in self.side.states_of if isinstance(term, Call | Operate))
         return {term.value if isinstance(term, Call) else term.variable: term for term in terms}
@@ -194,7 +185,7 @@ class Blame:
                 if giver not in self.other.states_of:
                     yield from self.suspects(states[0])
                 elif isinstance(giver, Call):
-                    callee = self._closures[variable.owner]
+                    callee = side.closures_of.get(variable.owner, 0)
                     yield from self._read_by([giver.operator], self.surplus, callee)
         if term := self._computed.get(variable):
             yield from self.suspects(self.side.states_of[term][0])

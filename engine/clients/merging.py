@@ -36,17 +36,12 @@ def merged_parameter(snapshot: Snapshot) -> str:
 def _calls_of(snapshot: Snapshot, code: Lambda) -> list[tuple[int, int]]:
     """(call state, entry state). Nothing if a built-in makes one of the calls, with arguments unseen."""
     found = []
-    closures = None
+    closures = snapshot.closures_of.get(code.procedure, 0)
     for entry in snapshot.states_of.get(code.body, ()):
         for _, state in snapshot.graph.backward(entry, EPSILON):
             term = snapshot.term(state)
             if not isinstance(term, Call) or term.procedure.library or not code.accepts(len(term.operands)):
                 return []
-            closures = closures or sum(
-                1 << n
-                for n, value in enumerate(snapshot.domain.values)
-                if getattr(value, "code", None) is code
-            )
             if not snapshot.evaluate(state, term.operator) & closures:
                 return []
             found.append((state, entry))

@@ -146,6 +146,5 @@ class _Teller:
         else:
             noun = ranking.noun(difference.kind, difference.side)
             notes = [(self._tone, noun), (self._tone, ranking.detail(difference, _VALUES))]
-        text = self._labels.generated.get(difference.span) or self.side.source.snippet(difference.span)
-        text = difference.variable.name if difference.variable else text
+        text = difference.variable.name if difference.variable else self._labels.snippet(difference.span, 40)
         self._add("cost", text, difference.state, where, *notes, tone=self._tone)

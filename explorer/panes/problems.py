@@ -124,7 +124,7 @@ class ProblemsPane(Pane):
             self._point_at(f"{within or labels.line(span)}: {said}", remark if kind == "error" else None)
             self.model.select(Selection(tuple(states), spans=((span, "selection"),), focus=span))
 
-        text = labels.generated.get(span) or source.snippet(span, 60)
+        text = labels.snippet(span, 60)
         subject, _, rest = said.partition(": ")
         message = rest if rest and text.startswith(f"({subject} ") else said
         cells = (text, message, labels.line(span).removeprefix("line ") if text else "")

@@ -49,7 +49,18 @@ class Activation(NamedTuple):
     """The activations whose raises a handler runs for. They have no frame, but have not ended."""
 
 
-class Run(ConcreteMachine, Observer):
+class Origins(Observer):
+    """Notes in each new object where it was made."""
+
+    def built(self, value, site):
+        work = [value]
+        while work:
+            if isinstance(value := work.pop(), Pair | Compound) and value.origin is None:
+                value.origin = site.span
+                work += parts_of(value)
+
+
+class Run(ConcreteMachine, Origins):
     """Keeps, for each frame, the activation that will resume."""
 
     def __init__(self, program, steps=1500):
@@ -135,13 +146,6 @@ class Run(ConcreteMachine, Observer):
             self.escaped.add(closure.code)
             if below not in frames:
                 self.outlived.add(closure.code)
-
-    def built(self, value, site):
-        work = [value]
-        while work:
-            if isinstance(value := work.pop(), Pair | Compound) and value.origin is None:
-                value.origin = site.span
-                work += parts_of(value)
 
     def called(self, procedure, arguments):
         term = self.term

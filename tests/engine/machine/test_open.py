@@ -9,9 +9,10 @@ from engine import Limits, OptionError, Options, SourceError, analyze
 from engine.analysis.fixpoint import Fixpoint
 from engine.analysis.program import parse
 from engine.clients.assumptions import kept
-from engine.machine.concrete import ConcreteMachine, Observer
+from engine.machine.concrete import ConcreteMachine
 from engine.machine.domain import AbstractClosure, Allocated, Exact, PrimitiveName, Some
-from engine.machine.values import Closure, Compound, Continuation, Pair, String, eqv, kind_of, parts_of
+from engine.machine.values import Closure, Continuation, String, eqv, kind_of
+from tests.engine.clients.runs import Origins
 from tests.programs import EFFORT, at, drawn_primitives
 from tests.untyped_programs import CONTINUATIONS, ESCAPES, HANDLERS, untyped_program
 
@@ -54,7 +55,7 @@ ANY = ["own", "own", "car", "#f", *(sample for samples in SAMPLES.values() for s
 PROBE = "(if (pair? result) (let ((head (car result)) (tail (cdr result))) 0)) (let ((after (car own))) 0)"
 
 
-class Witness(Observer):
+class Witness(Origins):
     """Checks each step of the library's own text against its open analysis."""
 
     def __init__(self, snapshot, start, end):
@@ -64,13 +65,6 @@ class Witness(Observer):
             self.flows[variable.span] = self.flows.get(variable.span, 0) | snapshot.flow(variable)
         self.reached = {(type(term), term.span) for term in snapshot.states_of}
         self.written = {call.span for call in snapshot.program.calls}
-
-    def built(self, value, site):
-        work = [value]
-        while work:
-            if isinstance(value := work.pop(), Pair | Compound) and value.origin is None:
-                value.origin = site.span
-                work += parts_of(value)
 
     def stored(self, variable, cell):
         if variable.written and variable.span in self.flows:
