@@ -143,6 +143,9 @@ def totals(page: Page, report: Report) -> None:
     for note in dict.fromkeys(filter(None, (side["note"] for side in report["analyses"]))):
         page.say(f"* {note[0].upper()}{note[1:]}.")
         page.say()
+    if any(side["totals"] and side["options"]["stack"] == "pushdown" for side in report["analyses"]):
+        page.say("A pushdown analysis has no spurious returns or false flows by definition.")
+        page.say()
 
 
 def comparison(page: Page, report: Report) -> None:

@@ -191,3 +191,8 @@ def test_without_a_display_or_without_qt_the_window_says_what_to_do(tmp_path):
         "apt-get install libegl1" in (done := command(MAIN, PYTHONPATH=str(tmp_path))).stderr
         and done.returncode == 1
     )
+
+
+def test_a_comparison_says_which_zeros_are_not_measured(pdcfa):
+    assert "by definition" in pdcfa("compare")[1]
+    assert "by definition" not in pdcfa("compare", "--stack", "p4f")[1]
